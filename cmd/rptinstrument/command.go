@@ -1,0 +1,68 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+)
+
+// A command is one verb of the tool.
+type command struct {
+	name    string
+	usage   string // the arguments
+	summary string // one line, for the list of commands
+	help    string
+	// setup declares the command's flags and returns what runs it, given the other arguments.
+	setup func(flags *flag.FlagSet) func(args []string) error
+	// split, if set, separates our flags from arguments that only the go command understands.
+	split func(args []string) (ours, rest []string)
+}
+
+// An exitStatus ends the tool with that status and no further message.
+type exitStatus int
+
+func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
+
+// run runs the command and returns the tool's exit status: 2 for an error of ours.
+func (c *command) run(args []string) int {
+	flags := flag.NewFlagSet(c.name, flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	action := c.setup(flags)
+	var rest []string
+	if c.split != nil {
+		args, rest = c.split(args)
+	}
+	err := flags.Parse(args)
+	switch {
+	case errors.Is(err, flag.ErrHelp):
+		c.describe(os.Stdout)
+		return 0
+	case err != nil:
+		err = fmt.Errorf("%w\nRun '%s' for usage", err, strings.TrimSpace("rptinstrument help "+c.name))
+	default:
+		err = action(append(flags.Args(), rest...))
+	}
+	var status exitStatus
+	switch {
+	case err == nil:
+		return 0
+	case errors.As(err, &status):
+		return int(status)
+	}
+	fmt.Fprintln(os.Stderr, "rptinstrument:", err)
+	return 2
+}
+
+func (c *command) describe(w io.Writer) {
+	fmt.Fprintf(w, "usage: %s\n\n%s\n", strings.Join(strings.Fields("rptinstrument "+c.name+" "+c.usage), " "), c.help)
+	flags := flag.NewFlagSet(c.name, flag.ContinueOnError)
+	var defaults strings.Builder
+	flags.SetOutput(&defaults)
+	c.setup(flags)
+	if flags.PrintDefaults(); defaults.Len() > 0 {
+		fmt.Fprint(w, "\nFlags:\n", defaults.String())
+	}
+}

@@ -1,0 +1,224 @@
+package detector
+
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/offheap"
+)
+
+// A stamp is a remembered access to some bytes of one word. From its low bits up:
+// a mask of the bytes, the kind, the context and the epoch. 0 is no access.
+type stamp uint64
+
+const (
+	kindShift    = 8
+	contextShift = kindShift + 2
+	contextBits  = 26
+	epochShift   = contextShift + contextBits
+	maxEpochs    = 1 << (64 - epochShift)
+
+	maskBits  stamp = 0xff
+	writeBit        = stamp(Write) << kindShift
+	atomicBit       = stamp(Atomic) << kindShift
+
+	// spilled marks a cell whose second stamp is the address of a longer list.
+	spilled = ^maskBits
+)
+
+func (s stamp) epoch() epoch { return epoch(s >> epochShift) }
+
+// conflicts reports whether the kinds of s and other can race.
+func (s stamp) conflicts(other stamp) bool {
+	return (s|other)&writeBit != 0 && s&other&atomicBit == 0
+}
+
+// covers reports whether s conflicts with every kind that other does.
+func (s stamp) covers(other stamp) bool {
+	return other&^s&writeBit == 0 && s&^other&atomicBit == 0
+}
+
+// maskOf returns the bytes of addr's word that lie in [addr, end).
+func maskOf(addr, end uint64) stamp {
+	return (1<<min(end-addr, wordSize) - 1) << (addr % wordSize) & maskBits
+}
+
+const (
+	wordSize = 8
+	pageSize = 512
+)
+
+// A cell shadows one word. Two stamps, such as a write and a read, are nearly always enough.
+type cell [2]stamp
+
+// A page shadows pageSize bytes.
+type page struct {
+	cells   [pageSize / wordSize]cell
+	objects uintptr
+}
+
+func (p *page) cell(addr uint64) *cell { return &p.cells[addr%pageSize/wordSize] }
+
+func (f *FastTrack) page(addr uint64) *page {
+	at := f.pages.Get(addr / pageSize)
+	if at == 0 {
+		at = f.arena.Alloc(unsafe.Sizeof(page{}))
+		f.pages.Put(&f.arena, addr/pageSize, at)
+	}
+	return offheap.At[page](at)
+}
+
+// stamps returns c's stamps, some of which may be 0.
+func (c *cell) stamps() []stamp {
+	if c[0] != spilled {
+		return c[:]
+	}
+	// The low byte is log2 of the length; the address is above it.
+	return offheap.Slice[stamp](uintptr(c[1]>>8), 1<<(c[1]&63))
+}
+
+// Access checks an access to size bytes at addr against earlier ones, and remembers it.
+func (f *FastTrack) Access(id Thread, addr, size uint64, kind Kind, context Context) {
+	t := f.thread(id)
+	if t.epoch == 0 {
+		if f.Full() {
+			return
+		}
+		f.tick(t)
+	}
+	s := stamp(t.epoch)<<epochShift | stamp(context)<<contextShift | stamp(kind)<<kindShift
+	if end := addr + size; addr%wordSize+size <= wordSize {
+		f.check(t, f.page(addr).cell(addr), addr, s|maskOf(addr, end))
+	} else {
+		f.checkRange(t, addr, end, s)
+	}
+}
+
+func (f *FastTrack) checkRange(t *thread, addr, end uint64, s stamp) {
+	for addr < end && f.arena.Used() <= f.limits.Memory {
+		p := f.page(addr)
+		// Neighbouring words often have the same history, and so the same future.
+		before, after := cell{spilled}, cell{}
+		for stop := min(end, addr-addr%pageSize+pageSize); addr < stop; addr = addr - addr%wordSize + wordSize {
+			c, mask := p.cell(addr), maskOf(addr, stop)
+			if *c == before && mask == maskBits {
+				*c = after
+				continue
+			}
+			old := *c
+			raced := f.check(t, c, addr, s|mask)
+			if !raced && mask == maskBits && old[0] != spilled && c[0] != spilled {
+				before, after = old, *c
+			}
+		}
+	}
+}
+
+// check is FastTrack's rule for one word.
+func (f *FastTrack) check(t *thread, c *cell, addr uint64, s stamp) (raced bool) {
+	stamps := c.stamps()
+	home, left := -1, 0
+	for i, old := range stamps {
+		if shared := old & s & maskBits; shared != 0 {
+			ordered := old.epoch() == s.epoch()
+			if ordered && shared == s&maskBits && old.covers(s) {
+				s = 0 // a repeat, which tells nothing new
+				break
+			}
+			ordered = ordered || t.knows(f.blocks.All()[old.epoch()/blockSize].slot, old.epoch())
+			if !ordered && s.conflicts(old) {
+				raced, ordered = true, true // one report for each pair is enough
+				f.report(addr, shared, s, old)
+			}
+			if ordered && s.covers(old) {
+				// Whatever races with old from now on races with s too.
+				if old &^= shared; old&maskBits == 0 {
+					old = 0
+				}
+				stamps[i] = old
+			}
+		}
+		switch {
+		case (old^s)&^maskBits == 0:
+			home = i
+		case old != 0:
+			left++
+		case home < 0:
+			home = i
+		}
+	}
+	switch {
+	case s == 0:
+	case home < 0:
+		f.spill(c, s)
+	default:
+		stamps[home] |= s
+		if left == 0 && c[0] == spilled {
+			only := stamps[home]
+			f.freeList(c)
+			c[0] = only
+		}
+	}
+	return raced
+}
+
+// spill adds s to a cell that has no room.
+func (f *FastTrack) spill(c *cell, s stamp) {
+	stamps := c.stamps()
+	if len(stamps) >= f.limits.Stamps && f.limits.Stamps > 0 {
+		// Each byte has one plain write at most, so there is a weaker stamp to drop.
+		for i := int(s.epoch() / blockSize); ; i++ {
+			if old := &stamps[i%len(stamps)]; *old&(writeBit|atomicBit) != writeBit {
+				*old = s
+				return
+			}
+		}
+	}
+	order := stamp(2)
+	if c[0] == spilled {
+		order = c[1]&63 + 1
+	}
+	list := cell{spilled, stamp(f.arena.Alloc(wordSize<<order))<<8 | order}
+	copy(list.stamps(), stamps)
+	list.stamps()[len(stamps)] = s
+	f.freeList(c)
+	*c = list
+}
+
+func (f *FastTrack) freeList(c *cell) {
+	if c[0] == spilled {
+		f.arena.Free(uintptr(c[1]>>8), wordSize<<(c[1]&63))
+	}
+	*c = cell{}
+}
+
+// forget removes the bytes in mask from c's stamps.
+func (f *FastTrack) forget(c *cell, mask stamp) {
+	if mask == maskBits {
+		f.freeList(c)
+		return
+	}
+	stamps := c.stamps()
+	for i := range stamps {
+		if stamps[i] &^= mask; stamps[i]&maskBits == 0 {
+			stamps[i] = 0
+		}
+	}
+}
+
+func (f *FastTrack) report(addr uint64, shared, current, previous stamp) {
+	for addr -= addr % wordSize; shared&1 == 0; shared >>= 1 {
+		addr++
+	}
+	f.reporter.Report(Race{addr, f.access(current), f.access(previous)})
+}
+
+func (f *FastTrack) access(s stamp) Access {
+	b := f.blocks.All()[s.epoch()/blockSize]
+	return Access{
+		Thread:   b.thread,
+		Kind:     Kind(s>>kindShift) & (Write | Atomic),
+		Context:  Context(s>>contextShift) % MaxContexts,
+		Origin:   b.origin,
+		Finished: f.byID.Get(uint64(b.thread)) == 0,
+	}
+}
