@@ -40,7 +40,7 @@ func (f *FastTrack) Init(memory offheap.Source, limits Limits, reporter Reporter
 	f.SetLimits(limits)
 }
 
-// SetLimits changes the limits, and resets f.
+// SetLimits changes the limits. Slots cannot fall below the number in use.
 func (f *FastTrack) SetLimits(limits Limits) {
 	if limits.Epochs == 0 || limits.Epochs > maxEpochs {
 		limits.Epochs = maxEpochs
@@ -49,7 +49,6 @@ func (f *FastTrack) SetLimits(limits Limits) {
 		limits.Memory--
 	}
 	f.limits = limits
-	f.Reset()
 }
 
 // Reset forgets every event, as at the start of a window. It touches no shadow memory.

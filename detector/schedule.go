@@ -92,13 +92,21 @@ func (s *Schedule) At(index, m uint64) (open bool, until uint64) {
 	return false, min(s.online, s.exact)
 }
 
-// Cut ends the open window early, and returns the index at which to ask again.
+// Cut gives up the window at index, and the starts within its length.
+// It returns the index at which to ask again.
 func (s *Schedule) Cut(index, m uint64) uint64 {
+	k := s.params.Length(m)
+	index = min(index+k, Never-1)
 	if s.end == Never {
-		return index + s.params.Length(m)
+		return index
 	}
-	s.At(index, m)
 	s.end = 0
+	if s.online < index {
+		s.online = s.drawOnline(index, k) // starts are independent, so those passed over need no draw
+	}
+	for s.exact < index {
+		s.drawExact(k)
+	}
 	return min(s.online, s.exact)
 }
 

@@ -123,12 +123,11 @@ func (f *FastTrack) Join(t, other Thread) {
 	join(&f.arena, &f.thread(t).clock, &from.clock)
 }
 
-// Describe says where t was started, unless that is known. Call it before t's first access.
-func (f *FastTrack) Describe(t Thread, origin Context) {
-	if t := f.thread(t); t.origin == 0 {
-		t.origin = origin
-	}
-}
+// Describe says where t was started. Call it before t's first access.
+func (f *FastTrack) Describe(t Thread, origin Context) { f.thread(t).origin = origin }
+
+// Described reports whether it is known where t was started.
+func (f *FastTrack) Described(t Thread) bool { return f.thread(t).origin != 0 }
 
 // End says that a thread will take part in no more events. Its accesses are remembered.
 func (f *FastTrack) End(id Thread) {

@@ -1,0 +1,52 @@
+package options
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestApply(t *testing.T) {
+	for text, change := range map[string]func(*Options){
+		"  ":                              func(*Options) {},
+		"mode=off\tmode=full\r\n":         func(o *Options) { o.Mode = Full },
+		"epsilon=5% delta=1e-3":           func(o *Options) { o.Epsilon, o.Delta = 0.05, 0.001 },
+		"events=2.5e9 window=100":         func(o *Options) { o.Events, o.Window = 2_500_000_000, 100 },
+		"threads=8 locks=0":               func(o *Options) { o.Threads, o.Locks = 8, 0 },
+		"rate=30% budget=.02":             func(o *Options) { o.Rate, o.Budget = 0.3, 0.02 },
+		"period=1h30m memory=1.5GiB":      func(o *Options) { o.Period, o.Memory = 5400e9, 3<<29 },
+		"seed=18446744073709551615":       func(o *Options) { o.Seed, o.Seeded = 1<<64-1, true },
+		"halt_on_error=1 summary=true":    func(o *Options) { o.HaltOnError, o.Summary = true, true },
+		`json="a b/%p.jsonl" trace=C:\\t`: func(o *Options) { o.JSON, o.Trace = "a b/%p.jsonl", `C:\\t` },
+		"profile=field profile=none":      func(*Options) {},
+		"profile=field budget=none": func(o *Options) {
+			o.Period, o.Memory, o.ExitCode = 600e9, 32<<20, 0
+		},
+	} {
+		got, want := Default(), Default()
+		change(&want)
+		if problems := got.Apply(text); got != want || problems != nil {
+			t.Errorf("%q: got %+v and %q, want %+v", text, got, problems, want)
+		}
+	}
+}
+
+func TestBadOptionIsNamedAndSkipped(t *testing.T) {
+	for _, pair := range strings.Fields(`mode=fast mode= epsilon=0 epsilon=2 epsilon=0,1 epsilon=1e epsilon=1e999 delta=1
+		events=-1 events=1.5 threads=0 locks=x window=0 rate=30 budget=0 budget=5 period=10 period=1ms memory=1MiB
+		memory=32XB profile=prod seed=18446744073709551616 exitcode=256 summary=yes colour=1 =1`) {
+		got, want := Default(), Default()
+		want.HaltOnError = true
+		problems := got.Apply(pair + " halt_on_error=1")
+		if got != want || len(problems) != 1 || !strings.HasPrefix(problems[0], "bad option "+pair+": want ") {
+			t.Errorf("%s: got %+v and %q", pair, got, problems)
+		}
+	}
+}
+
+func TestGORACEIgnoresItsOtherKeys(t *testing.T) {
+	got, want := Default(), Default()
+	want.ExitCode, want.Log = 3, "x"
+	if problems := got.ApplyGORACE("history_size=7 exitcode=3 mode=off log_path=x"); got != want || problems != nil {
+		t.Errorf("got %+v and %q", got, problems)
+	}
+}

@@ -1,0 +1,30 @@
+// Package protocol holds the numbers that rewritten code passes to the runtime.
+package protocol
+
+// An op describes an access: offset<<OffsetShift | size<<SizeShift | kind.
+const (
+	Read   = 0
+	Write  = 1
+	Atomic = 2
+
+	SizeShift   = 2
+	OffsetShift = 16
+	MaxSize     = 1<<(OffsetShift-SizeShift) - 1
+	MaxOffset   = 1<<(32-OffsetShift) - 1
+)
+
+// The kinds of edge.
+const (
+	Acquire  = iota
+	Release  // replaces what the object holds
+	Merge    // adds to what the object holds
+	Exchange // a Release, and an Acquire of what was there before
+	Lock     // an Acquire of a mutex
+	Unlock   // a Merge into a mutex
+	Load     // an Acquire, and then an atomic read
+	Store    // an atomic write, and then a Merge
+	Edges
+
+	// EdgeSizeShift places the size of the atomic access beside the kind.
+	EdgeSizeShift = 8
+)

@@ -1,0 +1,144 @@
+package rewrite
+
+import (
+	"fmt"
+	"go/ast"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ast/astutil"
+
+	"github.com/rpt/rpt/internal/protocol"
+)
+
+// The functions of sync/atomic are compiled to instructions, so there is no body to add a hook to.
+// The package gains a twin of each, and every use in every package names the twin:
+//
+//	atomic.AddInt32(&n, 1)        atomic.RptAddInt32(&n, 1)
+//
+//	func RptAddInt32(addr *int32, delta int32) (new int32) {
+//		hook(write and release); new = AddInt32(addr, delta); hook(acquire); return
+//	}
+//
+// The locks in package sync mark their own edges, and their atomics would add wrong
+// ones: a reader would follow the reader before it. They call unhooked copies of the methods:
+//
+//	rw.readerCount.Add(1)         atomic.RptRawInt32Add(&rw.readerCount, 1)
+
+const atomicPath = "sync/atomic"
+
+// implementsSync reports whether a standard package's own accesses are ordered by means that are not logged.
+func implementsSync(path string) bool {
+	return path == "sync" || path == "internal/sync" || path == atomicPath
+}
+
+func (f *file) marksOwnEdges() bool {
+	return f.Standard && implementsSync(f.Types.Path()) &&
+		slices.Contains([]string{"mutex.go", "rwmutex.go", "waitgroup.go", "pool.go", "poolqueue.go"}, f.name)
+}
+
+// atomicOperation returns "Load", "Store" and so on, if obj is such a function of sync/atomic.
+func atomicOperation(obj types.Object) string {
+	if fn, ok := obj.(*types.Func); ok && fn.Pkg() != nil && fn.Pkg().Path() == atomicPath && fn.Signature().Recv() == nil {
+		for _, operation := range []string{"Load", "Store", "Add", "And", "Or", "Swap", "CompareAndSwap"} {
+			if strings.HasPrefix(fn.Name(), operation) {
+				return operation
+			}
+		}
+	}
+	return ""
+}
+
+func (f *file) rewriteAtomics() {
+	if f.Types.Path() == atomicPath {
+		f.declareAtomicTwins()
+	}
+	raw := f.marksOwnEdges()
+	astutil.Apply(f.syntax, func(c *astutil.Cursor) bool {
+		call, ok := c.Node().(*ast.CallExpr)
+		return !ok || len(call.Args) == 0 || !f.isCounterAddress(call.Args[0])
+	}, func(c *astutil.Cursor) bool {
+		switch n := c.Node().(type) {
+		case *ast.Ident:
+			if !raw && atomicOperation(f.Info.Uses[n]) != "" {
+				f.Set(n, "Rpt"+n.Name)
+			}
+		case *ast.CallExpr:
+			if raw {
+				f.callRawMethod(n)
+			}
+		}
+		return true
+	})
+}
+
+// isCounterAddress reports whether e points into a coverage counter. Updates of those order nothing.
+func (f *file) isCounterAddress(e ast.Expr) bool {
+	v := f.root(f.addressTaken(e))
+	return v != nil && f.isCounter(v)
+}
+
+func receiverName(fn *types.Func) string {
+	t := fn.Signature().Recv().Type()
+	if pointee(t) != nil {
+		t = pointee(t)
+	}
+	return types.Unalias(t).(*types.Named).Obj().Name()
+}
+
+func (f *file) callRawMethod(call *ast.CallExpr) {
+	method, _ := call.Fun.(*ast.SelectorExpr)
+	sel := f.Info.Selections[method]
+	if sel == nil || sel.Kind() != types.MethodVal || sel.Obj().Pkg().Path() != atomicPath {
+		return
+	}
+	args := []string{"&" + f.Text(method.X)}
+	for _, arg := range call.Args {
+		args = append(args, f.Text(arg))
+	}
+	f.Set(call, fmt.Sprintf("atomic.RptRaw%s%s(%s)", receiverName(sel.Obj().(*types.Func)), method.Sel.Name, strings.Join(args, ", ")))
+}
+
+func (f *file) declareAtomicTwins() {
+	for _, decl := range f.syntax.Decls {
+		decl, ok := decl.(*ast.FuncDecl)
+		if !ok || !decl.Name.IsExported() {
+			continue
+		}
+		fn := f.Info.Defs[decl.Name].(*types.Func)
+		if operation := atomicOperation(fn); operation != "" {
+			f.Append(f.atomicTwin(decl, fn, operation))
+		} else if decl.Recv != nil && len(decl.Recv.List[0].Names) > 0 {
+			typeParams := ""
+			if params := fn.Signature().RecvTypeParams(); params.Len() > 0 {
+				typeParams = "[" + params.At(0).Obj().Name() + " any]"
+			}
+			f.Append(fmt.Sprintf("func RptRaw%s%s%s(%s, %s", receiverName(fn), fn.Name(), typeParams,
+				f.Text(decl.Recv.List[0]), f.Original(decl.Type.Params.Opening+1, decl.End())))
+		}
+	}
+}
+
+func (f *file) atomicTwin(decl *ast.FuncDecl, fn *types.Func, operation string) string {
+	var params []string
+	for v := range fn.Signature().Params().Variables() {
+		params = append(params, v.Name())
+	}
+	size := f.sizeOf(pointee(fn.Signature().Params().At(0).Type()))
+	hook := func(name string, op int64) string {
+		return f.gated("_rpt.Shut", fmt.Sprintf("_rpt.%s(_rpt.Pointer(%s), %d)", name, params[0], op), false) + "; "
+	}
+	before, after := hook("Atomic", size<<protocol.EdgeSizeShift|protocol.Store), hook("Edge", protocol.Acquire)
+	switch operation {
+	case "Load":
+		before, after = "", hook("Atomic", size<<protocol.EdgeSizeShift|protocol.Load)
+	case "Store":
+		after = ""
+	}
+	call := fmt.Sprintf("%s(%s); ", fn.Name(), strings.Join(params, ", "))
+	if results := fn.Signature().Results(); results.Len() > 0 {
+		call, after = results.At(0).Name()+" = "+call, after+"return "
+	}
+	return fmt.Sprintf("%sfunc Rpt%s%s { %s%s%s}", f.At(decl.Pos()), fn.Name(), f.Original(decl.Name.End(), decl.End()), before, call, after)
+}

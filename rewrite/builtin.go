@@ -1,0 +1,163 @@
+package rewrite
+
+import (
+	"fmt"
+	"go/ast"
+	"go/types"
+	"strconv"
+)
+
+// callBuiltin plans a call of a built-in function, and returns what it writes.
+func (p *plan) callBuiltin(name string, call *ast.CallExpr) []location {
+	args := call.Args
+	for _, arg := range args {
+		if t := p.coreOf(arg); (name == "len" || name == "cap") && is[*types.Array](t) {
+			p.locate(arg)
+		} else {
+			p.load(arg)
+		}
+	}
+	if len(args) == 0 {
+		return nil
+	}
+	if is[*types.Tuple](p.typeOf(args[0])) {
+		return []location{{}}
+	}
+	isMap := is[*types.Map](p.coreOf(args[0]))
+	switch {
+	case name == "len" && isMap:
+		p.probeMap(args[0], false)
+	case name == "delete", name == "clear" && isMap:
+		p.probeMap(args[0], true)
+		return []location{{typ: p.typeOf(args[0])}}
+	case name == "clear":
+		p.probeElements(args[0], true, func() string { return p.measure("len", args[0]) })
+		return p.elementsOf(args[0])
+	case name == "copy":
+		if p.coreOf(args[0]) != nil && p.coreOf(args[1]) != nil {
+			count := func() string { return "_rpt.Min(" + p.measure("len", args[0]) + ", " + p.measure("len", args[1]) + ")" }
+			p.probeElements(args[1], false, count, args[0])
+			p.probeElements(args[0], true, count, args[1])
+		}
+		return p.elementsOf(args[0])
+	case name == "append":
+		p.probeAppend(call)
+		return p.elementsOf(args[0])
+	case name == "make", name == "Slice", name == "String":
+		p.add(step{kind: hazardStep})
+	}
+	return nil
+}
+
+func (p *plan) elementsOf(slice ast.Expr) []location {
+	if t, ok := p.coreOf(slice).(*types.Slice); ok {
+		return []location{{typ: t.Elem(), element: true}}
+	}
+	return []location{{}}
+}
+
+// sharedSlice returns the type of e, if that is a slice whose elements other goroutines may reach.
+func (p *plan) sharedSlice(e ast.Expr) *types.Slice {
+	t, _ := p.coreOf(e).(*types.Slice)
+	if t == nil || p.sizeOf(t.Elem()) == 0 || p.isOwnSlice(e) || p.isFresh(e) {
+		return nil
+	}
+	return t
+}
+
+// isFresh reports whether e is nil or makes a new slice or map.
+func (p *plan) isFresh(e ast.Expr) bool {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.CompositeLit:
+		return true
+	case *ast.CallExpr:
+		return p.builtin(e) == "make" || p.isConversion(e) && (p.allocates(e) || p.isFresh(e.Args[0]))
+	default:
+		return p.isInert(e)
+	}
+}
+
+func (p *plan) firstElement(slice ast.Expr) func() string {
+	return func() string { return "(" + p.Text(slice) + ")[0]" }
+}
+
+// probeElements plans logging an access to the first elements of a slice. The count may mention other operands.
+func (p *plan) probeElements(slice ast.Expr, write bool, count func() string, others ...ast.Expr) {
+	if t := p.sharedSlice(slice); t != nil {
+		p.add(step{kind: probeStep, write: write, replays: append(others, slice), text: func() string {
+			return p.logCall(slice.Pos(), "Range", p.sliceData(slice), count(),
+				strconv.Quote(p.nameOf(slice)), p.rangeOp(t.Elem(), p.firstElement(slice), write))
+		}})
+	}
+}
+
+// probeAppend plans logging what an append reads, and the spare capacity that it writes.
+func (p *plan) probeAppend(call *ast.CallExpr) {
+	slice, replays := call.Args[0], call.Args[:1]
+	count := func() string { return strconv.Itoa(len(call.Args) - 1) }
+	if call.Ellipsis.IsValid() {
+		source := call.Args[1]
+		count, replays = func() string { return p.measure("len", source) }, call.Args
+		inner, _ := ast.Unparen(source).(*ast.CallExpr)
+		switch {
+		// The compiler makes no slice for append(s, make([]T, n)...), nor for a converted string. A temporary would.
+		case inner != nil && p.builtin(inner) == "make" && len(inner.Args) > 1:
+			count, replays = func() string { return "_rpt.Int(" + p.Text(inner.Args[1]) + ")" }, []ast.Expr{slice, inner.Args[1]}
+		case inner != nil && p.isConversion(inner) && isBasic(p.typeOf(inner.Args[0]), types.IsString) && p.isBytes(source):
+			count, replays = func() string { return p.measure("len", inner.Args[0]) }, []ast.Expr{slice, inner.Args[0]}
+		case p.Info.Types[source].IsNil():
+			return
+		case p.coreOf(source) == nil && !p.isPredeclared("len", source.Pos()):
+			return
+		default:
+			p.probeElements(source, false, count)
+		}
+	}
+	if t := p.sharedSlice(slice); t != nil && len(call.Args) > 1 {
+		p.add(step{kind: probeStep, write: true, replays: replays, text: func() string {
+			return p.logCall(call.Lparen, "Append", p.sliceData(slice), p.measure("len", slice), p.measure("cap", slice),
+				count(), strconv.Quote(p.nameOf(slice)), p.sizeText(t.Elem(), p.firstElement(slice)))
+		}})
+	}
+}
+
+// probeMap plans logging an access to a map.
+func (p *plan) probeMap(m ast.Expr, write bool) {
+	if t, ok := p.coreOf(m).(*types.Map); ok && !p.isFresh(m) {
+		at := &place{name: p.nameOf(m), offset: -1, replays: []ast.Expr{m}}
+		p.add(step{kind: probeStep, write: write, key: p.keyOf(at), replays: at.replays, text: func() string {
+			return p.logCall(m.End()-1, "Map", p.Text(m), strconv.Quote(at.name), fmt.Sprint(kindOf(write)))
+		}})
+		if write || !is[*types.Basic](core(t.Key())) && !isPointerShaped(t.Key()) {
+			p.add(step{kind: hazardStep}) // the map may be nil, or the key unhashable
+		}
+	}
+}
+
+// convert plans the elements that a conversion reads from a slice.
+func (p *plan) convert(call *ast.CallExpr) {
+	from := call.Args[0]
+	if !is[*types.Slice](p.coreOf(from)) {
+		return
+	}
+	to := p.coreOf(call)
+	if isBasic(to, types.IsString) {
+		p.probeElements(from, false, func() string { return p.measure("len", from) })
+		return
+	}
+	array, copies := to.(*types.Array)
+	if !copies {
+		array, _ = core(pointee(to)).(*types.Array)
+	}
+	if array != nil {
+		length := func() string { return fmt.Sprint(array.Len()) }
+		if p.guard(func() string { return p.measure("len", from) + " >= " + length() }, from); copies {
+			p.probeElements(from, false, length)
+		}
+	}
+}
+
+func (p *plan) isBytes(e ast.Expr) bool {
+	t, ok := p.coreOf(e).(*types.Slice)
+	return ok && p.sizeOf(t.Elem()) == 1
+}

@@ -1,0 +1,83 @@
+package rewrite
+
+import (
+	"fmt"
+	"go/token"
+	"slices"
+	"strings"
+)
+
+// A hook is one gate and the terms behind it.
+type hook struct {
+	terms     []string
+	logged    int        // terms up to the last probe; the guards after it are dropped
+	changed   []location // by the statements that follow it so far
+	used      bool       // a statement follows it already
+	logsFirst bool       // its first term is a logging call
+	count     int        // the events that it takes from the lease
+}
+
+// A fact says that an access is logged, and that nothing since has synchronised or moved it.
+type fact struct {
+	key   string
+	write bool
+	reads []location
+}
+
+// A flow is what is known at one point of a function.
+type flow struct {
+	open  *hook // takes the terms of the next statement, if they can be evaluated that early
+	facts []fact
+}
+
+// forget is called where control arrives from elsewhere, or after a call.
+func (f *flow) forget() { *f = flow{} }
+
+// change records that a statement changed some locations.
+func (fn *function) change(locations []location) {
+	if fn.open != nil {
+		fn.open.changed = append(fn.open.changed, locations...)
+	}
+	fn.facts = slices.DeleteFunc(slices.Clone(fn.facts), func(f fact) bool { return fn.affectsAny(locations, f.reads) })
+}
+
+func (f *flow) knows(s step) bool {
+	return s.key != "" && slices.ContainsFunc(f.facts, func(f fact) bool { return f.key == s.key && (f.write || !s.write) })
+}
+
+// newHook starts a hook at pos, and returns the text that stands for it.
+func (fn *function) newHook(pos token.Pos) string {
+	h := &hook{}
+	fn.open = h
+	if fn.tally.first == nil && fn.nesting == fn.tally.nesting {
+		fn.tally.first = h
+	}
+	return fn.Later(func() string { return fn.hookText(h, pos) })
+}
+
+func (fn *function) hookText(h *hook, pos token.Pos) string {
+	gate, terms := "_rpt.Shut", h.terms[:h.logged]
+	if h.count > 0 {
+		gate = fmt.Sprintf("_rpt.Events(%d).Spend()", h.count)
+		if len(terms) == 0 || !h.logsFirst {
+			terms = append([]string{"_rpt." + fn.thin + "Renew()"}, terms...) // a logging call would renew the lease
+		}
+	}
+	if len(terms) == 0 {
+		return ""
+	}
+	return fn.At(pos) + fn.gated(gate, strings.Join(terms, " && "), fn.visible) + "; "
+}
+
+// gated returns a statement that evaluates cold unless gate is true.
+func (f *file) gated(gate, cold string, visible bool) string {
+	if visible {
+		return fmt.Sprintf("if %s || (%s) {}", gate, cold)
+	}
+	return fmt.Sprintf("%s[0] = _rpt.Hook{Done: %s || (%s)}.Z", f.counter, gate, cold)
+}
+
+// logCall returns a call of a logging function that has the line of pos.
+func (fn *function) logCall(pos token.Pos, name string, args ...string) string {
+	return fn.At(pos) + "_rpt." + fn.thin + name + "(" + strings.Join(args, ", ") + ")"
+}

@@ -1,0 +1,251 @@
+package rewrite
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+)
+
+// A lowering turns a plan into the code that goes before its statement: hooks, and temporaries where a hook must follow a call.
+type lowering struct {
+	*plan
+	pos     token.Pos
+	code    strings.Builder
+	temps   bool   // code declares something
+	pending []step // operations that are planned, and still in the statement
+	guards  []step // that no probe has needed yet
+	called  bool   // a pending operation is a call
+	changed []location
+	hazard  bool
+}
+
+func (p *plan) lower(pos token.Pos) *lowering {
+	l := &lowering{plan: p, pos: pos}
+	l.run(p.steps)
+	return l
+}
+
+func (l *lowering) run(steps []step) {
+	for i, s := range steps {
+		switch s.kind {
+		case hazardStep:
+			l.hazard = true
+		case guardStep:
+			l.guards = append(l.guards, s)
+		case probeStep:
+			if !l.knows(s) && !l.writesLater(s, steps[i+1:]) {
+				l.addTerm(s)
+			}
+		case logicalStep:
+			l.runLogical(s)
+		default:
+			l.operate(s)
+		}
+	}
+}
+
+// writesLater reports whether a read is followed at once by a write of the same place, which makes it pointless.
+func (l *lowering) writesLater(read step, rest []step) bool {
+	for _, s := range rest {
+		if s.kind == probeStep && s.write && !read.write && read.key != "" && s.key == read.key {
+			return true
+		}
+		if s.kind != probeStep {
+			break // the read would be lost if that failed, or would guard what follows
+		}
+		if slices.ContainsFunc(s.replays, func(e ast.Expr) bool { return l.variable(e) == nil }) {
+			break
+		}
+	}
+	return false
+}
+
+func within(inner, outer ast.Node) bool {
+	return outer.Pos() <= inner.Pos() && inner.End() <= outer.End()
+}
+
+func (l *lowering) operate(s step) {
+	if s.optional {
+		s.optional = !slices.ContainsFunc(l.pending, func(p step) bool { return !p.optional && within(p.expr, s.expr) })
+	}
+	l.pending = append(slices.DeleteFunc(l.pending, func(p step) bool { return within(p.expr, s.expr) }), s)
+	l.changed = append(l.changed, s.changes...)
+	if len(s.changes) > 0 {
+		l.facts = nil
+	}
+	if s.kind == callStep {
+		l.called, l.guards, l.facts = true, nil, nil
+	}
+}
+
+// canReplay reports whether e may be evaluated once more, just before its statement.
+func (l *lowering) canReplay(e ast.Expr) bool {
+	if l.moved[e] || l.isInert(e) {
+		return true
+	}
+	if l.isCall(e) || l.allocates(e) {
+		return false
+	}
+	for _, operand := range l.operandsOf(e) {
+		if l.convertsInPlace(e, operand) {
+			operand = ast.Unparen(operand).(*ast.CallExpr).Args[0]
+		}
+		if !l.canReplay(operand) {
+			return false
+		}
+	}
+	return true
+}
+
+// convertsInPlace reports whether operand is string(b) in a part of e where the compiler makes no copy.
+func (l *lowering) convertsInPlace(e, operand ast.Expr) bool {
+	if !l.isBytesToString(operand) || l.moved[operand] || !l.isBytes(ast.Unparen(operand).(*ast.CallExpr).Args[0]) {
+		return false
+	}
+	comparison, _ := e.(*ast.BinaryExpr)
+	index, _ := e.(*ast.IndexExpr)
+	return comparison != nil && comparison.Op != token.ADD || index != nil && index.Index == operand
+}
+
+func (l *lowering) canReplayAll(s step) bool {
+	return !slices.ContainsFunc(s.replays, func(e ast.Expr) bool { return !l.canReplay(e) })
+}
+
+// addTerm adds a probe, after the guards that lead up to it, to the hook that is in the right place for it.
+func (l *lowering) addTerm(s step) {
+	reads := l.reads(s)
+	if l.called || !l.canReplayAll(s) || l.affectsAny(l.changed, reads) {
+		l.moveOut(s.replays)
+	}
+	if !l.canReplayAll(s) {
+		panic("cannot repeat " + types.ExprString(s.replays[0]))
+	}
+	terms := append(slices.DeleteFunc(l.guards, func(g step) bool {
+		return !l.canReplayAll(g) || l.affectsAny(l.changed, l.reads(g))
+	}), s)
+	l.guards = nil
+	if l.open == nil || slices.ContainsFunc(terms, l.isTooEarly) {
+		l.code.WriteString(l.newHook(l.pos))
+	}
+	h := l.open
+	for _, t := range terms {
+		h.logsFirst = h.logsFirst || len(h.terms) == 0 && t.kind == probeStep
+		if text := t.text(); t.kind != guardStep || !slices.Contains(h.terms, text) {
+			h.terms = append(h.terms, text)
+		}
+	}
+	h.logged = len(h.terms)
+	l.tally.add(1)
+	if s.key != "" {
+		l.facts = append(slices.Clip(l.facts), fact{s.key, s.write, reads})
+	}
+}
+
+// isTooEarly reports whether a term cannot join the open hook, because of the statements after that.
+func (l *lowering) isTooEarly(s step) bool {
+	return l.open.used && (s.panics || slices.ContainsFunc(s.replays, l.mayPanic) || l.affectsAny(l.open.changed, l.reads(s)))
+}
+
+// mayPanic reports whether e can panic although all its guards hold.
+func (l *lowering) mayPanic(e ast.Expr) bool {
+	p := l.newPlan()
+	p.evaluate([]ast.Expr{e}, nil)
+	return anyStep(p.steps, func(s step) bool { return s.kind == hazardStep || s.panics })
+}
+
+func anyStep(steps []step, match func(step) bool) bool {
+	return slices.ContainsFunc(steps, func(s step) bool {
+		return match(s) || slices.ContainsFunc(s.operands, func(o operand) bool { return anyStep(o.steps, match) })
+	})
+}
+
+func isProbe(s step) bool    { return s.kind == probeStep }
+func isCallStep(s step) bool { return s.kind == callStep }
+
+// moveOut moves the pending operations into temporaries. An optional one moves only if it is in one of needed.
+func (l *lowering) moveOut(needed []ast.Expr) {
+	l.pending = slices.DeleteFunc(l.pending, func(s step) bool {
+		if s.optional && !slices.ContainsFunc(needed, func(e ast.Expr) bool { return within(s.expr, e) }) {
+			return false
+		}
+		l.move(s.expr, s.address)
+		return true
+	})
+	l.change(l.changed)
+	l.called, l.changed, l.open = false, nil, nil
+}
+
+// move replaces e by new variables.
+func (l *lowering) move(e ast.Expr, address bool) {
+	results := []types.Type{l.typeOf(e)}
+	if tuple, ok := l.typeOf(e).(*types.Tuple); ok {
+		results = nil
+		for v := range tuple.Variables() {
+			results = append(results, v.Type())
+		}
+	}
+	var names, uses []string
+	for i, t := range results {
+		name := l.newName()
+		names, uses = append(names, name), append(uses, name)
+		if isLogical(e) || i == 1 && !is[*ast.CallExpr](ast.Unparen(e)) {
+			uses[i] = asBoolean(name, t)
+		}
+	}
+	value := l.Text(e)
+	if address {
+		value = "&" + value
+	}
+	l.declare(e.Pos(), strings.Join(names, ", "), value)
+	l.replace(e, strings.Join(uses, ", "))
+}
+
+func (l *lowering) declare(pos token.Pos, names, value string) {
+	l.code.WriteString(l.At(pos) + names + " := " + value + "; ")
+	l.temps = true
+}
+
+func (l *lowering) replace(e ast.Expr, text string) {
+	l.Set(e, l.At(e.Pos())+text+l.At(e.End()))
+	l.moved[e] = true
+}
+
+// asBoolean returns a use of a boolean variable that is assignable to t, as the untyped value that it holds was.
+func asBoolean(name string, t types.Type) string {
+	if is[*types.Basic](types.Unalias(t)) {
+		return name
+	}
+	return "(" + name + " == (0 == 0))"
+}
+
+// finish records the effects of the statement itself, which also changes the given locations.
+func (l *lowering) finish(changes ...location) {
+	if l.called {
+		l.forget()
+		return
+	}
+	// If the statement may yet panic, a later one can share its hook only behind the remaining guards.
+	if h := l.open; h != nil {
+		for _, g := range l.guards {
+			if l.hazard = l.hazard || g.panics || !l.canReplayAll(g) || l.isTooEarly(g) || len(l.changed) > 0; l.hazard {
+				break
+			}
+			h.terms = append(h.terms, g.text())
+		}
+		if h.used = true; l.hazard {
+			l.open = nil
+		}
+	}
+	l.change(append(l.changed, changes...))
+}
+
+// around returns a statement with the code that goes before it. Unless the statement
+// declares something, temporaries are kept in a block, where no goto can jump over them.
+func (l *lowering) around(statement string, declares bool) string {
+	if l.temps && !declares {
+		return "{ " + l.code.String() + statement + " }"
+	}
+	return l.code.String() + statement
+}

@@ -1,0 +1,186 @@
+package rewrite
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"strings"
+
+	"github.com/rpt/rpt/internal/protocol"
+)
+
+// The standard library marks its edges for -race by calling package internal/race. A marking
+// statement stays as it is, dead code in this build, and a hook that logs the same goes beside it:
+//
+//	if race.Enabled { if err == nil { race.Acquire(p) } }
+//
+//	if race.Enabled { … }; hook(!(err == nil) || edge(p, acquire))
+//
+// Whatever else -race does there, such as dropping items from a Pool, stays off.
+
+const racePath = "internal/race"
+
+// requiredMarks lists functions that must mark an edge. Without one, reports would be false.
+var requiredMarks = map[string][]string{
+	"internal/sync": {"Mutex.Lock", "Mutex.TryLock", "Mutex.lockSlow", "Mutex.Unlock"},
+	"sync": {
+		"RWMutex.RLock", "RWMutex.TryRLock", "RWMutex.RUnlock", "RWMutex.Lock", "RWMutex.TryLock", "RWMutex.Unlock",
+		"WaitGroup.Add", "WaitGroup.Wait", "Pool.Put", "Pool.Get",
+	},
+	"iter":    {"Pull", "Pull2"},
+	"testing": {"M.before", "common.checkRaces"},
+}
+
+func checkMarks(pkg *Package, marked map[string]bool) error {
+	for _, name := range requiredMarks[pkg.Types.Path()] {
+		if pkg.Standard && !marked[name] {
+			return fmt.Errorf("%s.%s does not mark its synchronisation as expected", pkg.Types.Path(), name)
+		}
+	}
+	return nil
+}
+
+// rewriteMarks adds the hooks, and notes in marked each function that got one.
+func (f *file) rewriteMarks(marked map[string]bool) (err error) {
+	if !f.Standard || strings.HasSuffix(f.name, "_test.go") {
+		return nil
+	}
+	for _, decl := range f.syntax.Decls {
+		decl, ok := decl.(*ast.FuncDecl)
+		if !ok || decl.Body == nil {
+			continue
+		}
+		name := decl.Name.Name
+		if fn, ok := f.Info.Defs[decl.Name].(*types.Func); ok && decl.Recv != nil {
+			name = receiverName(fn) + "." + name
+		}
+		if f.Types.Path() == "testing" {
+			marked[name] = f.rewriteTesting(name, decl.Body)
+			continue
+		}
+		ast.Inspect(decl.Body, func(n ast.Node) bool {
+			s, ok := n.(ast.Stmt)
+			if !ok || err != nil || !f.isMark(s) {
+				return err == nil
+			}
+			var term string
+			if term, err = f.markTerm(s); term != "" {
+				f.Set(s, f.Text(s)+"; "+f.gated("_rpt.Shut", term, false))
+				marked[name] = true
+			}
+			return false
+		})
+	}
+	return err
+}
+
+// raceName returns the member of package internal/race that e names, or "".
+func (f *file) raceName(e ast.Expr) string {
+	if s, ok := e.(*ast.SelectorExpr); ok {
+		if obj := f.Info.Uses[s.Sel]; obj != nil && obj.Pkg() != nil && obj.Pkg().Path() == racePath {
+			return obj.Name()
+		}
+	}
+	return ""
+}
+
+func (f *file) isMark(s ast.Stmt) bool {
+	switch s := s.(type) {
+	case *ast.IfStmt:
+		return f.raceName(conjuncts(s.Cond)[0]) == "Enabled"
+	case *ast.ExprStmt:
+		call, ok := s.X.(*ast.CallExpr)
+		return ok && f.raceName(call.Fun) != ""
+	}
+	return false
+}
+
+func conjuncts(e ast.Expr) []ast.Expr {
+	if and, ok := e.(*ast.BinaryExpr); ok && and.Op == token.LAND {
+		return append(conjuncts(and.X), and.Y)
+	}
+	return []ast.Expr{e}
+}
+
+// markTerm returns a term that logs what s marks, or "".
+func (f *file) markTerm(s ast.Stmt) (string, error) {
+	switch s := s.(type) {
+	case *ast.ExprStmt:
+		if f.isMark(s) {
+			return f.markCall(s.X.(*ast.CallExpr))
+		}
+	case *ast.IfStmt:
+		var terms []string
+		for _, inner := range s.Body.List {
+			term, err := f.markTerm(inner)
+			if err != nil {
+				return "", err
+			} else if term != "" {
+				terms = append(terms, term)
+			}
+		}
+		if terms == nil {
+			return "", nil
+		} else if s.Else != nil || s.Init != nil {
+			return "", fmt.Errorf("%s: unknown form of mark", f.Fset.Position(s.Pos()))
+		}
+		var unless string
+		for _, condition := range conjuncts(s.Cond) {
+			if f.raceName(condition) == "" {
+				unless += "!(" + f.Text(condition) + ") || "
+			}
+		}
+		// Unlike && this runs every term: an edge is logged even if the access before it is not.
+		return "(" + unless + strings.Join(terms, " == ") + ")", nil
+	}
+	return "", nil
+}
+
+func (f *file) markCall(call *ast.CallExpr) (string, error) {
+	name := f.raceName(call.Fun)
+	if name == "Disable" || name == "Enable" {
+		return "", nil // what they hide is not logged to begin with
+	}
+	at, p := f.At(call.Pos()), f.Text(call.Args[0])
+	const byteOp = 1 << protocol.SizeShift
+	kind := kindOf(strings.HasPrefix(name, "Write"))
+	switch name {
+	case "Read", "Write", "ReadPC", "WritePC":
+		return fmt.Sprintf(`%s_rpt.Access(%s, "", %d)`, at, p, byteOp|kind), nil
+	case "ReadRange", "WriteRange":
+		return fmt.Sprintf(`%s_rpt.Range(%s, %s, "", %d)`, at, p, f.Text(call.Args[1]), byteOp|kind), nil
+	}
+	edge, ok := map[string]int{"Acquire": protocol.Acquire, "Release": protocol.Release, "ReleaseMerge": protocol.Merge}[name]
+	if !ok {
+		return "", fmt.Errorf("%s: unknown mark race.%s", f.Fset.Position(call.Pos()), name)
+	}
+	if slot, ok := call.Args[0].(*ast.CallExpr); ok && types.ExprString(slot.Fun) == "poolRaceAddr" {
+		// Go hashes a pool's items into a few slots, which would order unrelated goroutines.
+		return fmt.Sprintf("%s_rpt.Pool(%s, %d)", at, f.Text(slot.Args[0]), edge), nil
+	}
+	if f.Types.Path() == "internal/sync" { // a Mutex: its state is an atomic word, and the paper counts those that are held
+		if edge = protocol.Unlock; name == "Acquire" {
+			edge = protocol.Lock
+		}
+		return fmt.Sprintf("%s_rpt.Atomic(%s, %d)", at, p, 4<<protocol.EdgeSizeShift|edge), nil
+	}
+	return fmt.Sprintf("%s_rpt.Edge(%s, %d)", at, p, edge), nil
+}
+
+// rewriteTesting makes a test fail if it races. It reports whether it changed the function.
+func (f *file) rewriteTesting(name string, body *ast.BlockStmt) (changed bool) {
+	for n := range ast.Preorder(body) {
+		if call, ok := n.(*ast.CallExpr); ok && f.raceName(call.Fun) == "Errors" {
+			f.Set(call, "("+f.Text(call)+" + _rpt.Errors())")
+			changed = true
+		}
+	}
+	if name == "M.before" {
+		// The go command reuses a test's result only while the variables and files that it looked at are unchanged.
+		first := body.List[0]
+		f.Set(first, `defer os.Getenv("RPT"); defer os.Getenv("GORACE"); defer os.Stat(_rpt.Suppressions()); `+f.Text(first))
+		changed = true
+	}
+	return changed
+}

@@ -1,0 +1,182 @@
+package runtime
+
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/protocol"
+)
+
+// The filter drops repeats of an access: until the goroutine's next release they tell nothing new.
+const (
+	filterBits = 11
+	filterSize = 1 << filterBits
+)
+
+type filterEntry struct {
+	addr uint64
+	tag  uint64 // generation | size<<SizeShift | kind
+}
+
+// repeats reports whether the filter holds this access, or a write of the same bytes.
+func (l *log) repeats(addr uintptr, op uint32) bool {
+	e, tag := &l.filter[uint64(addr)*0x9e3779b97f4a7c15>>(64-filterBits)], l.generation|uint64(op)
+	if e.addr == uint64(addr) && (e.tag == tag || e.tag == tag|protocol.Write) {
+		return true
+	}
+	*e = filterEntry{uint64(addr), tag}
+	return false
+}
+
+func (l *log) forgetRepeats() {
+	if l.generation += 1 << 32; l.generation == 0 {
+		clear(l.filter[:])
+	}
+}
+
+// currentLog returns the log that gp can append accesses to at once, or nil.
+func currentLog(gp *g) *log {
+	if pp := gp.m.p.ptr(); pp != nil {
+		if l := logAt(pp.rpt); l != nil && l.ticket == gp.rpt.ticket && l.state == window.state.Load() && l.credit > 0 {
+			return l
+		}
+	}
+	return nil
+}
+
+func onStack(gp *g, addr uintptr) bool { return addr-gp.stack.lo < gp.stack.hi-gp.stack.lo }
+
+// admit is the slow path of currentLog, and the place where a gate's spent lease is renewed.
+//
+//go:nosplit
+//go:noinline
+func admit(gp *g) *log {
+	if gp != gp.m.curg || gp.syscallsp != 0 {
+		return nil // a timer's function on the system stack, or the middle of a system call
+	}
+	var addr uintptr
+	systemstack(func() {
+		renewLease(gp)
+		if gp.rpt.ignore > 0 {
+			return
+		}
+		l := ready()
+		state := window.state.Load()
+		if l == nil || !isOpen(state) {
+			return
+		}
+		if l.ticket != gp.rpt.ticket || l.state != state {
+			l.ticket = l.appendOrdered(entrySwitch, uint32(state), gp.goid, uint64(gp.gopc))
+			l.state, gp.rpt.ticket = state, l.ticket
+			l.forgetRepeats()
+		}
+		addr = uintptr(unsafe.Pointer(l))
+	})
+	return logAt(addr)
+}
+
+// rptAccess is the hot path of a window: [observe], for an op that is a constant.
+//
+//go:nosplit
+//go:noinline
+//rpt:linkname rptAccess
+func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
+	gp := getg()
+	l := currentLog(gp)
+	if l == nil {
+		if l = admit(gp); l == nil {
+			return false
+		}
+	}
+	if p == nil {
+		return false
+	}
+	l.credit--
+	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
+	if !onStack(gp, addr) && !l.repeats(addr, short) {
+		l.appendAccess(getfp(), addr, short, name)
+	}
+	return true
+}
+
+// observe logs an access by the calling goroutine.
+//
+//go:nosplit
+//go:noinline
+func observe(addr, size uintptr, kind uint32, name string) bool {
+	const most = 1 << 29 // what an op can hold
+	for gp := getg(); ; addr, size = addr+most, size-most {
+		l := currentLog(gp)
+		if l == nil {
+			if l = admit(gp); l == nil {
+				return false
+			}
+		}
+		l.credit--
+		op := uint32(min(size, most))<<protocol.SizeShift | kind
+		if size > 0 && addr != 0 && !onStack(gp, addr) && !l.repeats(addr, op) {
+			l.appendAccess(getfp(), addr, op, name)
+		}
+		if size <= most {
+			return true
+		}
+	}
+}
+
+// appendAccess appends an access by the caller of the frame at fp.
+//
+//go:nosplit
+func (l *log) appendAccess(fp, addr uintptr, op uint32, name string) {
+	gp := getg()
+	if !l.hasRoom() && admit(gp) == nil {
+		return
+	}
+	var pc uintptr
+	if hasFramePointers {
+		pc = returnAddress(fp)
+		l.followFrames(gp, callerFrame(fp))
+	} else {
+		systemstack(func() { l.unwind(gp) })
+	}
+	*l.at(l.next) = entry{
+		kind: entryAccess, small: uint8(op) & (protocol.Write | protocol.Atomic),
+		depth: uint16(l.depth), wide: op >> protocol.SizeShift,
+		a: uint64(addr), b: uint64(pc),
+		c: uint64(uintptr(unsafe.Pointer(unsafe.StringData(name)))) | uint64(len(name))<<nameSizeShift,
+	}
+	l.publish()
+}
+
+//go:nosplit
+//rpt:linkname rptRange
+func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
+	return observe(uintptr(p), uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
+}
+
+//go:nosplit
+//rpt:linkname rptAppend
+func rptAppend(p unsafe.Pointer, length, capacity, n int, name string, size uintptr) bool {
+	if n > capacity-length { // the elements are copied to a new array, which nobody else has
+		return observe(uintptr(p), uintptr(length)*size, protocol.Read, name)
+	}
+	return observe(uintptr(p)+uintptr(length)*size, uintptr(n)*size, protocol.Write, name)
+}
+
+// dataOf returns the pointer in an interface value.
+func dataOf(x any) uintptr { return (*[2]uintptr)(unsafe.Pointer(&x))[1] }
+
+// rptMap logs a map as the first byte of its header.
+//
+//go:nosplit
+//rpt:linkname rptMap
+func rptMap(m any, name string, kind uintptr) bool {
+	return observe(dataOf(m), 1, uint32(kind), name)
+}
+
+//go:nosplit
+//rpt:linkname rptRenew
+func rptRenew() bool {
+	if gp := getg(); !isOpen(window.state.Load()) && gp == gp.m.curg {
+		systemstack(func() { renewLease(gp) })
+	}
+	return true
+}

@@ -1,0 +1,247 @@
+package runtime
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/rpt/rpt/detector"
+	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/record"
+)
+
+// The analyst is the thread that merges the logs into one order and feeds the engine.
+var analyst struct {
+	bell      bell
+	requested atomic.Int64 // flushes
+	served    atomic.Int64
+	progress  atomic.Int64
+	exiting   atomic.Bool
+	failed    atomic.Bool
+	m         uintptr
+	_         [64]byte
+
+	engine  detector.FastTrack
+	ticket  uint64 // the last one analysed
+	window  uint32
+	held    int64 // mutexes, as far as this window shows
+	allowed uintptr
+}
+
+// A reader is the analyst's place in one log.
+type reader struct {
+	position, end uint32
+	thread        detector.Thread // of the accesses at position
+	window        uint32
+	started       uintptr // where the thread was started
+	stack         stackMirror
+}
+
+const (
+	tick = 100e6 // nanoseconds that an event may wait for its analysis
+
+	// These are at least ThreadSanitizer's: 256 slots, 4 stamps, and a reset after 4 million epochs.
+	maxSlots  = 256
+	maxStamps = 16
+	maxEpochs = 1 << 24
+
+	// fixedMemory allows for what no arena counts: queued output, kept reports, spare chunks and tables.
+	fixedMemory = 4 << 20
+)
+
+//rpt:nowritebarrierrec
+func analystMain() {
+	becomeSystemThread()
+	analyst.m = uintptr(unsafe.Pointer(getg().m))
+	for cpu := threadTime(); ; {
+		request, exiting := analyst.requested.Load(), analyst.exiting.Load()
+		for target := uint64(shared.tickets.Load()); !analyseBatch() || analyst.ticket < target; {
+			osyield() // a thread has taken a ticket, and not yet written its entry
+		}
+		recorder.flush(false)
+		if exiting {
+			finish()
+		} else {
+			checkPeriod()
+		}
+		if request != analyst.served.Load() {
+			textOutput.flush()
+			jsonOutput.flush()
+			analyst.served.Store(request)
+		}
+		now := threadTime()
+		budget.spent.Add(now - cpu)
+		cpu = now
+		analyst.bell.wait(tick)
+	}
+}
+
+// rptFlush returns when all that was logged before the call is analysed and written.
+func rptFlush() {
+	if !started {
+		return
+	}
+	request := analyst.requested.Add(1)
+	analyst.bell.ring()
+	await(30e9, &analyst.progress, func() bool { return analyst.served.Load() >= request || analyst.failed.Load() })
+}
+
+// analyseBatch analyses what the logs hold now. It reports whether it got to the last ticket.
+func analyseBatch() bool {
+	// The heads are read after the tickets. So whatever happened before one of these tickets is in the batch.
+	last, logs := uint64(shared.tickets.Load()), shared.logs.Load()
+	setLimits()
+	for l := logAt(logs); l != nil; l = logAt(l.older) {
+		l.end = l.head.Load()
+		l.analyse(last)
+	}
+	for moved := true; moved && analyst.ticket < last; {
+		before := analyst.ticket
+		for l := logAt(logs); l != nil; l = logAt(l.older) {
+			l.analyse(last)
+		}
+		moved = analyst.ticket > before
+	}
+	for l := logAt(logs); l != nil; l = logAt(l.older) {
+		l.tail.Store(l.position)
+	}
+	return analyst.ticket == last
+}
+
+// analyse takes entries from l until one has a ticket that is not next, or is past last.
+func (l *log) analyse(last uint64) {
+	for ; l.position != l.end; l.position++ {
+		if l.position%1024 == 0 {
+			l.tail.Store(l.position)
+			analyst.progress.Add(1)
+		}
+		switch e := l.at(l.position); {
+		case e.kind == entryAccess:
+			if l.window == analyst.window {
+				l.analyseAccess(e)
+			}
+		case e.kind == entryFrames:
+			l.stack.replace(int(e.depth), e.pcs()[:e.small])
+		case e.a != analyst.ticket+1 || e.a > last:
+			return
+		default:
+			analyst.ticket++
+			l.analyseOrdered(e)
+		}
+	}
+}
+
+func (l *log) analyseAccess(e *entry) {
+	name := record.NameAt(uintptr(e.c&(1<<nameSizeShift-1)), int(e.c>>nameSizeShift))
+	context := contexts.child(l.stack.context(int(e.depth)), uintptr(e.b), name)
+	analyst.engine.Access(l.thread, e.a, uint64(e.wide), detector.Kind(e.small), context)
+	if recorder.enabled {
+		recorder.access(l.thread, e, context)
+	}
+	checkLimits()
+}
+
+func (l *log) analyseOrdered(e *entry) {
+	engine, thread := &analyst.engine, detector.Thread(e.b)
+	if e.kind == entrySwitch {
+		l.thread, l.window, l.started = thread, e.wide, uintptr(e.c)
+	}
+	if age := int32(analyst.window - e.wide); age > 0 {
+		return // a straggler from a closed window
+	} else if age < 0 {
+		analyst.window = e.wide
+		forget()
+	}
+	switch e.kind {
+	case entrySwitch:
+		l.describe()
+	case protocol.Lock:
+		if analyst.held++; analyst.held > control.locks.Load() {
+			control.locks.Store(analyst.held)
+		}
+		engine.Acquire(thread, e.c)
+	case protocol.Unlock:
+		analyst.held = max(analyst.held-1, 0)
+		engine.Merge(thread, e.c)
+	case protocol.Acquire:
+		engine.Acquire(thread, e.c)
+	case protocol.Release:
+		engine.Release(thread, e.c)
+	case protocol.Merge:
+		engine.Merge(thread, e.c)
+	case protocol.Exchange:
+		engine.Exchange(thread, e.c)
+	case entryFork:
+		engine.Fork(thread, detector.Thread(e.c), l.stack.context(int(e.depth)))
+	case entryEnd:
+		engine.End(thread)
+	case entryAcquireAll:
+		engine.AcquireAll(thread)
+	case entryFree:
+		engine.Free(e.c, e.b)
+	}
+	if recorder.enabled {
+		recorder.ordered(e)
+	}
+	checkLimits()
+}
+
+// describe gives the engine the go statement of l's thread, for when the fork was before the window.
+func (l *log) describe() {
+	if l.started != 0 && !analyst.engine.Described(l.thread) {
+		analyst.engine.Describe(l.thread, contexts.child(0, l.started, record.Name{}))
+	}
+}
+
+// forget resets all that the analyst knows of the execution. Any point in the merged order can start a window.
+func forget() {
+	analyst.engine.Reset()
+	contexts.reset()
+	clear(reports.recent[:])
+	analyst.held = 0
+	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
+		l.stack.interned = 0
+	}
+	recorder.window()
+}
+
+func checkLimits() {
+	if analyst.engine.Full() || contexts.full(analyst.allowed/4) {
+		counters[record.CutMemory].Add(1)
+		forget()
+	}
+}
+
+// setLimits shares out what the memory option leaves after the logs: a quarter for stacks, the rest for the engine.
+func setLimits() {
+	allowed := ^uintptr(0)
+	if memory := control.tuning.Memory; memory > 0 {
+		// A table that doubles can overshoot its limit before the next check, so some is held back.
+		left := max(int64(memory)-logBytes.Load()-fixedMemory, 2<<20)
+		allowed = uintptr(min(uint64(left-left/4), uint64(allowed)))
+	}
+	if allowed != analyst.allowed {
+		analyst.allowed = allowed
+		analyst.engine.SetLimits(detector.Limits{Slots: maxSlots, Stamps: maxStamps, Epochs: maxEpochs, Memory: allowed - allowed/4})
+	}
+}
+
+// rptFault is called when Go's runtime is about to crash. If the analyst is the cause,
+// it switches the detector off and never returns, so the program goes on.
+//
+//go:nosplit
+func rptFault(why string) {
+	if uintptr(unsafe.Pointer(getg().m)) == analyst.m {
+		systemstack(func() { giveUp(why) })
+	}
+}
+
+func giveUp(why string) {
+	if !analyst.failed.Load() {
+		analyst.failed.Store(true)
+		stop()
+		warn("the race detector failed and is now off; the program goes on: ", why)
+	}
+	for {
+		usleep(1e9)
+	}
+}

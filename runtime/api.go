@@ -1,0 +1,174 @@
+package runtime
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/offheap"
+	"github.com/rpt/rpt/internal/options"
+	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/record"
+)
+
+// This file serves package rpt. A program may hold any release of that package,
+// so these functions keep their names and meanings, and use only Go's own types.
+
+// kept holds each known race for the program to ask for.
+var kept struct {
+	arena offheap.Arena
+	races [maxKnown]message
+
+	// The herald is a system goroutine that starts notify whenever there is a new race.
+	lock   mutex
+	herald uintptr // its g, while it is parked
+	told   int32
+	wanted atomic.Bool
+}
+
+// maxKept bounds the full reports that are kept. Later ones have only their first fields.
+const maxKept = 1 << 20
+
+// keep stores a race as fields that end in zero bytes: fingerprint, expression, two places, text and JSON.
+func keep(race *record.Race, index int32) {
+	b := &reports.buffer
+	b.Reset()
+	b.Hex("", reports.counts[index].Fingerprint, 16)
+	expression := race.Accesses[0].Expression.String()
+	if expression == "" {
+		expression = race.Accesses[1].Expression.String()
+	}
+	b.Add("\x00", expression, "\x00")
+	for i := range race.Accesses {
+		leaf, place := race.Accesses[i].Ends()
+		if place.Line == 0 {
+			place = leaf
+		}
+		b.Add(record.Stripped(place.File.String(), paths.StripPrefix))
+		b.Number(":", uint64(place.Line))
+		b.Add("\x00")
+	}
+	if kept.arena.Used() < maxKept {
+		race.Text(b, paths.StripPrefix)
+		b.Add("\x00")
+		race.JSON(b, paths.StripPrefix, &process, unixMillis())
+	}
+	size := uintptr(len(b.Bytes()))
+	kept.races[index] = message{kept.arena.Alloc(size), size}
+	copy(kept.races[index].bytes(), b.Bytes())
+}
+
+// announce wakes the herald, as sysmon wakes the goroutine that forces collections.
+func announce() {
+	if !kept.wanted.Load() {
+		return
+	}
+	lock(&kept.lock)
+	gp := offheap.At[g](kept.herald)
+	kept.herald = 0
+	unlock(&kept.lock)
+	if gp != nil {
+		var list gList
+		list.push(gp)
+		injectglist(&list)
+	}
+}
+
+func herald(notify func()) {
+	for {
+		lock(&kept.lock)
+		if known := reports.known.Load(); kept.told < known {
+			kept.told++
+			unlock(&kept.lock)
+			go notify()
+			continue
+		}
+		kept.herald = uintptr(unsafe.Pointer(getg()))
+		goparkunlock(&kept.lock, waitReasonZero, traceBlockSystemGoroutine, 1)
+	}
+}
+
+// rptNotify starts notify in a goroutine once for each race, past and future. It is called at most once.
+//
+//rpt:linkname rptNotify
+func rptNotify(notify func()) {
+	kept.wanted.Store(true)
+	go herald(notify)
+}
+
+// rptRace returns the fields of the i'th known race, and how often it was seen. Past the last it returns "".
+//
+//rpt:linkname rptRace
+func rptRace(i int) (fields string, count int64) {
+	if i >= int(reports.known.Load()) {
+		return "", 0
+	}
+	return string(kept.races[i].bytes()), max(reports.totals[i].Load(), 1)
+}
+
+// rptStatistics calls set for each number in a summary, counted from the start of the process, and returns the mode.
+//
+//rpt:linkname rptStatistics
+func rptStatistics(set func(key string, value float64)) (mode string) {
+	var s record.Summary
+	var total [record.Counters]uint64
+	systemstack(func() { s, total = periodSoFar() })
+	for c, n := range total {
+		set(record.Counter(c).Key(), float64(n))
+	}
+	set("races", float64(reports.known.Load()))
+	set("occurrences", float64(reports.seen.Load()))
+	set("epsilon", s.Epsilon)
+	set("delta", s.Delta)
+	if analyst.failed.Load() {
+		return options.Off.String()
+	}
+	return s.Mode
+}
+
+// rptConfigure changes options. If any is bad it changes none, and says why. Calls must not overlap.
+//
+//rpt:linkname rptConfigure
+func rptConfigure(text string) (problem string) {
+	o := options.Options{Tuning: control.tuning, Paths: paths}
+	if problems := o.Apply(text); len(problems) > 0 {
+		return problems[0]
+	}
+	if o.Paths != paths {
+		return "log_path, strip_path_prefix, json, suppressions and trace are fixed when the program starts"
+	}
+	configure(o.Tuning)
+	return ""
+}
+
+// rptWatch adds delta to the number of callers that hold a window open.
+//
+//rpt:linkname rptWatch
+func rptWatch(delta int) {
+	systemstack(func() {
+		lock(&control.lock)
+		control.watchers += delta
+		decide()
+		unlock(&control.lock)
+	})
+	if delta < 0 {
+		rptFlush()
+	}
+}
+
+// rptIgnore adds delta to the number of reasons to ignore the goroutine's accesses.
+//
+//rpt:linkname rptIgnore
+func rptIgnore(delta int) {
+	gp := getg()
+	gp.rpt.ignore += int16(delta)
+	gp.rpt.ticket = 0
+}
+
+//rpt:linkname rptAnnotate
+func rptAnnotate(p unsafe.Pointer, release bool) {
+	if release {
+		annotate(p, protocol.Merge)
+	} else {
+		annotate(p, protocol.Acquire)
+	}
+}

@@ -1,0 +1,41 @@
+package runtime
+
+import "sync/atomic"
+
+// The budget is a bucket that fills as the process uses CPU, and that windows drain.
+// So the windows that it affords are spread over the run. All times are in nanoseconds.
+var budget struct {
+	spent   atomic.Int64
+	earned  int64 // control.lock guards the rest
+	cpu     int64 // the process's CPU time when earned was last raised
+	checked int64
+}
+
+const (
+	budgetInterval = 4 << 10 // events between checks in an open window
+
+	firstGrant = 1e6 // so that a short run samples something
+	maxSaved   = 5e7 // bounds the burst after a quiet time
+	maxDebt    = 2e6 // how far an open window may overdraw
+	maxLogCost = 40  // for one event; a longer time was spent on something else
+)
+
+// affordable reports whether a window may open, or stay open. control.lock is held.
+func affordable(wasOpen bool) bool {
+	spent := budget.spent.Load()
+	if now := nanotime(); now-budget.checked > 1e6 { // asking for the CPU time is a system call
+		cpu := processTime()
+		budget.earned = min(budget.earned+int64(float64(cpu-budget.cpu)*control.tuning.Budget), spent+maxSaved)
+		budget.cpu, budget.checked = cpu, now
+	}
+	balance := firstGrant + budget.earned - spent
+	return balance > 0 || wasOpen && balance > -maxDebt
+}
+
+// chargeLogging charges for the events that l logged since its last credit.
+// The time includes the program's own work, so the charge errs on the high side.
+func (l *log) chargeLogging(events int64) {
+	now := nanotime()
+	budget.spent.Add(min(now-l.since, events*maxLogCost))
+	l.since = now
+}

@@ -1,0 +1,173 @@
+package runtime
+
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/protocol"
+)
+
+// threadOf returns the detector's name for gp. Timers run on a thread's system stack,
+// with no goroutine, and count as one more thread.
+func threadOf(gp *g) uint64 {
+	if gp.goid == 0 {
+		return 1<<63 | uint64(gp.m.id)
+	}
+	return gp.goid
+}
+
+// actor returns the goroutine that gp, which may be a system stack, is working for.
+func actor(gp *g) *g {
+	if gp.goid == 0 && gp.m != nil && gp.m.curg != nil {
+		return gp.m.curg
+	}
+	return gp
+}
+
+// orderedLog returns a log that can take an entry with a ticket, and the open window. Without one it returns nil.
+//
+//go:nosplit
+func orderedLog() (*log, uint32) {
+	var addr uintptr
+	if pp := getg().m.p.ptr(); pp != nil {
+		addr = pp.rpt
+	}
+	if l := logAt(addr); l == nil || l.credit <= 0 || !l.hasRoom() {
+		addr = slowLog()
+	}
+	// The window is read last: getting ready may have closed it, or opened the next.
+	if state := window.state.Load(); addr != 0 && isOpen(state) {
+		return logAt(addr), uint32(state)
+	}
+	return nil, 0
+}
+
+// slowLog returns the address of a ready log. It returns 0 only after a moment with no window open.
+//
+//go:nosplit
+//go:noinline
+func slowLog() (addr uintptr) {
+	systemstack(func() { addr = uintptr(unsafe.Pointer(ready())) })
+	return addr
+}
+
+// logEdge logs an entry about gp, which is the caller or is parked.
+//
+//go:nosplit
+func logEdge(gp *g, kind uint8, operand uint64) {
+	l, number := orderedLog()
+	if l == nil {
+		return
+	}
+	gp = actor(gp)
+	l.credit--
+	l.appendOrdered(kind, number, threadOf(gp), operand)
+	if gp.rpt.ticket != l.ticket {
+		gp.rpt.ticket = 0 // in whichever log its next access lands, that must follow this ticket
+	} else if kind != protocol.Acquire && kind != protocol.Lock {
+		l.forgetRepeats()
+	}
+}
+
+// synchronise logs an edge of gp on the object at p.
+//
+//go:nosplit
+func synchronise(gp *g, kind uint8, p uintptr) {
+	if self := getg(); self.raceignore == 0 && p != 0 && !onStack(self, p) {
+		logEdge(gp, kind, uint64(p))
+	}
+}
+
+//go:nosplit
+//rpt:linkname rptEdge
+func rptEdge(p unsafe.Pointer, kind uintptr) bool {
+	synchronise(getg(), uint8(kind), uintptr(p))
+	return true
+}
+
+//go:nosplit
+//rpt:linkname rptPool
+func rptPool(x any, kind uintptr) bool {
+	synchronise(getg(), uint8(kind), dataOf(x))
+	return true
+}
+
+// rptAtomic logs an edge and the atomic access that makes it, in the order that -race does.
+//
+//go:nosplit
+//rpt:linkname rptAtomic
+func rptAtomic(p unsafe.Pointer, op uintptr) bool {
+	addr, size, kind := uintptr(p), op>>protocol.EdgeSizeShift, uint8(op)
+	if kind == protocol.Load {
+		synchronise(getg(), protocol.Acquire, addr)
+		return observe(addr, size, protocol.Atomic, "")
+	}
+	observe(addr, size, protocol.Atomic|protocol.Write, "")
+	if kind == protocol.Store {
+		kind = protocol.Merge // racing stores may be logged in another order than they land in
+	}
+	synchronise(getg(), kind, addr)
+	return true
+}
+
+// rptFork is called on the system stack for each new goroutine.
+func rptFork(child *g) {
+	child.rpt.ticket, child.rpt.ignore, child.raceignore = 0, 0, 0
+	if isOpen(window.state.Load()) {
+		logFork(child)
+	}
+}
+
+func logFork(child *g) {
+	l, number := orderedLog()
+	if l == nil {
+		return
+	}
+	parent := actor(getg())
+	switch {
+	case parent.goid == 0:
+		l.depth = 0
+	case hasFramePointers:
+		l.followFrames(parent, parent.sched.bp)
+	default:
+		l.unwind(parent)
+	}
+	l.credit--
+	l.appendOrdered(entryFork, number, threadOf(parent), child.goid)
+	if l.forgetRepeats(); parent.rpt.ticket != l.ticket {
+		parent.rpt.ticket = 0
+	}
+}
+
+// rptEnd is called on the system stack when a goroutine has returned.
+func rptEnd(gp *g) { logEdge(gp, entryEnd, 0) }
+
+// rptSweep is called before the unmarked objects of a span are freed.
+func rptSweep(s *mspan) {
+	bits, run := s.markBitsForBase(), uintptr(0)
+	for i := uintptr(0); i <= uintptr(s.nelems); i++ {
+		if i < uintptr(s.nelems) && !bits.isMarked() {
+			run += s.elemsize
+		} else if run > 0 {
+			logFree(s.base()+i*s.elemsize-run, run)
+			run = 0
+		}
+		bits.advance()
+	}
+	outdateLogs()
+}
+
+// rptFreeNow is called when an object is freed without a sweep.
+func rptFreeNow(p unsafe.Pointer, size uintptr) {
+	logFree(uintptr(p), size)
+	outdateLogs()
+}
+
+func logFree(addr, size uintptr) {
+	if l, number := orderedLog(); l != nil {
+		l.appendOrdered(entryFree, number, uint64(size), uint64(addr))
+	}
+}
+
+// outdateLogs makes every P take a ticket, and empty its filter, before its next access.
+// So accesses to what is allocated next follow the entries that freed its memory.
+func outdateLogs() { window.state.Add(1 << 32) }

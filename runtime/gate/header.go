@@ -1,0 +1,75 @@
+package gate
+
+import _ "unsafe" // for linkname
+
+// These bodies never run. They tell escape analysis that no argument is kept or changed.
+// A function that logs returns false to skip the rest of its hook.
+
+// Shut says that no window is open. Gates are true when shut, so that the compiler lays that path out straight.
+//
+//rpt:linkname Shut runtime.RptGate
+var Shut bool
+
+// Access logs a read or write at a fixed offset from p, unless p is nil.
+//
+//go:noinline
+//rpt:linkname Access runtime.rptAccess
+func Access(p Pointer, name string, op uintptr) bool { return Shut }
+
+// Range logs a read or write of n elements at p.
+//
+//go:noinline
+//rpt:linkname Range runtime.rptRange
+func Range(p Pointer, n int, name string, op uintptr) bool { return Shut }
+
+// Append logs what appending n elements does to the slice at p.
+//
+//go:noinline
+//rpt:linkname Append runtime.rptAppend
+func Append(p Pointer, length, capacity, n int, name string, size uintptr) bool { return Shut }
+
+// Map logs a read or write of the map in m.
+//
+//go:noinline
+//rpt:linkname Map runtime.rptMap
+func Map(m Any, name string, kind uintptr) bool { return Shut }
+
+// Renew takes a new lease, if the old one has run out.
+//
+//go:noinline
+//rpt:linkname Renew runtime.rptRenew
+func Renew() bool { return Shut }
+
+//go:noinline
+//rpt:linkname affords runtime.rptAffords
+func affords(n int) bool { return Shut }
+
+// Edge logs synchronisation on p.
+//
+//go:noinline
+//rpt:linkname Edge runtime.rptEdge
+func Edge(p Pointer, kind uintptr) bool { return Shut }
+
+// Pool is [Edge] for the object in x.
+//
+//go:noinline
+//rpt:linkname Pool runtime.rptPool
+func Pool(x Any, kind uintptr) bool { return Shut }
+
+// Atomic logs an atomic access and its edge.
+//
+//go:noinline
+//rpt:linkname Atomic runtime.rptAtomic
+func Atomic(p Pointer, op uintptr) bool { return Shut }
+
+// Errors analyses what is pending and returns how often races have been seen.
+//
+//go:noinline
+//rpt:linkname Errors runtime.RaceErrors
+func Errors() int { return 0 }
+
+// Suppressions returns the path of the suppression file.
+//
+//go:noinline
+//rpt:linkname Suppressions runtime.rptSuppressions
+func Suppressions() string { return "" }

@@ -1,0 +1,144 @@
+package runtime
+
+import (
+	"sync/atomic"
+	"unsafe"
+)
+
+// This file declares the parts of Go's runtime that the package uses, so that it
+// compiles on its own. It is left out when the package is added to the real one.
+
+// GOOS and GOARCH name the target.
+const (
+	GOOS   = "linux"
+	GOARCH = "amd64"
+)
+
+type g struct {
+	stack       struct{ lo, hi uintptr }
+	stackguard0 uintptr
+	m           *m
+	sched       struct{ bp uintptr }
+	syscallsp   uintptr
+	goid        uint64
+	gopc        uintptr
+	raceignore  int8
+	rpt         rptGoroutine // added
+	rptLease    int          // added
+}
+
+type m struct {
+	g0, curg *g
+	p        puintptr
+	id       int64
+}
+
+type p struct {
+	rpt uintptr // added
+}
+
+type puintptr uintptr
+
+func (puintptr) ptr() *p { return nil }
+
+type (
+	mutex      struct{}
+	note       struct{}
+	waitReason uint8
+	gList      struct{}
+	_type      struct{ Size_ uintptr }
+)
+
+func (*gList) push(*g) {}
+
+const (
+	stackFork                 = 1<<32 - 1234
+	waitReasonZero            = waitReason(0)
+	traceBlockSystemGoroutine = 0
+	unwindSilentErrors        = 0
+)
+
+var (
+	sched struct {
+		lock  mutex
+		nmsys int32
+		ngsys atomic.Int32
+	}
+	allglen    uintptr
+	gomaxprocs int32
+	argslice   []string
+	modinfo    string
+)
+
+func getg() *g                                    { return nil }
+func getfp() uintptr                              { return 0 }
+func systemstack(func())                          {}
+func newm(func(), *p, int64)                      {}
+func checkdead()                                  {}
+func schedEnableUser(bool)                        {}
+func goparkunlock(*mutex, waitReason, int, int)   {}
+func injectglist(*gList)                          {}
+func lock(*mutex)                                 {}
+func unlock(*mutex)                               {}
+func noteclear(*note)                             {}
+func notewakeup(*note)                            {}
+func notetsleep(*note, int64) bool                { return false }
+func usleep(uint32)                               {}
+func osyield()                                    {}
+func nanotime() int64                             { return 0 }
+func time_now() (int64, int32, int64)             { return 0, 0, 0 }
+func rand() uint64                                { return 0 }
+func gogetenv(string) string                      { return "" }
+func exit(int32)                                  {}
+func throw(string)                                {}
+func write1(uintptr, unsafe.Pointer, int32) int32 { return 0 }
+func sysAllocOS(uintptr, string) unsafe.Pointer   { return nil }
+func sysFreeOS(unsafe.Pointer, uintptr)           {}
+
+type mspan struct {
+	elemsize uintptr
+	nelems   uint16
+}
+
+type markBits struct{}
+
+func spanOf(uintptr) *mspan              { return nil }
+func (*mspan) base() uintptr             { return 0 }
+func (*mspan) markBitsForBase() markBits { return markBits{} }
+func (markBits) isMarked() bool          { return false }
+func (*markBits) advance()               {}
+
+type moduledata struct {
+	noptrdata, enoptrdata, data, edata, bss, ebss, noptrbss, enoptrbss uintptr
+	next                                                               *moduledata
+}
+
+var firstmoduledata moduledata
+
+type unwinder struct{ frame struct{ pc uintptr } }
+
+func (*unwinder) init(*g, int) {}
+func (*unwinder) valid() bool  { return false }
+func (*unwinder) next()        {}
+
+type (
+	funcInfo       struct{}
+	inlineUnwinder struct{}
+	inlineFrame    struct{ pc uintptr }
+	srcFunc        struct{ funcID uint8 }
+)
+
+func findfunc(uintptr) funcInfo { return funcInfo{} }
+func (funcInfo) valid() bool    { return false }
+func (funcInfo) entry() uintptr { return 0 }
+func newInlineUnwinder(funcInfo, uintptr) (inlineUnwinder, inlineFrame) {
+	return inlineUnwinder{}, inlineFrame{}
+}
+func (*inlineUnwinder) next(inlineFrame) inlineFrame       { return inlineFrame{} }
+func (*inlineUnwinder) srcFunc(inlineFrame) srcFunc        { return srcFunc{} }
+func (*inlineUnwinder) fileLine(inlineFrame) (string, int) { return "", 0 }
+func (inlineFrame) valid() bool                            { return false }
+func (srcFunc) name() string                               { return "" }
+
+// Caller is Go's runtime.Caller.
+func Caller(int) (uintptr, string, int, bool) { return 0, "", 0, false }

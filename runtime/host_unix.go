@@ -1,0 +1,17 @@
+//go:build unix
+
+package runtime
+
+import "unsafe"
+
+const (
+	_O_WRONLY = 0x1
+	_O_CREAT  = 0x40
+	_O_TRUNC  = 0x200
+	_EINTR    = 0x4
+	_EAGAIN   = 0xb
+)
+
+func open(*byte, int32, int32) int32          { return 0 }
+func read(int32, unsafe.Pointer, int32) int32 { return 0 }
+func closefd(int32) int32                     { return 0 }

@@ -1,0 +1,7 @@
+package runtime
+
+import "unsafe"
+
+type stdFunction unsafe.Pointer
+
+func stdcall(stdFunction, ...uintptr) uintptr { return 0 }

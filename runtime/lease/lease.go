@@ -1,0 +1,29 @@
+// Package lease is the counting gate, which the compiler inlines into watched code.
+//
+// It is compiled twice under the name "runtime": into the real runtime, and alone,
+// so that a package can inline it without waiting for the runtime to be built.
+package lease
+
+import "unsafe"
+
+// RptOffset is where a goroutine's g holds what is left of its lease. The g is padded to fit.
+const RptOffset = 248 + 32*unsafe.Sizeof(uintptr(0))
+
+// RptGate is the only shared memory that a closed gate reads. It changes when a window opens or closes.
+//
+//rpt:linkname RptGate
+var RptGate = struct {
+	Shut  bool // first, because package gate sees the variable as this field
+	Floor int  // 0, or in a window so high that every lease is below it
+	_     [112]byte
+}{Shut: true}
+
+// RptEvents is an estimated number of events.
+type RptEvents int
+
+// Spend takes n from the goroutine's lease. It reports false if the lease has run out or a window is open.
+func (n RptEvents) Spend() bool {
+	left := (*int)(unsafe.Add(getg(), RptOffset))
+	*left -= int(n)
+	return *left >= RptGate.Floor
+}

@@ -1,0 +1,165 @@
+package runtime
+
+import (
+	"sync/atomic"
+
+	"github.com/rpt/rpt/detector"
+	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/suppress"
+)
+
+const (
+	maxKnown = 4096 // distinct races
+
+	// New races are reported at most this fast.
+	reportBurst    = 256
+	reportInterval = 200e6
+)
+
+// reports is the analyst's table of known races.
+var reports struct {
+	known   atomic.Int32
+	seen    atomic.Int64 // occurrences, apart from suppressed ones
+	keys    [maxKnown]uint64
+	counts  [maxKnown]record.Count // since the last summary
+	totals  [maxKnown]atomic.Int64
+	allowed int64 // when the rate limit's bucket was last empty
+
+	// recent spares a race that keeps happening from being symbolised each time.
+	recent [1024]struct {
+		pair    uint64
+		verdict verdict
+	}
+
+	race   record.Race
+	buffer record.Buffer
+}
+
+var suppressions []suppress.Entry
+
+// A verdict is an index into the known races, or says why a race has none.
+type verdict int32
+
+const (
+	verdictSuppressed verdict = -1 - iota
+	verdictTableFull
+	verdictTooFast
+)
+
+type reporter struct{}
+
+// Report implements [detector.Reporter].
+//
+//rpt:nowritebarrierrec
+func (reporter) Report(r detector.Race) {
+	if !isGoMemory(uintptr(r.Addr)) {
+		return
+	}
+	pair := uint64(r.Current.Context)<<32 | uint64(r.Previous.Context)
+	recent := &reports.recent[pair*0x9e3779b97f4a7c15>>54]
+	if recent.pair != pair || recent.verdict == verdictTooFast && mayReport(nanotime()) {
+		recent.pair, recent.verdict = pair, judge(r)
+	}
+	switch v := recent.verdict; v {
+	case verdictSuppressed:
+		counters[record.Suppressed].Add(1)
+		return
+	case verdictTableFull:
+		counters[record.TableFull].Add(1)
+	case verdictTooFast:
+		counters[record.RateLimited].Add(1)
+	default:
+		reports.counts[v].Count++
+		reports.totals[v].Add(1)
+	}
+	reports.seen.Add(1)
+	if control.tuning.HaltOnError {
+		stop()
+		finish()
+		textOutput.flush()
+		jsonOutput.flush()
+		exit(control.tuning.ExitCode)
+	}
+}
+
+func mayReport(now int64) bool { return reports.allowed+reportInterval <= now }
+
+// judge looks a race up, and reports it if it is new.
+func judge(r detector.Race) verdict {
+	race := &reports.race
+	race.Address = r.Addr
+	for i, from := range [...]detector.Access{r.Current, r.Previous} {
+		a := &race.Accesses[i]
+		a.Write, a.Atomic = from.Kind&detector.Write != 0, from.Kind&detector.Atomic != 0
+		a.Goroutine, a.Finished = uint64(from.Thread), from.Finished
+		a.Expression = contexts.node(from.Context).name
+		contexts.symbolise(from.Context, &a.Stack)
+		contexts.symbolise(from.Origin, &a.Created)
+	}
+	if isSuppressed(race) {
+		return verdictSuppressed
+	}
+	fingerprint, key := race.Identify()
+	known := reports.known.Load()
+	for i, k := range reports.keys[:known] {
+		if k == key {
+			return verdict(i)
+		}
+	}
+	now := nanotime()
+	if known == maxKnown {
+		return verdictTableFull
+	} else if !mayReport(now) {
+		return verdictTooFast
+	}
+	reports.allowed = max(reports.allowed, now-reportBurst*reportInterval) + reportInterval
+	reports.keys[known], reports.counts[known].Fingerprint = key, fingerprint
+	publish(race, known)
+	reports.known.Store(known + 1)
+	announce()
+	return verdict(known)
+}
+
+func publish(race *record.Race, index int32) {
+	b := &reports.buffer
+	if b.Reset(); jsonOutput.enabled {
+		race.JSON(b, paths.StripPrefix, &process, unixMillis())
+		jsonOutput.send(b)
+	}
+	b.Reset()
+	race.Text(b, paths.StripPrefix)
+	textOutput.send(b)
+	keep(race, index)
+}
+
+func unixMillis() uint64 {
+	seconds, nanos, _ := time_now()
+	return uint64(max(seconds, 0))*1000 + uint64(nanos)/1e6
+}
+
+func isSuppressed(race *record.Race) bool {
+	for i := range suppressions {
+		entry := &suppressions[i]
+		for j := range race.Accesses {
+			a := &race.Accesses[j]
+			frames, created := a.Stack.Frames(), a.Created.Frames()
+			if entry.TopOnly {
+				frames, created = frames[:min(len(frames), 1)], nil
+			}
+			if matchesAny(entry, frames) || matchesAny(entry, created) {
+				entry.Used = true
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func matchesAny(entry *suppress.Entry, frames []record.Frame) bool {
+	for _, f := range frames {
+		if entry.Matches(f.Function.String()) || entry.Matches(f.File.String()) {
+			return true
+		}
+	}
+	return false
+}

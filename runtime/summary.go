@@ -1,0 +1,105 @@
+package runtime
+
+import (
+	"github.com/rpt/rpt/internal/options"
+	"github.com/rpt/rpt/internal/record"
+)
+
+var period struct {
+	start    int64
+	before   [record.Counters]uint64 // the totals at its start
+	finished bool
+	unused   []record.Name // room for every suppression
+}
+
+// totals returns the counters, with the events that logs have not yet added to the index.
+func totals() (t [record.Counters]uint64) {
+	for c := range t {
+		t[c] = uint64(counters[c].Load())
+	}
+	t[record.Events] = uint64(control.index.Load())
+	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
+		pending := uint64(max(l.granted-l.credit, 0))
+		t[record.Events] += pending
+		t[record.SampledEvents] += pending
+	}
+	t[record.Events] = max(t[record.Events], t[record.SampledEvents]) // they were not read at one instant
+	return t
+}
+
+// periodSoFar returns the summary of the present period, without its lists, and the totals that it ends at.
+func periodSoFar() (s record.Summary, end [record.Counters]uint64) {
+	lock(&control.lock)
+	end = totals()
+	for c := range end {
+		end[c] = max(end[c], period.before[c])
+		s.Counters[c] = end[c] - period.before[c]
+	}
+	s.Mode, s.Delta = control.tuning.Mode.String(), control.tuning.Delta
+	s.Threads, s.Locks = threadsAndLocks()
+	n := &s.Counters
+	followed := n[record.SkippedBudget]+n[record.CutBudget]+n[record.CutBuffer]+n[record.CutMemory] == 0
+	switch {
+	case control.tuning.Mode == options.Off || analyst.failed.Load():
+		s.Epsilon = 1
+	case !followed || n[record.SampledEvents] < n[record.Events]:
+		s.Epsilon = control.params.Achieved(weight(), n[record.SampledEvents], followed)
+	}
+	unlock(&control.lock)
+	return s, end
+}
+
+// summarise ends the period.
+func summarise(final bool) {
+	s, end := periodSoFar()
+	unused := 0
+	for i := range suppressions {
+		if !suppressions[i].Used {
+			period.unused[unused] = record.NameOf(suppressions[i].Text)
+			unused++
+		}
+	}
+	s.Final, s.Counts, s.Unused = final, reports.counts[:reports.known.Load()], period.unused[:unused]
+	b := &reports.buffer
+	if b.Reset(); jsonOutput.enabled {
+		s.JSON(b, &process, unixMillis())
+		jsonOutput.send(b)
+	}
+	if b.Reset(); final && control.tuning.Summary {
+		s.Text(b)
+		textOutput.send(b)
+	}
+	for i := range s.Counts {
+		s.Counts[i].Count = 0
+	}
+	lock(&control.lock)
+	period.before = end
+	unlock(&control.lock)
+}
+
+func checkPeriod() {
+	if now, length := nanotime(), control.tuning.Period; length > 0 && now-period.start >= length {
+		period.start = now
+		summarise(false)
+		lock(&control.lock)
+		restartSchedule()
+		unlock(&control.lock)
+	}
+}
+
+// finish writes the last records of the process.
+func finish() {
+	if period.finished {
+		return
+	}
+	period.finished = true
+	if known := reports.known.Load(); known > 0 {
+		b := &reports.buffer
+		b.Reset()
+		b.Number("Found ", uint64(known))
+		b.Add(" data race(s)\n")
+		textOutput.send(b)
+	}
+	summarise(true)
+	recorder.flush(true)
+}

@@ -1,0 +1,82 @@
+package runtime
+
+import "sync/atomic"
+
+// startThread runs body on a new system thread. The body must call becomeSystemThread first, and never return.
+func startThread(body func()) {
+	systemstack(func() { newm(body, nil, -1) })
+}
+
+// becomeSystemThread tells the scheduler that the calling thread will never run a goroutine,
+// so that it does not stand in the way of "all goroutines are asleep".
+//
+// checkdead stores no pointer unless it is ending the program.
+//
+//rpt:yeswritebarrierrec
+func becomeSystemThread() {
+	lock(&sched.lock)
+	sched.nmsys++
+	checkdead()
+	unlock(&sched.lock)
+}
+
+// A bell wakes one of our threads. Ringing it never blocks.
+type bell struct {
+	state atomic.Int32
+	note  note
+}
+
+const (
+	bellQuiet = iota
+	bellRung
+	bellAwaited
+)
+
+func (b *bell) ring() {
+	if b.state.Load() != bellRung && b.state.Swap(bellRung) == bellAwaited {
+		notewakeup(&b.note)
+	}
+}
+
+// wait returns when the bell has rung since the last wait, or after the timeout. -1 is no timeout.
+func (b *bell) wait(nanoseconds int64) {
+	if b.state.CompareAndSwap(bellQuiet, bellAwaited) {
+		if !notetsleep(&b.note, nanoseconds) && !b.state.CompareAndSwap(bellAwaited, bellQuiet) {
+			notetsleep(&b.note, -1) // it rang just now, and the wake-up is on its way
+		}
+		noteclear(&b.note)
+	}
+	b.state.Store(bellQuiet)
+}
+
+// await polls until done reports true. It gives up when progress has not changed for patience nanoseconds.
+func await(patience int64, progress *atomic.Int64, done func() bool) bool {
+	last, start := progress.Load(), nanotime()
+	for !done() {
+		now := nanotime()
+		switch current := progress.Load(); {
+		case current != last:
+			last, start = current, now
+		case now-start > patience:
+			return false
+		case now-start < 50e3:
+			osyield()
+		default:
+			usleep(50)
+		}
+	}
+	return true
+}
+
+// systemMemory is the [offheap.Source] of the analyst.
+type systemMemory struct{}
+
+func (systemMemory) Map(size uintptr) uintptr {
+	addr := uintptr(sysAllocOS(size, memoryName))
+	if addr == 0 {
+		throw("out of memory") // which only switches the detector off
+	}
+	return addr
+}
+
+func (systemMemory) Unmap(addr, size uintptr) { unmap(addr, size) }

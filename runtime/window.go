@@ -1,0 +1,203 @@
+package runtime
+
+import (
+	"sync/atomic"
+
+	"github.com/rpt/rpt/detector"
+	"github.com/rpt/rpt/internal/options"
+	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/runtime/lease"
+)
+
+// window holds the one word that says whether an event is logged, and for which window.
+// Its low half counts openings and closings; its high half counts sweeps (see outdateLogs).
+var window struct {
+	_     [64]byte
+	state atomic.Int64
+	_     [64]byte
+}
+
+func isOpen(state int64) bool { return state&1 != 0 }
+
+// control decides when windows open and close. No thread waits while it holds the lock.
+var control struct {
+	_     [64]byte
+	index atomic.Int64 // the global event index
+	until atomic.Int64 // the index at which to decide again
+
+	lock     mutex
+	tuning   options.Tuning
+	params   detector.Params
+	schedule detector.Schedule
+	base     int64 // the index at which the schedule started
+	watchers int   // calls of rpt.Watch in progress
+	stopped  bool  // for good: the program is exiting, or the detector failed
+	patient  bool  // a full log waits for the analyst
+	threads  uint64
+	locks    atomic.Int64 // measured by the analyst
+}
+
+// counters only grow. A summary shows the difference from the one before.
+var counters [record.Counters]atomic.Int64
+
+const (
+	minLease  = 32
+	maxLease  = 16 << 10
+	maxCredit = 1 << 10
+	maxInt    = int(^uint(0) >> 1)
+)
+
+// advance adds n events to the index, and returns how many more each P may take before it is back.
+func advance(n int64) int64 {
+	index := control.index.Add(n)
+	if index >= control.until.Load() {
+		lock(&control.lock)
+		decide()
+		unlock(&control.lock)
+	}
+	return (control.until.Load() - index) / int64(gomaxprocs)
+}
+
+// renewLease pays for what gp counted outside windows, and grants it more. It runs on the system stack.
+func renewLease(gp *g) {
+	state := window.state.Load()
+	if isOpen(state) || gp.rptLease >= 0 || gp.stackguard0 == stackFork {
+		return
+	}
+	used := int64(gp.rpt.granted)
+	if gp.rpt.window == uint32(state) { // otherwise the debt is from a window, which counted those events itself
+		used -= int64(gp.rptLease)
+	}
+	grant := min(max(advance(used), minLease), maxLease)
+	gp.rpt.window, gp.rpt.granted, gp.rptLease = uint32(state), int16(grant), int(grant)
+}
+
+// rptAffords is called when a loop's n events were more than the lease held.
+// If no window is open or due within them, it pays for them. Otherwise it gives them back.
+//
+//go:nosplit
+//rpt:linkname rptAffords
+func rptAffords(n int) bool {
+	gp := getg()
+	state := window.state.Load()
+	if isOpen(state) || gp != gp.m.curg || gp.rpt.window != uint32(state) ||
+		int64(gp.rpt.granted)-int64(gp.rptLease) >= control.until.Load()-control.index.Load() {
+		gp.rptLease += n
+		return false
+	}
+	systemstack(func() { renewLease(gp) })
+	return true
+}
+
+// renewCredit adds the events that l has logged to the index, and grants it more.
+func (l *log) renewCredit() {
+	used := int64(l.granted - l.credit)
+	l.granted, l.credit = 0, 0
+	counters[record.SampledEvents].Add(used)
+	if !control.patient {
+		l.chargeLogging(used)
+	}
+	l.granted = int32(min(max(advance(used), 1), maxCredit))
+	l.credit = l.granted
+}
+
+// weight returns the paper's m. The lock is held.
+func weight() uint64 {
+	threads, locks := threadsAndLocks()
+	return detector.Weight(threads, locks)
+}
+
+// threadsAndLocks returns the paper's |T| and h. The lock is held.
+func threadsAndLocks() (threads, locks uint64) {
+	// Go reuses the g of a finished goroutine, so their number follows the peak of live ones.
+	control.threads = max(control.threads, uint64(max(int64(allglen)-int64(sched.ngsys.Load()), 1)))
+	threads, locks = control.threads, uint64(control.locks.Load())
+	if t := control.tuning.Threads; t >= 0 {
+		threads = uint64(t)
+	}
+	if h := control.tuning.Locks; h >= 0 {
+		locks = uint64(h)
+	}
+	return threads, locks
+}
+
+// restartSchedule begins the schedule at the present index. The lock is held.
+func restartSchedule() {
+	t := &control.tuning
+	control.params = detector.Params{
+		Epsilon: t.Epsilon, Delta: t.Delta, Events: t.Events, Window: t.Window, Rate: t.Rate,
+		Seed: control.params.Seed + 1,
+	}
+	control.base = control.index.Load()
+	control.schedule.Init(control.params, weight())
+	decide()
+}
+
+// decide opens or closes the window, and sets the index at which to decide again. The lock is held.
+func decide() {
+	t := &control.tuning
+	whole := t.Mode == options.Full || control.watchers > 0
+	control.patient = whole || t.Budget == 0
+	switch {
+	case control.stopped || t.Mode == options.Off:
+		setWindow(false, detector.Never)
+	case whole:
+		setWindow(true, detector.Never)
+	default:
+		index := uint64(control.index.Load() - control.base)
+		open, until := control.schedule.At(index, weight())
+		wasOpen := isOpen(window.state.Load())
+		switch {
+		case !open || t.Budget == 0:
+			setWindow(open, until)
+		case affordable(wasOpen):
+			setWindow(true, min(until, index+budgetInterval))
+		case wasOpen:
+			cutWindow(record.CutBudget)
+		default:
+			cutWindow(record.SkippedBudget)
+		}
+	}
+}
+
+// cutWindow gives up the present window. The lock is held.
+func cutWindow(why record.Counter) {
+	counters[why].Add(1)
+	setWindow(false, control.schedule.Cut(uint64(control.index.Load()-control.base), weight()))
+}
+
+// setWindow is called with the lock held. The gates open before the state does and close
+// after it, so whoever follows a logged event finds the gates open.
+func setWindow(open bool, until uint64) {
+	control.until.Store(control.base + int64(until))
+	switch {
+	case open == isOpen(window.state.Load()):
+	case open:
+		lease.RptGate.Shut, lease.RptGate.Floor = false, maxInt
+		window.state.Add(1)
+		counters[record.Windows].Add(1)
+	default:
+		window.state.Add(1)
+		lease.RptGate.Shut, lease.RptGate.Floor = true, 0
+	}
+}
+
+// loseEvent ends the window, because an event cannot be logged. A window that lacked an edge would invent races.
+func loseEvent() {
+	lock(&control.lock)
+	if isOpen(window.state.Load()) {
+		cutWindow(record.CutBuffer)
+		if control.tuning.Mode == options.Full || control.watchers > 0 {
+			decide() // the next window starts at once
+		}
+	}
+	unlock(&control.lock)
+}
+
+// stop closes the window for good.
+func stop() {
+	lock(&control.lock)
+	control.stopped = true
+	decide()
+	unlock(&control.lock)
+}
