@@ -1,0 +1,104 @@
+package merge
+
+import (
+	"time"
+
+	"github.com/rpt/rpt/internal/logscan"
+	"github.com/rpt/rpt/internal/record"
+)
+
+// The version and type of a Report's JSON form. Adding a field does not change the version.
+const (
+	Version    = 1
+	reportType = "report"
+)
+
+// A Report is the result of merging logs. Its JSON form is the output of "report -format json".
+type Report struct {
+	Version  int           `json:"version"`
+	Type     string        `json:"type"`
+	Races    []Race        `json:"races"` // most often seen first
+	Unlisted Unlisted      `json:"unlisted,omitzero"`
+	Baseline *Comparison   `json:"baseline,omitempty"`
+	Sampling Sampling      `json:"sampling"`
+	Input    logscan.Stats `json:"input"`
+}
+
+// A Race is everything known about one fingerprint.
+type Race struct {
+	Fingerprint record.Fingerprint `json:"fingerprint"`
+	New         bool               `json:"new"` // not in the baseline, or there is no baseline
+	Count       uint64             `json:"count"`
+	FirstSeen   time.Time          `json:"first_seen,omitzero"`
+	LastSeen    time.Time          `json:"last_seen,omitzero"`
+	Hosts       Names              `json:"hosts"`
+	Builds      Names              `json:"builds"`
+	Programs    Names              `json:"programs"`
+	// Accesses come from the latest record, whose lines are the likeliest to match the source.
+	// There are none for a race that only summaries name.
+	Accesses []record.Access  `json:"accesses"`
+	Origin   logscan.Position `json:"origin"` // of that record, or of the first such summary
+}
+
+// Names is a set of which only the first MaxNames members are kept.
+type Names struct {
+	Count int      `json:"count"`
+	Names []string `json:"names"`
+}
+
+// Unlisted counts the records and summary entries of races for which there was no room.
+type Unlisted struct {
+	Sightings int `json:"sightings"`
+	New       int `json:"new"` // those of them that the baseline lacks
+}
+
+// A Comparison counts races by whether the baseline has them.
+type Comparison struct {
+	New     int `json:"new"`
+	Known   int `json:"known"`
+	NotSeen int `json:"not_seen"` // only in the baseline; sampling may have missed them
+}
+
+// Sampling adds up the summaries.
+type Sampling struct {
+	Summaries     int            `json:"summaries"`
+	SummariesOff  int            `json:"summaries_off"` // those of them with mode=off
+	Processes     int            `json:"processes"`     // that wrote any JSON record
+	Events        uint64         `json:"events"`
+	SampledEvents uint64         `json:"sampled_events"`
+	Windows       uint64         `json:"windows"`
+	WorstEpsilon  float64        `json:"worst_epsilon"`
+	WorstDelta    float64        `json:"worst_delta"`
+	Suppressed    uint64         `json:"suppressed"`
+	Dropped       record.Dropped `json:"dropped"`
+}
+
+// Failed reports whether the logs show a race that the baseline, if there is one, lacks.
+func (r *Report) Failed() bool {
+	if r.Baseline != nil {
+		return r.Baseline.New > 0 || r.Unlisted.New > 0
+	}
+	dropped := r.Sampling.Dropped
+	return len(r.Races) > 0 || r.Unlisted.New > 0 || dropped.ReportsTableFull > 0 || dropped.ReportsRateLimited > 0
+}
+
+func (s *Sampling) add(summary *record.Summary) {
+	s.Summaries++
+	if summary.Mode == "off" {
+		s.SummariesOff++
+	}
+	s.WorstEpsilon = max(s.WorstEpsilon, summary.Epsilon)
+	s.WorstDelta = max(s.WorstDelta, summary.Delta)
+	s.Events += summary.Events
+	s.SampledEvents += summary.SampledEvents
+	s.Windows += summary.Windows
+	s.Suppressed += summary.Suppressed
+	total, d := &s.Dropped, summary.Dropped
+	total.WindowsSkippedBudget += d.WindowsSkippedBudget
+	total.WindowsCutBudget += d.WindowsCutBudget
+	total.WindowsCutBuffer += d.WindowsCutBuffer
+	total.WindowsCutMemory += d.WindowsCutMemory
+	total.ReportsTableFull += d.ReportsTableFull
+	total.ReportsRateLimited += d.ReportsRateLimited
+	total.WritesFailed += d.WritesFailed
+}
