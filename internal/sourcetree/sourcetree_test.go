@@ -1,0 +1,56 @@
+package sourcetree
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/rpt/rpt/internal/record"
+)
+
+func TestLookup(t *testing.T) {
+	const source = "package cart\r\n\r\nfunc Add() {\r\n\tn++\r\n}\r\n"
+	outside := t.TempDir()
+	dir := filepath.Join(outside, "checkout")
+	for _, err := range []error{
+		os.MkdirAll(filepath.Join(dir, "cart"), 0o777),
+		os.WriteFile(filepath.Join(dir, "cart", "cart.go"), []byte(source), 0o666),
+		os.WriteFile(filepath.Join(dir, "cart.txt"), []byte(source), 0o666),
+		os.WriteFile(filepath.Join(outside, "private.go"), []byte(source), 0o666),
+		os.Symlink("../private.go", filepath.Join(dir, "link.go")),
+	} {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	tree, err := Open(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer tree.Close()
+	for _, c := range []struct {
+		function, file string
+		line           int
+		path           string
+		excerpt        bool
+	}{
+		{"shop/cart.Add", "/build/shop/cart/cart.go", 4, "cart/cart.go", true},
+		{"shop/cart.Add[...].func1", `C:\shop\cart\cart.go`, 4, "cart/cart.go", true},
+		{"shop/cart.Add", "shop/cart/cart.go", 1, "cart/cart.go", false}, // the source has changed
+		{"shop/cart.Remove", "shop/cart/cart.go", 4, "", false},
+		{"other/cart.Add", "/mod/other@v1.0.0/cart/cart.go", 4, "", false},
+		{"cart.Add", "cart.txt", 4, "", false},
+		{"cart.Add", "../private.go", 4, "", false},
+		{"cart.Add", filepath.Join(outside, "private.go"), 4, "", false},
+		{"cart.Add", "link.go", 4, "", false},
+	} {
+		frame := record.Frame{Function: c.function, File: c.file, Line: c.line}
+		if path, _ := tree.Path(frame); path != c.path {
+			t.Errorf("Path(%v) = %q, want %q", frame, path, c.path)
+		}
+		lines := tree.Excerpt(frame, 2)
+		if (lines != nil) != c.excerpt || c.excerpt && (len(lines) != 4 || lines[2] != Line{4, "\tn++"}) {
+			t.Errorf("Excerpt(%v) = %v", frame, lines)
+		}
+	}
+}
