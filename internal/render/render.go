@@ -1,0 +1,63 @@
+// Package render writes a merged report as text, JSON, SARIF or HTML.
+//
+// Every string in a report comes from a log, and a log can hold anything: each format keeps such strings
+// from being taken for control sequences, links or markup.
+package render
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+
+	"github.com/rpt/rpt/internal/merge"
+	"github.com/rpt/rpt/internal/sourcetree"
+)
+
+// A Format is a kind of output. It is a flag.Value.
+type Format string
+
+// The formats.
+const (
+	Text  Format = "text"
+	JSON  Format = "json"
+	SARIF Format = "sarif"
+	HTML  Format = "html"
+)
+
+func (f *Format) String() string { return string(*f) }
+
+// Set chooses the format of that name.
+func (f *Format) Set(name string) error {
+	switch Format(name) {
+	case Text, JSON, SARIF, HTML:
+		*f = Format(name)
+		return nil
+	}
+	return errors.New("want text, json, sarif or html")
+}
+
+// Options say how to write a report.
+type Options struct {
+	Format Format           // text if empty
+	Color  bool             // for text
+	Source *sourcetree.Tree // for HTML's source lines and SARIF's paths; may be nil
+}
+
+// Write writes r to w.
+func Write(w io.Writer, r *merge.Report, o Options) error {
+	switch o.Format {
+	case JSON:
+		return writeJSON(w, r)
+	case SARIF:
+		return writeJSON(w, newSARIF(r, o.Source))
+	case HTML:
+		return writeHTML(w, r, o.Source)
+	}
+	return writeText(w, r, o.Color)
+}
+
+func writeJSON(w io.Writer, v any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(v)
+}

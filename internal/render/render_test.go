@@ -1,0 +1,143 @@
+package render
+
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+
+	"github.com/rpt/rpt/internal/logscan"
+	"github.com/rpt/rpt/internal/merge"
+	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/sourcetree"
+)
+
+const hitsRace = 0xe237bfd0292fbf75
+
+func fleet(t *testing.T, baseline merge.Baseline) *merge.Report {
+	t.Helper()
+	m := merge.New(baseline)
+	s := logscan.Scanner{Found: m.Add}
+	if err := s.ScanPath("../merge/testdata/v1.jsonl"); err != nil {
+		t.Fatal(err)
+	}
+	return m.Report(s.Stats)
+}
+
+func written(t *testing.T, r *merge.Report, o Options) string {
+	t.Helper()
+	source, err := sourcetree.Open("testdata")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer source.Close()
+	o.Source = source
+	var out strings.Builder
+	if err := Write(&out, r, o); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func wantInOrder(t *testing.T, out string, parts ...string) {
+	t.Helper()
+	rest := out
+	for _, part := range parts {
+		var ok bool
+		if _, rest, ok = strings.Cut(rest, part); !ok {
+			t.Fatalf("%q is missing or out of order in:\n%s", part, out)
+		}
+	}
+}
+
+func results(t *testing.T, r *merge.Report) []sarifResult {
+	t.Helper()
+	var log sarifLog
+	if err := json.Unmarshal([]byte(written(t, r, Options{Format: SARIF})), &log); err != nil {
+		t.Fatal(err)
+	}
+	return log.Runs[0].Results
+}
+
+func TestText(t *testing.T) {
+	wantInOrder(t, written(t, fleet(t, nil), Options{}),
+		"#1 s.hits, seen 17 times\n", "2026-03-01 09:02:11 UTC", "2026-03-02 14:40:00 UTC", "web-1, web-2",
+		"Read of s.hits by goroutine 34:\n    main.(*stats).add  /src/shop/main.go:11\n", "Previous write of s.hits",
+		"#2 s.paths[path] and s.paths, seen 2 times\n",
+		"2 data races\n", "0.4%: 6,000,000 of 1,500,000,000 events", "ε ≤ 0.02", "budget did not afford: 3.")
+	wantInOrder(t, written(t, fleet(t, merge.Baseline{hitsRace: true}), Options{}),
+		"17 times (in the baseline: e237bfd0292fbf75)\n\n#2", "(new)", "2 data races: 1 new, 1 in the baseline")
+	wantInOrder(t, written(t, fleet(t, nil), Options{Color: true}), "\x1b[1;31m2 data races\x1b[0m")
+}
+
+func TestCleanRunSaysItWasSampled(t *testing.T) {
+	clean := &merge.Report{Sampling: merge.Sampling{Summaries: 1, Events: 1e9, SampledEvents: 1}}
+	for _, format := range []Format{Text, HTML} {
+		wantInOrder(t, written(t, clean, Options{Format: format}), "No data race found", "under 0.001%", "can still be there")
+	}
+	if got := results(t, clean); got == nil || len(got) > 0 {
+		t.Errorf("got results %#v, want an empty list", got)
+	}
+}
+
+func TestHTML(t *testing.T) {
+	wantInOrder(t, written(t, fleet(t, merge.Baseline{hitsRace: true}), Options{Format: HTML}),
+		"0.4%", `href="#race-e237bfd0292fbf75"`, "in the baseline", `id="race-e237bfd0292fbf75"`,
+		"<mark><i>11</i>    s.hits&#43;&#43;</mark>", "<mark><i>16</i>    s.hits = 0</mark>")
+}
+
+func TestSARIF(t *testing.T) {
+	got := results(t, fleet(t, merge.Baseline{hitsRace: true}))
+	if len(got) != 2 {
+		t.Fatalf("got %d results, want 2", len(got))
+	}
+	first, at := got[0], got[0].Locations[0].Physical
+	if at.Artifact.URI != "shop/main.go" || at.Region.StartLine != 11 || first.RelatedLocations[1].Physical.Region.StartLine != 16 ||
+		len(first.Stacks) != 4 || first.OccurrenceCount != 17 || first.PartialFingerprints["rptinstrument/v1"] != "e237bfd0292fbf75" ||
+		first.BaselineState != "unchanged" || got[1].BaselineState != "new" {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestSARIFPlaceOutsideTheCheckout(t *testing.T) {
+	for file, want := range map[string]string{
+		"/my src/a#b.go":   "file:///my%20src/a%23b.go",
+		`C:\src\a.go`:      "file:///C:/src/a.go",
+		"//host/a.go":      "file:///host/a.go",
+		"javascript:go(1)": "./javascript:go%281%29",
+		"":                 "unknown",
+	} {
+		// A race with no stacks is placed at its line of the log.
+		r := &merge.Report{Races: []merge.Race{{Origin: logscan.Position{File: file}}}}
+		if at := results(t, r)[0].Locations[0].Physical; at.Artifact.URI != want || at.Region.StartLine != 1 {
+			t.Errorf("%q: got %+v, want %q at line 1", file, at, want)
+		}
+	}
+}
+
+func TestLogTextStaysText(t *testing.T) {
+	const s = "<script>\x1b[2J\u009b\u202e\r[a](b){0}"
+	frames := []record.Frame{{Function: s, File: s}}
+	access := record.Access{Kind: s, Expression: s, Stack: frames, Created: frames}
+	names := merge.Names{Count: 1, Names: []string{s}}
+	at := logscan.Position{File: s}
+	r := &merge.Report{
+		Races: []merge.Race{{Hosts: names, Builds: names, Programs: names, Origin: at, Accesses: []record.Access{access, access}}},
+		Input: logscan.Stats{CutOff: 1, Examples: []logscan.Skip{{Position: at, Reason: s}}},
+	}
+	for format, c := range map[Format]struct {
+		want   string
+		banned []string
+	}{
+		Text:  {`<script>\x1b[2J\u009b\u202e\r[a](b){0}`, nil},
+		HTML:  {`&lt;script&gt;\x1b[2J`, []string{"<script"}},
+		SARIF: {`\\[a\\](b){{0}}`, []string{"[a](b)", `\u001b`}},
+	} {
+		out := written(t, r, Options{Format: format})
+		wantInOrder(t, out, c.want)
+		for _, banned := range append(c.banned, "\x1b", "\u009b", "\u202e", "\r") {
+			if strings.Contains(out, banned) {
+				t.Errorf("%s output holds %q", format, banned)
+			}
+		}
+	}
+}

@@ -1,0 +1,204 @@
+package render
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/rpt/rpt/internal/logscan"
+	"github.com/rpt/rpt/internal/merge"
+	"github.com/rpt/rpt/internal/record"
+)
+
+// Visible spells out the characters of s that would act on a terminal or reorder text, as Go escapes.
+func Visible(s string) string {
+	var b strings.Builder
+	for _, r := range s { // a byte that is not UTF-8 comes as U+FFFD
+		if unicode.IsGraphic(r) {
+			b.WriteRune(r)
+		} else {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return b.String()
+}
+
+// Skipped describes the input that could not be used, a line for the total and one for each example.
+func Skipped(s logscan.Stats) []string {
+	if s.Skipped() == 0 {
+		return nil
+	}
+	lines := []string{fmt.Sprintf("Skipped input, which may hide races: %s cut off, %s too long, %s malformed.",
+		number(s.CutOff), number(s.TooLong), number(s.Malformed))}
+	for _, skip := range s.Examples {
+		lines = append(lines, Visible(skip.String()+": "+skip.Reason))
+	}
+	return lines
+}
+
+func number[N int | uint64](n N) string {
+	digits := fmt.Sprint(n)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}
+
+func counted[N int | uint64](n N, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return number(n) + " " + many
+}
+
+func headline(r *merge.Report) string {
+	races := counted(len(r.Races), "data race", "data races")
+	switch {
+	case len(r.Races) == 0 && r.Failed():
+		return "Data races were seen, but their reports were dropped"
+	case len(r.Races) == 0:
+		return "No data race found"
+	case r.Baseline != nil:
+		return fmt.Sprintf("%s: %s new, %s in the baseline", races, number(r.Baseline.New), number(r.Baseline.Known))
+	}
+	return races
+}
+
+// title names what was accessed, or, where no expression is known, who accessed it.
+func title(r merge.Race) string {
+	var expressions, functions []string
+	for _, a := range r.Accesses {
+		if a.Expression != "" {
+			expressions = append(expressions, a.Expression)
+		}
+		if site, ok := a.Site(); ok {
+			functions = append(functions, site.Function)
+		}
+	}
+	switch {
+	case len(expressions) > 0:
+		return Visible(strings.Join(slices.Compact(expressions), " and "))
+	case len(functions) > 0:
+		return Visible(strings.Join(slices.Compact(functions), " and "))
+	}
+	return "race " + r.Fingerprint.String()
+}
+
+const (
+	noAccesses = "No stacks: a summary counts this race, but its own record is missing or did not fit."
+	noStack    = "The stack is not known."
+)
+
+// action describes the i'th access of a race, as in "Previous write of s.hits by goroutine 8".
+func action(i int, a record.Access) string {
+	text := "read"
+	if a.Kind == record.Write {
+		text = "write"
+	}
+	if a.Atomic {
+		text = "atomic " + text
+	}
+	if i > 0 {
+		text = "previous " + text
+	}
+	text = strings.ToUpper(text[:1]) + text[1:]
+	if a.Expression != "" {
+		text += " of " + Visible(a.Expression)
+	}
+	if a.Goroutine == record.MainGoroutine && len(a.Created) == 0 {
+		return text + " by the main goroutine"
+	}
+	return fmt.Sprintf("%s by goroutine %d", text, a.Goroutine)
+}
+
+func place(f record.Frame) string { return fmt.Sprintf("%s:%d", Visible(f.File), f.Line) }
+
+// A fact is a labelled value.
+type fact struct{ Label, Value string }
+
+func raceFacts(r merge.Race) []fact {
+	const layout = time.DateTime + " UTC"
+	var facts []fact
+	if !r.FirstSeen.IsZero() {
+		facts = append(facts, fact{"First seen", r.FirstSeen.Format(layout)}, fact{"Last seen", r.LastSeen.Format(layout)})
+	}
+	for _, f := range []fact{{"Hosts", some(r.Hosts)}, {"Builds", some(r.Builds)}, {"Programs", some(r.Programs)}} {
+		if f.Value != "" {
+			facts = append(facts, f)
+		}
+	}
+	return append(facts, fact{"Fingerprint", r.Fingerprint.String()}, fact{"Log", Visible(r.Origin.String())})
+}
+
+// some lists the first few of a set's names.
+func some(set merge.Names) string {
+	shown := set.Names[:min(len(set.Names), 5)]
+	text := Visible(strings.Join(shown, ", "))
+	switch rest := set.Count - len(shown); {
+	case rest == 0:
+		return text
+	case len(shown) == 0:
+		return number(rest)
+	default:
+		return text + " and " + number(rest) + " more"
+	}
+}
+
+// coverage says how much was read and sampled.
+func coverage(r *merge.Report) []fact {
+	s, in := r.Sampling, r.Input
+	read := fmt.Sprintf("%s in %s of %s", counted(in.Records, "record", "records"), counted(in.Lines, "line", "lines"), counted(in.Files, "file", "files"))
+	if s.Processes > 0 {
+		read += ", from " + counted(s.Processes, "process", "processes")
+	}
+	facts := []fact{{"Read", read}}
+	if s.Summaries == 0 {
+		return append(facts, fact{"Sampled", "not known: the input has no summary"})
+	}
+	return append(facts,
+		fact{"Sampled", fmt.Sprintf("%s%s of %s, in %s", share(s), number(s.SampledEvents), counted(s.Events, "event", "events"), counted(s.Windows, "window", "windows"))},
+		fact{"Achieved", fmt.Sprintf("ε ≤ %.3g and δ ≤ %.3g, over %s", s.WorstEpsilon, s.WorstDelta, counted(s.Summaries, "summary", "summaries"))})
+}
+
+func share(s merge.Sampling) string {
+	if s.Events == 0 {
+		return ""
+	}
+	percent := 100 * float64(s.SampledEvents) / float64(s.Events)
+	if 0 < percent && percent < 0.001 {
+		return "under 0.001%: "
+	}
+	return fmt.Sprintf("%.3g%%: ", percent)
+}
+
+// caveats lists the reasons why the report may not be the whole truth, skipped input apart.
+func caveats(r *merge.Report) []string {
+	var lines []string
+	note := func(n uint64, label string) {
+		if n > 0 {
+			lines = append(lines, label+": "+number(n)+".")
+		}
+	}
+	s := r.Sampling
+	if len(r.Races) == 0 && s.SampledEvents < s.Events {
+		lines = append(lines, "Only sampled events were checked, so a rare race can still be there.")
+	}
+	note(uint64(r.Unlisted.Sightings), "Sightings of further races that did not fit in this report")
+	if r.Baseline != nil {
+		note(uint64(r.Unlisted.New), "Of those, sightings of new races")
+		note(uint64(r.Baseline.NotSeen), "Races in the baseline that were not seen")
+	}
+	note(uint64(s.SummariesOff), "Summaries from processes with detection off")
+	note(s.Suppressed, "Occurrences hidden by suppressions")
+	note(s.Dropped.WindowsSkippedBudget, "Windows that the budget did not afford")
+	note(s.Dropped.WindowsCutBudget, "Windows ended early by the budget")
+	note(s.Dropped.WindowsCutBuffer, "Windows ended early because an event could not be logged")
+	note(s.Dropped.WindowsCutMemory, "Times that a detector forgot its state at a memory limit")
+	note(s.Dropped.ReportsTableFull, "Occurrences not reported because the table of races was full")
+	note(s.Dropped.ReportsRateLimited, "Occurrences not reported because they came too fast")
+	note(s.Dropped.WritesFailed, "Records that a process could not write")
+	return lines
+}
