@@ -1,0 +1,77 @@
+package main
+
+import (
+	"os"
+	"strings"
+	"testing"
+)
+
+func TestReportCommand(t *testing.T) {
+	read := func(path string) string {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(text)
+	}
+	fleet := read("../../internal/merge/testdata/v1.jsonl")
+	lines := strings.SplitAfter(fleet, "\n")
+	files := map[string]string{
+		"fleet.log":  fleet,
+		"-odd.log":   fleet,
+		"first.log":  lines[0],
+		"clean.log":  lines[5],
+		"cut.log":    lines[0][:80],
+		"other.log":  "served\n",
+		"saved.json": read("../../internal/merge/testdata/v1-report.json"),
+	}
+	for _, c := range []struct {
+		args       string
+		status     int
+		file, want string
+	}{
+		{"fleet.log", 66, "stdout", "\n2 data races\n"},
+		{"", 66, "stdout", "stdin:3"},
+		{"clean.log -", 66, "stdout", "stdin:3"},
+		{".", 66, "stdout", "s.hits, seen 17 times"},
+		{"-- -odd.log", 66, "stdout", "2 data races"},
+		{"clean.log", 0, "stdout", "No data race found"},
+		{"clean.log cut.log", 0, "stdout", "cut.log:1: the record is cut off"},
+		{"clean.log cut.log -format=json", 0, "stderr", "cut.log:1: the record is cut off"},
+		{"fleet.log -format sarif first.log", 66, "stdout", `"version": "2.1.0"`},
+		{"fleet.log -o page.html", 66, "page.html", "<!DOCTYPE html>"},
+		{"fleet.log -o page.html -format json", 66, "page.html", `"type": "report"`},
+		{"-baseline saved.json fleet.log", 0, "stdout", "0 new, 2 in the baseline"},
+		{"-baseline first.log fleet.log", 66, "stdout", "1 new, 1 in the baseline"},
+		{"-baseline other.log fleet.log", 2, "stderr", "-baseline: other.log is neither"},
+		{"other.log", 2, "stderr", "no race or summary record"},
+		{"cut.log", 2, "stderr", "1 cut off"},
+		{"fleet.log missing.log", 2, "stderr", "open missing.log"},
+		{"fleet.log -format xml", 2, "stderr", "want text, json, sarif or html"},
+		{"fleet.log -o", 2, "stderr", "needs an argument"},
+		{"fleet.log -o fleet.log", 2, "fleet.log", fleet},
+		{"fleet.log -format html -source missing", 2, "stderr", "-source"},
+	} {
+		t.Run(c.args, func(t *testing.T) {
+			t.Chdir(t.TempDir())
+			for name, text := range files {
+				if err := os.WriteFile(name, []byte(text), 0o666); err != nil {
+					t.Fatal(err)
+				}
+			}
+			for stream, name := range map[**os.File]string{&os.Stdin: "fleet.log", &os.Stdout: "stdout", &os.Stderr: "stderr"} {
+				file, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE, 0o666)
+				if err != nil {
+					t.Fatal(err)
+				}
+				saved := *stream
+				*stream = file
+				defer func() { *stream = saved; file.Close() }()
+			}
+			status := reportCommand.run(strings.Fields(c.args))
+			if got := read(c.file); status != c.status || !strings.Contains(got, c.want) {
+				t.Errorf("exit %d, want %d; %s should hold %q:\n%s\nstderr: %s", status, c.status, c.file, c.want, got, read("stderr"))
+			}
+		})
+	}
+}
