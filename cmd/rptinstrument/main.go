@@ -5,7 +5,7 @@ package main
 
 import "os"
 
-var commands = []*command{}
+var commands = []*command{analyzeCommand}
 
 func main() { os.Exit(dispatch(os.Args[1:])) }
 
