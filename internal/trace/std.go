@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/rpt/rpt/detector"
@@ -39,10 +41,19 @@ func (t *nameTable) number(name []byte) uint64 {
 			t.numbers = map[string]uint64{}
 		}
 		n = uint64(len(t.names))
-		t.names = append(t.names, string(name))
-		t.numbers[t.names[n]] = n
+		key := string(name)
+		t.numbers[key], t.names = n, append(t.names, printable(key))
 	}
 	return n
+}
+
+// printable escapes control characters, and the bytes of a code page, which cannot be told from the file.
+func printable(name string) string {
+	if utf8.ValidString(name) && !strings.ContainsFunc(name, unicode.IsControl) {
+		return name
+	}
+	quoted := strconv.Quote(name)
+	return quoted[1 : len(quoted)-1]
 }
 
 type textNames struct {

@@ -120,6 +120,13 @@ func TestTextAsEditorsSaveIt(t *testing.T) {
 	}
 }
 
+func TestCodePageIsNotGuessed(t *testing.T) {
+	trace, events := mustLoad(t, "T0|w(caf\xe9)|1\nT0|w(caf\xe8)|2\n")
+	if a, b := trace.Variable(events[0].Addr), trace.Variable(events[1].Addr); a != `caf\xe9` || b != `caf\xe8` {
+		t.Errorf("the variables are %s and %s", a, b)
+	}
+}
+
 func TestBinaryFromPipeAndGzip(t *testing.T) {
 	data := sample(t, "version1.rpt")
 	z := zipped(data)

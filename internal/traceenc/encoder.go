@@ -78,10 +78,16 @@ func (e *Encoder) Free(addr, size uint64) {
 	}
 }
 
-// Acquire records a call of the detector's method of that name, as do Release, Merge and Exchange.
-func (e *Encoder) Acquire(thread, addr uint64)  { e.edge(CodeAcquire, thread, addr) }
-func (e *Encoder) Release(thread, addr uint64)  { e.edge(CodeRelease, thread, addr) }
-func (e *Encoder) Merge(thread, addr uint64)    { e.edge(CodeMerge, thread, addr) }
+// Acquire records that thread takes in what addr holds.
+func (e *Encoder) Acquire(thread, addr uint64) { e.edge(CodeAcquire, thread, addr) }
+
+// Release records that thread replaces what addr holds.
+func (e *Encoder) Release(thread, addr uint64) { e.edge(CodeRelease, thread, addr) }
+
+// Merge records that thread adds to what addr holds.
+func (e *Encoder) Merge(thread, addr uint64) { e.edge(CodeMerge, thread, addr) }
+
+// Exchange records a Release and an Acquire of what addr held before.
 func (e *Encoder) Exchange(thread, addr uint64) { e.edge(CodeExchange, thread, addr) }
 
 // Lock records an Acquire that takes a mutex.
