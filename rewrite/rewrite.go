@@ -105,7 +105,13 @@ type Config struct {
 	// CounterPrefix starts the names of the package's coverage counters, if it has any.
 	CounterPrefix string
 	// Avoid lists lines whose functions must be left unwatched.
-	Avoid []token.Position
+	Avoid []Fault
+}
+
+// A Fault is an error that the type checker or the compiler found.
+type Fault struct {
+	token.Position
+	Message string
 }
 
 // A Result is a rewritten package.
@@ -191,7 +197,7 @@ func (f *file) watchDecl(decl ast.Decl, noInline bool) (why string) {
 	from, to := f.Fset.Position(decl.Pos()), f.Fset.Position(decl.End())
 	for _, p := range f.config.Avoid {
 		if filepath.Base(p.Filename) == filepath.Base(from.Filename) && from.Line <= p.Line && p.Line <= to.Line {
-			return "the compiler refused its rewritten form"
+			return p.Message
 		}
 	}
 	undo := f.Checkpoint(decl)

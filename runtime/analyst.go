@@ -5,8 +5,8 @@ import (
 	"unsafe"
 
 	"github.com/rpt/rpt/detector"
+	"github.com/rpt/rpt/internal/emit"
 	"github.com/rpt/rpt/internal/protocol"
-	"github.com/rpt/rpt/internal/record"
 )
 
 // The analyst is the thread that merges the logs into one order and feeds the engine.
@@ -131,11 +131,11 @@ func (l *log) analyse(last uint64) {
 }
 
 func (l *log) analyseAccess(e *entry) {
-	name := record.NameAt(uintptr(e.c&(1<<nameSizeShift-1)), int(e.c>>nameSizeShift))
+	name := emit.NameAt(uintptr(e.c&(1<<nameSizeShift-1)), int(e.c>>nameSizeShift))
 	context := contexts.child(l.stack.context(int(e.depth)), uintptr(e.b), name)
 	analyst.engine.Access(l.thread, e.a, uint64(e.wide), detector.Kind(e.small), context)
 	if recorder.enabled {
-		recorder.access(l.thread, e, context)
+		recorder.recordAccess(l.thread, e, context)
 	}
 	checkLimits()
 }
@@ -180,7 +180,7 @@ func (l *log) analyseOrdered(e *entry) {
 		engine.Free(e.c, e.b)
 	}
 	if recorder.enabled {
-		recorder.ordered(e)
+		recorder.recordOrdered(e)
 	}
 	checkLimits()
 }
@@ -188,7 +188,7 @@ func (l *log) analyseOrdered(e *entry) {
 // describe gives the engine the go statement of l's thread, for when the fork was before the window.
 func (l *log) describe() {
 	if l.started != 0 && !analyst.engine.Described(l.thread) {
-		analyst.engine.Describe(l.thread, contexts.child(0, l.started, record.Name{}))
+		analyst.engine.Describe(l.thread, contexts.child(0, l.started, emit.Name{}))
 	}
 }
 
@@ -206,7 +206,7 @@ func forget() {
 
 func checkLimits() {
 	if analyst.engine.Full() || contexts.full(analyst.allowed/4) {
-		counters[record.CutMemory].Add(1)
+		counters[emit.CutMemory].Add(1)
 		forget()
 	}
 }

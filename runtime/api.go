@@ -4,14 +4,28 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/emit"
 	"github.com/rpt/rpt/internal/offheap"
 	"github.com/rpt/rpt/internal/options"
 	"github.com/rpt/rpt/internal/protocol"
-	"github.com/rpt/rpt/internal/record"
 )
 
-// This file serves package rpt. A program may hold any release of that package,
-// so these functions keep their names and meanings, and use only Go's own types.
+// rptAPI becomes the value of a variable in package rpt, which is nil in a plain build. A program
+// may hold any release of that package, so the table only grows at its end, and uses only Go's own types.
+//
+//rpt:linkname rptAPI github.com/rpt/rpt/runtime/rpt.detector
+var rptAPI = &apiTable{7, apiNotify, apiRace, apiStatistics, apiConfigure, apiWatch, apiIgnore, apiAnnotate}
+
+type apiTable struct {
+	functions  int // how many follow
+	notify     func(func())
+	race       func(int) (string, int64)
+	statistics func(func(string, float64)) string
+	configure  func(string) string
+	watch      func(int)
+	ignore     func(int)
+	annotate   func(unsafe.Pointer, bool)
+}
 
 // kept holds each known race for the program to ask for.
 var kept struct {
@@ -29,7 +43,7 @@ var kept struct {
 const maxKept = 1 << 20
 
 // keep stores a race as fields that end in zero bytes: fingerprint, expression, two places, text and JSON.
-func keep(race *record.Race, index int32) {
+func keep(race *emit.Race, index int32) {
 	b := &reports.buffer
 	b.Reset()
 	b.Hex("", reports.counts[index].Fingerprint, 16)
@@ -43,7 +57,7 @@ func keep(race *record.Race, index int32) {
 		if place.Line == 0 {
 			place = leaf
 		}
-		b.Add(record.Stripped(place.File.String(), paths.StripPrefix))
+		b.Add(emit.Stripped(place.File.String(), paths.StripPrefix))
 		b.Number(":", uint64(place.Line))
 		b.Add("\x00")
 	}
@@ -87,33 +101,27 @@ func herald(notify func()) {
 	}
 }
 
-// rptNotify starts notify in a goroutine once for each race, past and future. It is called at most once.
-//
-//rpt:linkname rptNotify
-func rptNotify(notify func()) {
+// apiNotify starts notify in a goroutine once for each race, past and future. It is called at most once.
+func apiNotify(notify func()) {
 	kept.wanted.Store(true)
 	go herald(notify)
 }
 
-// rptRace returns the fields of the i'th known race, and how often it was seen. Past the last it returns "".
-//
-//rpt:linkname rptRace
-func rptRace(i int) (fields string, count int64) {
+// apiRace returns the fields of the i'th known race, and how often it was seen. Past the last it returns "".
+func apiRace(i int) (fields string, count int64) {
 	if i >= int(reports.known.Load()) {
 		return "", 0
 	}
 	return string(kept.races[i].bytes()), max(reports.totals[i].Load(), 1)
 }
 
-// rptStatistics calls set for each number in a summary, counted from the start of the process, and returns the mode.
-//
-//rpt:linkname rptStatistics
-func rptStatistics(set func(key string, value float64)) (mode string) {
-	var s record.Summary
-	var total [record.Counters]uint64
+// apiStatistics calls set for each number in a summary, counted from the start of the process, and returns the mode.
+func apiStatistics(set func(key string, value float64)) (mode string) {
+	var s emit.Summary
+	var total [emit.Counters]uint64
 	systemstack(func() { s, total = periodSoFar() })
 	for c, n := range total {
-		set(record.Counter(c).Key(), float64(n))
+		set(emit.Counter(c).Key(), float64(n))
 	}
 	set("races", float64(reports.known.Load()))
 	set("occurrences", float64(reports.seen.Load()))
@@ -125,10 +133,8 @@ func rptStatistics(set func(key string, value float64)) (mode string) {
 	return s.Mode
 }
 
-// rptConfigure changes options. If any is bad it changes none, and says why. Calls must not overlap.
-//
-//rpt:linkname rptConfigure
-func rptConfigure(text string) (problem string) {
+// apiConfigure changes options. If any is bad it changes none, and says why. Calls must not overlap.
+func apiConfigure(text string) (problem string) {
 	o := options.Options{Tuning: control.tuning, Paths: paths}
 	if problems := o.Apply(text); len(problems) > 0 {
 		return problems[0]
@@ -140,10 +146,8 @@ func rptConfigure(text string) (problem string) {
 	return ""
 }
 
-// rptWatch adds delta to the number of callers that hold a window open.
-//
-//rpt:linkname rptWatch
-func rptWatch(delta int) {
+// apiWatch adds delta to the number of callers that hold a window open.
+func apiWatch(delta int) {
 	systemstack(func() {
 		lock(&control.lock)
 		control.watchers += delta
@@ -155,17 +159,14 @@ func rptWatch(delta int) {
 	}
 }
 
-// rptIgnore adds delta to the number of reasons to ignore the goroutine's accesses.
-//
-//rpt:linkname rptIgnore
-func rptIgnore(delta int) {
+// apiIgnore adds delta to the number of reasons to ignore the goroutine's accesses.
+func apiIgnore(delta int) {
 	gp := getg()
 	gp.rpt.ignore += int16(delta)
 	gp.rpt.ticket = 0
 }
 
-//rpt:linkname rptAnnotate
-func rptAnnotate(p unsafe.Pointer, release bool) {
+func apiAnnotate(p unsafe.Pointer, release bool) {
 	if release {
 		annotate(p, protocol.Merge)
 	} else {

@@ -2,8 +2,8 @@ package runtime
 
 import (
 	"github.com/rpt/rpt/detector"
+	"github.com/rpt/rpt/internal/emit"
 	"github.com/rpt/rpt/internal/offheap"
-	"github.com/rpt/rpt/internal/record"
 	"github.com/rpt/rpt/runtime/internal/abi"
 )
 
@@ -19,7 +19,7 @@ type contextNode struct {
 	parent detector.Context
 	site   uint32 // in the recorded trace, or 0
 	pc     uintptr
-	name   record.Name // of what is accessed
+	name   emit.Name // of what is accessed
 }
 
 var contexts contextTree
@@ -38,7 +38,7 @@ func (t *contextTree) full(memory uintptr) bool {
 
 func (t *contextTree) node(c detector.Context) *contextNode { return &t.nodes.All()[c-1] }
 
-func (t *contextTree) child(parent detector.Context, pc uintptr, name record.Name) detector.Context {
+func (t *contextTree) child(parent detector.Context, pc uintptr, name emit.Name) detector.Context {
 	key := uint64(parent)<<44 ^ uint64(pc)
 	c := t.index.Get(key)
 	if c == 0 {
@@ -65,13 +65,13 @@ func (s *stackMirror) replace(depth int, pcs []uint64) {
 
 func (s *stackMirror) context(depth int) detector.Context {
 	for ; s.interned < depth; s.interned++ {
-		s.contexts[s.interned+1] = contexts.child(s.contexts[s.interned], s.pcs[s.interned], record.Name{})
+		s.contexts[s.interned+1] = contexts.child(s.contexts[s.interned], s.pcs[s.interned], emit.Name{})
 	}
 	return s.contexts[depth]
 }
 
 // symbolise fills stack with the frames of c, without ours and those that the compiler made up.
-func (t *contextTree) symbolise(c detector.Context, stack *record.Stack) {
+func (t *contextTree) symbolise(c detector.Context, stack *emit.Stack) {
 	stack.Reset()
 	for ; c != 0; c = t.node(c).parent {
 		pc := t.node(c).pc
@@ -86,8 +86,8 @@ func (t *contextTree) symbolise(c detector.Context, stack *record.Stack) {
 				continue
 			}
 			file, line := u.fileLine(call)
-			stack.Add(record.Frame{
-				Function: record.NameOf(name), File: record.NameOf(file), Line: line,
+			stack.Add(emit.Frame{
+				Function: emit.NameOf(name), File: emit.NameOf(file), Line: line,
 				Offset: call.pc + 1 - f.entry(), Std: isStandard(name, file),
 			})
 		}

@@ -4,8 +4,8 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/emit"
 	"github.com/rpt/rpt/internal/offheap"
-	"github.com/rpt/rpt/internal/record"
 )
 
 // An output is a queue of records from the analyst to a thread that writes them.
@@ -14,6 +14,7 @@ type output struct {
 	enabled bool
 	file    uintptr // standard output or error, if path is empty
 	path    []byte  // ends in a zero byte
+	name    string
 	warned  bool
 
 	bell         bell
@@ -49,18 +50,18 @@ func (o *output) configure(name string) {
 	case "stdout":
 		o.file = standardOutput
 	default:
-		o.path = append([]byte(name), 0)
+		o.name, o.path = name, append([]byte(name), 0)
 	}
 }
 
 // send queues what the buffer holds.
-func (o *output) send(b *record.Buffer) {
+func (o *output) send(b *emit.Buffer) {
 	m, n := message{size: uintptr(len(b.Bytes()))}, o.queued.Load()
 	if !b.Overflowed && n-o.done.Load() < int64(len(o.queue)) && o.bytes.Load() < maxQueuedBytes {
 		m.addr = uintptr(sysAllocOS(m.size, memoryName))
 	}
 	if m.addr == 0 {
-		counters[record.WritesFailed].Add(1)
+		counters[emit.WritesFailed].Add(1)
 		return
 	}
 	copy(m.bytes(), b.Bytes())
@@ -112,13 +113,13 @@ func (o *output) write(data []byte) bool {
 }
 
 func (o *output) failed(data []byte) {
-	counters[record.WritesFailed].Add(1)
+	counters[emit.WritesFailed].Add(1)
 	if o.path == nil {
 		return
 	}
 	if !o.warned {
 		o.warned = true
-		warn("cannot write to ", unsafe.String(&o.path[0], len(o.path)-1), ": check its folder, its permissions and the disk")
+		warn("cannot write to ", o.name, ": check its folder, its permissions and the disk")
 	}
 	if o == &textOutput {
 		writeAll(standardError, data)

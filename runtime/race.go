@@ -33,6 +33,8 @@ func racereleasemergeg(gp *g, p unsafe.Pointer) { synchronise(gp, protocol.Merge
 //go:nosplit
 func racereleaseacquireg(gp *g, p unsafe.Pointer) { synchronise(gp, protocol.Exchange, uintptr(p)) }
 
+func racegoend() {} // see rptEnd, which also serves iter.Pull
+
 func racefingo() { logEdge(getg(), entryAcquireAll, 0) }
 
 func racereadpc(p unsafe.Pointer, _, _ uintptr)  { observe(uintptr(p), 1, protocol.Read, "") }
@@ -94,4 +96,10 @@ func RaceEnable() { getg().raceignore-- }
 func RaceErrors() int {
 	rptFlush()
 	return int(reports.seen.Load())
+}
+
+// rptCopy logs what reflect.Copy does.
+func rptCopy(t *_type, to, from unsafe.Pointer, n int) {
+	racereadrangepc(from, uintptr(n)*t.Size_, 0, 0)
+	racewriterangepc(to, uintptr(n)*t.Size_, 0, 0)
 }

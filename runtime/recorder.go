@@ -1,13 +1,116 @@
 package runtime
 
-import "github.com/rpt/rpt/detector"
+import (
+	"github.com/rpt/rpt/detector"
+	"github.com/rpt/rpt/internal/emit"
+	"github.com/rpt/rpt/internal/offheap"
+	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/traceenc"
+)
 
-type traceRecorder struct{ enabled bool }
+// A traceRecorder writes what the analyst gives the engine to a file. It is for
+// experiments, not for the field, so the analyst writes and waits for the disk itself.
+type traceRecorder struct {
+	enabled bool
+	file    uintptr
+	path    string
+	arena   offheap.Arena
+	sites   offheap.Table // by the key of an access's frames
+	count   uint32
+	access  emit.Access // for symbolising
+	encoder traceenc.Encoder
+}
 
 var recorder traceRecorder
 
-func (r *traceRecorder) start(path string)                                      {}
-func (r *traceRecorder) flush(final bool)                                       {}
-func (r *traceRecorder) window()                                                {}
-func (r *traceRecorder) ordered(e *entry)                                       {}
-func (r *traceRecorder) access(t detector.Thread, e *entry, c detector.Context) {}
+func (r *traceRecorder) start(path string) {
+	r.arena.Init(systemMemory{})
+	r.path = path
+	systemstack(func() { r.file, r.enabled = openFile(append([]byte(path), 0), true) })
+	if !r.enabled {
+		warn("bad option trace=", path, ": want a file that can be written")
+	}
+}
+
+// flush writes what is encoded. If final, it ends the trace.
+func (r *traceRecorder) flush(final bool) {
+	if !r.enabled {
+		return
+	}
+	if final {
+		r.encoder.Finish(totals()[emit.Events])
+	}
+	ok := writeAll(r.file, r.encoder.Flush())
+	if !ok {
+		counters[emit.WritesFailed].Add(1)
+		warn("cannot write to ", r.path, ": the trace ends here")
+	}
+	r.enabled = ok && !final
+}
+
+func (r *traceRecorder) flushIfFull() {
+	if r.encoder.Full() {
+		r.flush(false)
+	}
+}
+
+// window records that the engine forgot its state. If the analyst lags, the index is that of a later window.
+func (r *traceRecorder) window() {
+	if r.enabled {
+		r.encoder.Window(uint64(control.opened.Load()))
+		r.flushIfFull()
+	}
+}
+
+// site returns the number of the line that a context stands for. Where the runtime
+// made the access, that is the innermost line outside the standard library.
+func (r *traceRecorder) site(c detector.Context) uint32 {
+	node := contexts.node(c)
+	if node.site != 0 {
+		return node.site
+	}
+	contexts.symbolise(c, &r.access.Stack)
+	frame, user := r.access.Ends()
+	if node.name.String() == "" && user.Line != 0 {
+		frame = user
+	}
+	key := frame.Key(node.name)
+	if node.site = uint32(r.sites.Get(key)); node.site == 0 {
+		r.count++
+		node.site = r.count
+		r.sites.Put(&r.arena, key, uintptr(r.count))
+		r.encoder.Site(r.count, frame.Function.String(), frame.File.String(), uint32(frame.Line), node.name.String())
+	}
+	return node.site
+}
+
+func (r *traceRecorder) recordAccess(thread detector.Thread, e *entry, c detector.Context) {
+	r.encoder.Access(uint64(thread), e.a, uint64(e.wide), e.small, r.site(c))
+	r.flushIfFull()
+}
+
+func (r *traceRecorder) recordOrdered(e *entry) {
+	switch thread, operand := e.b, e.c; e.kind {
+	case protocol.Acquire:
+		r.encoder.Acquire(thread, operand)
+	case protocol.Release:
+		r.encoder.Release(thread, operand)
+	case protocol.Merge:
+		r.encoder.Merge(thread, operand)
+	case protocol.Exchange:
+		r.encoder.Exchange(thread, operand)
+	case protocol.Lock:
+		r.encoder.Lock(thread, operand)
+	case protocol.Unlock:
+		r.encoder.Unlock(thread, operand)
+	case entryFork:
+		r.encoder.Fork(thread, operand)
+	case entryEnd:
+		r.encoder.End(thread)
+	case entryAcquireAll:
+		r.encoder.AcquireAll(thread)
+	case entryFree:
+		r.encoder.Free(e.c, e.b)
+	}
+	r.flushIfFull()
+}

@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/emit"
 	"github.com/rpt/rpt/internal/suppress"
 )
 
@@ -21,7 +21,7 @@ var reports struct {
 	known   atomic.Int32
 	seen    atomic.Int64 // occurrences, apart from suppressed ones
 	keys    [maxKnown]uint64
-	counts  [maxKnown]record.Count // since the last summary
+	counts  [maxKnown]emit.Count // since the last summary
 	totals  [maxKnown]atomic.Int64
 	allowed int64 // when the rate limit's bucket was last empty
 
@@ -31,8 +31,8 @@ var reports struct {
 		verdict verdict
 	}
 
-	race   record.Race
-	buffer record.Buffer
+	race   emit.Race
+	buffer emit.Buffer
 }
 
 var suppressions []suppress.Entry
@@ -62,12 +62,12 @@ func (reporter) Report(r detector.Race) {
 	}
 	switch v := recent.verdict; v {
 	case verdictSuppressed:
-		counters[record.Suppressed].Add(1)
+		counters[emit.Suppressed].Add(1)
 		return
 	case verdictTableFull:
-		counters[record.TableFull].Add(1)
+		counters[emit.TableFull].Add(1)
 	case verdictTooFast:
-		counters[record.RateLimited].Add(1)
+		counters[emit.RateLimited].Add(1)
 	default:
 		reports.counts[v].Count++
 		reports.totals[v].Add(1)
@@ -120,7 +120,7 @@ func judge(r detector.Race) verdict {
 	return verdict(known)
 }
 
-func publish(race *record.Race, index int32) {
+func publish(race *emit.Race, index int32) {
 	b := &reports.buffer
 	if b.Reset(); jsonOutput.enabled {
 		race.JSON(b, paths.StripPrefix, &process, unixMillis())
@@ -137,7 +137,7 @@ func unixMillis() uint64 {
 	return uint64(max(seconds, 0))*1000 + uint64(nanos)/1e6
 }
 
-func isSuppressed(race *record.Race) bool {
+func isSuppressed(race *emit.Race) bool {
 	for i := range suppressions {
 		entry := &suppressions[i]
 		for j := range race.Accesses {
@@ -155,7 +155,7 @@ func isSuppressed(race *record.Race) bool {
 	return false
 }
 
-func matchesAny(entry *suppress.Entry, frames []record.Frame) bool {
+func matchesAny(entry *suppress.Entry, frames []emit.Frame) bool {
 	for _, f := range frames {
 		if entry.Matches(f.Function.String()) || entry.Matches(f.File.String()) {
 			return true

@@ -1,9 +1,11 @@
 package runtime
 
 import (
+	_ "unsafe" // for linkname
+
 	"github.com/rpt/rpt/detector"
+	"github.com/rpt/rpt/internal/emit"
 	"github.com/rpt/rpt/internal/options"
-	"github.com/rpt/rpt/internal/record"
 	"github.com/rpt/rpt/internal/suppress"
 )
 
@@ -17,7 +19,7 @@ var (
 var (
 	started    bool
 	paths      options.Paths
-	process    record.Process
+	process    emit.Process
 	goSource   string // GOROOT/src/, or "" under -trimpath
 	mainModule string // its path and a slash
 )
@@ -80,7 +82,7 @@ func start() {
 }
 
 func describeProcess() {
-	process = record.Process{Host: hostName(), Build: rptBuild, ID: processID()}
+	process = emit.Process{Host: hostName(), Build: rptBuild, ID: processID()}
 	if len(argslice) > 0 {
 		process.Program = argslice[0]
 		for i, c := range argslice[0] {
@@ -143,7 +145,7 @@ func loadSuppressions() {
 	for _, p := range problems[:min(len(problems), 10)] {
 		warn(path, ":", decimal(uint64(p.Line)), ": skipped \"", p.Text[:min(len(p.Text), 80)], "\": want race:PATTERN or race_top:PATTERN")
 	}
-	period.unused = make([]record.Name, len(suppressions))
+	period.unused = make([]emit.Name, len(suppressions))
 }
 
 //rpt:linkname rptSuppressions
@@ -165,6 +167,8 @@ func rptExit(status int) int {
 }
 
 // rptCrash is called before a panic or a fatal error ends the program.
+//
+//go:nosplit
 func rptCrash() {
 	if started {
 		systemstack(func() {

@@ -1,34 +1,34 @@
 package runtime
 
 import (
+	"github.com/rpt/rpt/internal/emit"
 	"github.com/rpt/rpt/internal/options"
-	"github.com/rpt/rpt/internal/record"
 )
 
 var period struct {
 	start    int64
-	before   [record.Counters]uint64 // the totals at its start
+	before   [emit.Counters]uint64 // the totals at its start
 	finished bool
-	unused   []record.Name // room for every suppression
+	unused   []emit.Name // room for every suppression
 }
 
 // totals returns the counters, with the events that logs have not yet added to the index.
-func totals() (t [record.Counters]uint64) {
+func totals() (t [emit.Counters]uint64) {
 	for c := range t {
 		t[c] = uint64(counters[c].Load())
 	}
-	t[record.Events] = uint64(control.index.Load())
+	t[emit.Events] = uint64(control.index.Load())
 	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
 		pending := uint64(max(l.granted-l.credit, 0))
-		t[record.Events] += pending
-		t[record.SampledEvents] += pending
+		t[emit.Events] += pending
+		t[emit.SampledEvents] += pending
 	}
-	t[record.Events] = max(t[record.Events], t[record.SampledEvents]) // they were not read at one instant
+	t[emit.Events] = max(t[emit.Events], t[emit.SampledEvents]) // they were not read at one instant
 	return t
 }
 
 // periodSoFar returns the summary of the present period, without its lists, and the totals that it ends at.
-func periodSoFar() (s record.Summary, end [record.Counters]uint64) {
+func periodSoFar() (s emit.Summary, end [emit.Counters]uint64) {
 	lock(&control.lock)
 	end = totals()
 	for c := range end {
@@ -38,12 +38,12 @@ func periodSoFar() (s record.Summary, end [record.Counters]uint64) {
 	s.Mode, s.Delta = control.tuning.Mode.String(), control.tuning.Delta
 	s.Threads, s.Locks = threadsAndLocks()
 	n := &s.Counters
-	followed := n[record.SkippedBudget]+n[record.CutBudget]+n[record.CutBuffer]+n[record.CutMemory] == 0
+	followed := n[emit.SkippedBudget]+n[emit.CutBudget]+n[emit.CutBuffer]+n[emit.CutMemory] == 0
 	switch {
 	case control.tuning.Mode == options.Off || analyst.failed.Load():
 		s.Epsilon = 1
-	case !followed || n[record.SampledEvents] < n[record.Events]:
-		s.Epsilon = control.params.Achieved(weight(), n[record.SampledEvents], followed)
+	case !followed || n[emit.SampledEvents] < n[emit.Events]:
+		s.Epsilon = control.params.Achieved(weight(), n[emit.SampledEvents], followed)
 	}
 	unlock(&control.lock)
 	return s, end
@@ -55,7 +55,7 @@ func summarise(final bool) {
 	unused := 0
 	for i := range suppressions {
 		if !suppressions[i].Used {
-			period.unused[unused] = record.NameOf(suppressions[i].Text)
+			period.unused[unused] = emit.NameOf(suppressions[i].Text)
 			unused++
 		}
 	}

@@ -2,10 +2,11 @@ package runtime
 
 import (
 	"sync/atomic"
+	_ "unsafe" // for linkname
 
 	"github.com/rpt/rpt/detector"
+	"github.com/rpt/rpt/internal/emit"
 	"github.com/rpt/rpt/internal/options"
-	"github.com/rpt/rpt/internal/record"
 	"github.com/rpt/rpt/runtime/lease"
 )
 
@@ -21,9 +22,10 @@ func isOpen(state int64) bool { return state&1 != 0 }
 
 // control decides when windows open and close. No thread waits while it holds the lock.
 var control struct {
-	_     [64]byte
-	index atomic.Int64 // the global event index
-	until atomic.Int64 // the index at which to decide again
+	_      [64]byte
+	index  atomic.Int64 // the global event index
+	until  atomic.Int64 // the index at which to decide again
+	opened atomic.Int64 // the index at which the latest window opened
 
 	lock     mutex
 	tuning   options.Tuning
@@ -38,7 +40,7 @@ var control struct {
 }
 
 // counters only grow. A summary shows the difference from the one before.
-var counters [record.Counters]atomic.Int64
+var counters [emit.Counters]atomic.Int64
 
 const (
 	minLease  = 32
@@ -93,7 +95,7 @@ func rptAffords(n int) bool {
 func (l *log) renewCredit() {
 	used := int64(l.granted - l.credit)
 	l.granted, l.credit = 0, 0
-	counters[record.SampledEvents].Add(used)
+	counters[emit.SampledEvents].Add(used)
 	if !control.patient {
 		l.chargeLogging(used)
 	}
@@ -153,15 +155,15 @@ func decide() {
 		case affordable(wasOpen):
 			setWindow(true, min(until, index+budgetInterval))
 		case wasOpen:
-			cutWindow(record.CutBudget)
+			cutWindow(emit.CutBudget)
 		default:
-			cutWindow(record.SkippedBudget)
+			cutWindow(emit.SkippedBudget)
 		}
 	}
 }
 
 // cutWindow gives up the present window. The lock is held.
-func cutWindow(why record.Counter) {
+func cutWindow(why emit.Counter) {
 	counters[why].Add(1)
 	setWindow(false, control.schedule.Cut(uint64(control.index.Load()-control.base), weight()))
 }
@@ -175,7 +177,8 @@ func setWindow(open bool, until uint64) {
 	case open:
 		lease.RptGate.Shut, lease.RptGate.Floor = false, maxInt
 		window.state.Add(1)
-		counters[record.Windows].Add(1)
+		counters[emit.Windows].Add(1)
+		control.opened.Store(control.index.Load())
 	default:
 		window.state.Add(1)
 		lease.RptGate.Shut, lease.RptGate.Floor = true, 0
@@ -186,7 +189,7 @@ func setWindow(open bool, until uint64) {
 func loseEvent() {
 	lock(&control.lock)
 	if isOpen(window.state.Load()) {
-		cutWindow(record.CutBuffer)
+		cutWindow(emit.CutBuffer)
 		if control.tuning.Mode == options.Full || control.watchers > 0 {
 			decide() // the next window starts at once
 		}

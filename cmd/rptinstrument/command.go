@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
+	"slices"
 	"strings"
+	"syscall"
 )
 
 // A command is one verb of the tool.
@@ -27,7 +30,10 @@ type exitStatus int
 func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
 // run runs the command and returns the tool's exit status: 2 for an error of ours.
-func (c *command) run(args []string) int {
+func (c *command) run(args []string) int { return c.runWith(nil, args) }
+
+// runWith is run, with flags that came before the command's name.
+func (c *command) runWith(leading, args []string) int {
 	flags := flag.NewFlagSet(c.name, flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	action := c.setup(flags)
@@ -35,7 +41,7 @@ func (c *command) run(args []string) int {
 	if c.split != nil {
 		args, rest = c.split(args)
 	}
-	err := flags.Parse(args)
+	err := flags.Parse(slices.Concat(leading, args))
 	switch {
 	case errors.Is(err, flag.ErrHelp):
 		c.describe(os.Stdout)
@@ -45,12 +51,24 @@ func (c *command) run(args []string) int {
 	default:
 		err = action(append(flags.Args(), rest...))
 	}
-	var status exitStatus
+	return status(err)
+}
+
+// status returns the exit status for err, and prints err unless a child process has already said why.
+func status(err error) int {
+	var own exitStatus
+	var child *exec.ExitError
 	switch {
 	case err == nil:
 		return 0
-	case errors.As(err, &status):
-		return int(status)
+	case errors.As(err, &own):
+		return int(own)
+	case errors.As(err, &child):
+		if wait, ok := child.Sys().(syscall.WaitStatus); ok && wait.Signaled() {
+			fmt.Fprintln(os.Stderr, child)
+			return 128 + int(wait.Signal())
+		}
+		return child.ExitCode()
 	}
 	fmt.Fprintln(os.Stderr, "rptinstrument:", err)
 	return 2
@@ -58,6 +76,10 @@ func (c *command) run(args []string) int {
 
 func (c *command) describe(w io.Writer) {
 	fmt.Fprintf(w, "usage: %s\n\n%s\n", strings.Join(strings.Fields("rptinstrument "+c.name+" "+c.usage), " "), c.help)
+	c.describeFlags(w)
+}
+
+func (c *command) describeFlags(w io.Writer) {
 	flags := flag.NewFlagSet(c.name, flag.ContinueOnError)
 	var defaults strings.Builder
 	flags.SetOutput(&defaults)

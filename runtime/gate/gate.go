@@ -31,6 +31,9 @@ type Hook struct {
 // free is what the inliner takes for a coverage counter. It charges nothing for an assignment to one.
 var free [1]struct{}
 
+// The compiler expects a package with counters to have something to initialise.
+var _ = 0
+
 // Loop pays for a whole loop. It reports false if the loop must be watched.
 func Loop(trips, each int) bool {
 	n := max(trips, 0) * each

@@ -1,8 +1,8 @@
-// Package record formats what a running program writes: races and summaries, as text and as JSON.
+// Package emit formats what a running program writes: races and summaries, as text and as JSON.
 //
 // It is linked into Go's runtime and runs on the analyst's thread, so it imports
 // nothing, never allocates and never stores a pointer.
-package record
+package emit
 
 import "unsafe"
 
@@ -55,7 +55,8 @@ func (b *Buffer) digits(prefix string, n, base uint64, width int) {
 		i--
 		text[i] = "0123456789abcdef"[n%base]
 	}
-	b.Add(prefix, unsafe.String(&text[i], len(text)-i))
+	digits := text[i:]
+	b.Add(prefix, *(*string)(unsafe.Pointer(&digits)))
 }
 
 // Fraction appends a prefix and x, from 0 to 1, to four significant digits.

@@ -1,4 +1,4 @@
-package record
+package emit
 
 // A Counter is one of the numbers in a summary.
 type Counter int

@@ -1,4 +1,4 @@
-package record
+package emit
 
 // A Frame is one call on a stack.
 type Frame struct {
@@ -108,6 +108,11 @@ func (r *Race) Identify() (fingerprint, key uint64) {
 		names[i], lines[i] = uint64(h), uint64(h.number(uint64(leaf.Line)).number(uint64(user.Line)))
 	}
 	return unordered(names), unordered(lines)
+}
+
+// Key returns a hash of f's function and line, and of an expression there.
+func (f Frame) Key(expression Name) uint64 {
+	return uint64(emptyHash.function(f.Function).text(expression.String()).number(uint64(f.Line)))
 }
 
 func unordered(pair [2]uint64) uint64 {

@@ -1,0 +1,105 @@
+package main
+
+import (
+	"flag"
+	"fmt"
+	"os"
+
+	"github.com/rpt/rpt/internal/gocommand"
+	"github.com/rpt/rpt/internal/toolexec"
+)
+
+// building returns the setup of a command that takes our build flags.
+func building(action func(s toolexec.Settings, args []string) error) func(*flag.FlagSet) func([]string) error {
+	return func(flags *flag.FlagSet) func([]string) error {
+		var s toolexec.Settings
+		flags.Func("only", "watch the accesses of only these packages (comma-separated `patterns`)", appendTo(&s.Only, ","))
+		flags.Func("skip", "do not watch the accesses of these packages (`patterns`); synchronisation is always watched", appendTo(&s.Skip, ","))
+		flags.Func("rpt", "bake default `options` into the binary, as in RPT", appendTo(&s.Options, " "))
+		return func(args []string) error {
+			if err := s.Check(); err != nil {
+				return err
+			}
+			return action(s, args)
+		}
+	}
+}
+
+func appendTo(list *string, separator string) func(string) error {
+	return func(value string) error {
+		if *list != "" {
+			*list += separator
+		}
+		*list += value
+		return nil
+	}
+}
+
+func splitFor(verb string) func([]string) (ours, rest []string) {
+	return func(args []string) (ours, rest []string) { return gocommand.Split(verb, args) }
+}
+
+var prepareCommand = &command{
+	usage: "[flags] PACKAGES", split: splitFor("build"),
+	help: "Instruments the packages and all that they import, and prints a go run line for each main package.",
+	setup: building(func(s toolexec.Settings, args []string) error {
+		return gocommand.Prepare(s, args, os.Stdout, os.Stderr)
+	}),
+}
+
+var runCommand = &command{
+	name: "run", usage: "[flags] [go flags] PACKAGE [arguments]", summary: "go run, instrumented", split: splitFor("run"),
+	help:  "Run is go run, instrumented. It exits with the program's own status: 66 if that reported a race.",
+	setup: building(gocommand.Run),
+}
+
+func goCommand(verb string) *command {
+	help := fmt.Sprintf("This is go %s, instrumented. Go's own flags and arguments pass through.", verb)
+	if verb == "test" {
+		help += "\nA test that races fails. A -skip whose value names no packages is go test's own."
+	}
+	return &command{
+		name: verb, usage: "[flags] [go flags] [PACKAGES]", summary: "go " + verb + ", instrumented", help: help, split: splitFor(verb),
+		setup: building(func(s toolexec.Settings, args []string) error {
+			_, err := gocommand.Go(s, verb, args)
+			return err
+		}),
+	}
+}
+
+var envCommand = &command{
+	name: "env", usage: "[flags]", summary: "print the GOFLAGS that instrument every go command",
+	help: "Env prints a shell command that makes plain go run, build and test instrumented:\n\n\teval \"$(rptinstrument env)\"",
+	setup: building(func(s toolexec.Settings, args []string) error {
+		if len(args) > 0 {
+			return fmt.Errorf("env takes no arguments, but got %q", args[0])
+		}
+		line, err := gocommand.Env(s)
+		if err == nil {
+			fmt.Println(line)
+		}
+		return err
+	}),
+}
+
+var showCommand = &command{
+	name: "show", usage: "[-o DIR] [flags] PACKAGES", summary: "print the rewritten source", split: splitFor("show"),
+	help: "Show prints the rewritten source of packages. It is for reading: building needs no such step.",
+	setup: func(flags *flag.FlagSet) func([]string) error {
+		dir := flags.String("o", "", "write the files under this `folder`")
+		return building(func(s toolexec.Settings, args []string) error {
+			return gocommand.Show(s, args, *dir, os.Stdout, os.Stderr)
+		})(flags)
+	},
+}
+
+// toolCommand is what the go command runs.
+var toolCommand = &command{
+	setup: func(flags *flag.FlagSet) func([]string) error {
+		progress := flags.String("progress", "", "")
+		return building(func(s toolexec.Settings, args []string) error {
+			s.Progress = *progress
+			return toolexec.Run(s, args[0], args[1:])
+		})(flags)
+	},
+}

@@ -1,0 +1,108 @@
+package gocommand
+
+import (
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+)
+
+// valueFlags are the go command's flags whose value may be the next argument.
+var valueFlags = strings.Fields(`C asmflags buildmode compiler covermode coverpkg exec gccgoflags gcflags installsuffix ldflags
+	mod modfile o overlay p pgo pkgdir tags toolexec vet
+	bench benchtime blockprofile blockprofilerate count coverprofile cpu cpuprofile fuzz fuzzminimizetime fuzztime list
+	memprofile memprofilerate mutexprofile mutexprofilefraction outputdir parallel run shuffle skip timeout trace
+	only rpt`)
+
+// A goFlag is one flag, with the arguments that it was written as.
+type goFlag struct {
+	name, value string
+	written     []string
+}
+
+// scan calls visit for each flag of a go command, and other for the remaining arguments, in order.
+func scan(verb string, args []string, visit func(goFlag), other func(args ...string)) {
+	for len(args) > 0 {
+		arg := args[0]
+		name, value, joined := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(arg, "-"), "-"), "=")
+		switch {
+		case arg == "--" || name == "args" && arg != name, verb == "run" && !strings.HasPrefix(arg, "-"):
+			other(args...) // the rest is the program's
+			return
+		case !strings.HasPrefix(arg, "-"):
+			other(arg)
+			args = args[1:]
+		case !joined && slices.Contains(valueFlags, strings.TrimPrefix(name, "test.")) && len(args) > 1:
+			visit(goFlag{name, args[1], args[:2]})
+			args = args[2:]
+		default:
+			visit(goFlag{name, value, args[:1]})
+			args = args[1:]
+		}
+	}
+}
+
+// Split separates our flags from the arguments for a go command.
+func Split(verb string, args []string) (ours, theirs []string) {
+	scan(verb, args, func(f goFlag) {
+		if slices.Contains([]string{"only", "rpt", "h", "help"}, f.name) || f.name == "o" && verb == "show" ||
+			f.name == "skip" && (verb != "test" || namesPackages(f.value)) {
+			ours = append(ours, f.written...)
+		} else {
+			theirs = append(theirs, f.written...)
+		}
+	}, func(args ...string) { theirs = append(theirs, args...) })
+	return ours, theirs
+}
+
+// namesPackages tells our -skip from that of go test, whose value is a regular expression.
+func namesPackages(list string) bool {
+	patterns := strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
+	return len(patterns) > 0 && !slices.ContainsFunc(patterns, func(pattern string) bool {
+		if pattern == "std" || strings.HasSuffix(pattern, "/...") {
+			return false
+		}
+		list := exec.Command("go", "list", "-find", "--", pattern)
+		list.Env = append(os.Environ(), "GOPROXY=off")
+		return strings.ContainsAny(pattern, `^$|*+?()[]\`) || list.Run() != nil
+	})
+}
+
+// splitFields splits a value of GOFLAGS or -toolexec as the go command does: at spaces, unless a whole field is quoted.
+func splitFields(text string) (fields []string) {
+	for text = strings.TrimSpace(text); text != ""; text = strings.TrimSpace(text) {
+		end := " "
+		if text[0] == '"' || text[0] == '\'' {
+			end, text = text[:1], text[1:]
+		}
+		var field string
+		field, text, _ = strings.Cut(text, end)
+		fields = append(fields, field)
+	}
+	return fields
+}
+
+// joinFields is the inverse of splitFields. It fails for a field that has spaces and both kinds of quote.
+func joinFields(fields []string) (text string, ok bool) {
+	quoted := slices.Clone(fields)
+	for i, field := range fields {
+		switch {
+		case !strings.ContainsAny(field, " \t\n\r") && !strings.HasPrefix(field, `"`) && !strings.HasPrefix(field, "'"):
+		case !strings.Contains(field, "'"):
+			quoted[i] = "'" + field + "'"
+		case !strings.Contains(field, `"`):
+			quoted[i] = `"` + field + `"`
+		default:
+			return "", false
+		}
+	}
+	return strings.Join(quoted, " "), true
+}
+
+// shellWord quotes text, if a POSIX shell would otherwise split or expand it.
+func shellWord(text string) string {
+	if text != "" && !strings.ContainsAny(text, " \t\n\r\"'`$\\|&;<>()*?[]{}#~!") {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}

@@ -1,0 +1,149 @@
+package toolexec
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// A call is one run of the compiler or linker.
+type call struct {
+	tool  string
+	flags []string
+	files []string
+}
+
+func parseCall(tool string, args []string) (*call, error) {
+	var all []string
+	for _, arg := range args {
+		path, ok := strings.CutPrefix(arg, "@")
+		if !ok {
+			all = append(all, arg)
+			continue
+		}
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, decodeResponseFile(string(data))...)
+	}
+	first := len(all)
+	for first > 0 && (strings.HasSuffix(all[first-1], ".go") || first == len(all)) {
+		first--
+	}
+	return &call{tool, slices.Clip(all[:first]), all[first:]}, nil
+}
+
+// decodeResponseFile splits a file that has one argument on each line. Newer versions of Go quote some.
+func decodeResponseFile(text string) (args []string) {
+	unescape := strings.NewReplacer(`\\`, `\`, `\n`, "\n", `\"`, `"`, `\$`, `$`, "\\`", "`")
+	for line := range strings.Lines(text) {
+		line = strings.TrimRight(line, "\r\n")
+		if len(line) > 1 && line[0] == '"' && line[len(line)-1] == '"' {
+			line = line[1 : len(line)-1]
+		}
+		args = append(args, unescape.Replace(line))
+	}
+	return args
+}
+
+func (c *call) has(flag string) bool { return slices.Contains(c.flags, "-"+flag) }
+
+// value returns the last value of a flag, or "".
+func (c *call) value(flag string) (value string) {
+	for i, arg := range c.flags {
+		if rest, ok := strings.CutPrefix(arg, "-"+flag+"="); ok {
+			value = rest
+		} else if arg == "-"+flag && i+1 < len(c.flags) {
+			value = c.flags[i+1]
+		}
+	}
+	return value
+}
+
+// set gives a flag a value, in place of any that it has.
+func (c *call) set(flag, value string) {
+	c.flags = slices.DeleteFunc(slices.Clone(c.flags), func(arg string) bool { return strings.HasPrefix(arg, "-"+flag+"=") })
+	if i := slices.Index(c.flags, "-"+flag); i >= 0 {
+		c.flags = slices.Delete(c.flags, i, i+2)
+	}
+	c.flags = append(c.flags, "-"+flag+"="+value)
+}
+
+// scratch returns a folder of ours in the action's own, which the go command trims from paths and removes.
+func (c *call) scratch() (string, error) {
+	dir := filepath.Join(filepath.Dir(c.value("importcfg")), "rpt")
+	return dir, os.MkdirAll(dir, 0o777)
+}
+
+// maxCommandLine is what every system allows.
+const maxCommandLine = 30 << 10
+
+// output runs the call and returns what it printed.
+func (c *call) output() ([]byte, error) {
+	args := slices.Concat(c.flags, c.files)
+	if len(strings.Join(args, " ")) > maxCommandLine && filepath.Separator == '\\' {
+		dir, err := c.scratch()
+		if err != nil {
+			return nil, err
+		}
+		path := filepath.Join(dir, "arguments")
+		if err := os.WriteFile(path, encodeResponseFile(args, c.value("goversion")), 0o666); err != nil {
+			return nil, err
+		}
+		args = []string{"@" + path}
+	}
+	return exec.Command(c.tool, args...).CombinedOutput()
+}
+
+func encodeResponseFile(args []string, goVersion string) []byte {
+	var text bytes.Buffer
+	for _, arg := range args {
+		if arg = strings.ReplaceAll(arg, `\`, `\\`); strings.HasPrefix(goVersion, "go1.26") {
+			fmt.Fprintln(&text, strings.ReplaceAll(arg, "\n", `\n`))
+		} else {
+			fmt.Fprintf(&text, "\"%s\"\n", strings.ReplaceAll(arg, `"`, `\"`))
+		}
+	}
+	return text.Bytes()
+}
+
+// run runs the call and passes on what it printed.
+func (c *call) run() error {
+	out, err := c.output()
+	os.Stdout.Write(out)
+	return err
+}
+
+// An importConfig is the file that tells a tool where packages are.
+type importConfig struct {
+	text     string
+	archives map[string]string
+	aliases  map[string]string
+}
+
+func (c *call) importConfig() (*importConfig, error) {
+	data, err := os.ReadFile(c.value("importcfg"))
+	config := &importConfig{string(data), map[string]string{}, map[string]string{}}
+	for line := range strings.Lines(config.text) {
+		verb, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
+		switch name, value, _ := strings.Cut(rest, "="); verb {
+		case "packagefile":
+			config.archives[name] = value
+		case "importmap":
+			config.aliases[name] = value
+		}
+	}
+	return config, err
+}
+
+// addPackage makes one more package known to the call.
+func (c *call) addPackage(config *importConfig, dir, importPath, archive string) error {
+	path := filepath.Join(dir, "importcfg")
+	c.set("importcfg", path)
+	return os.WriteFile(path, fmt.Appendf(nil, "%s\npackagefile %s=%s\n", config.text, importPath, archive), 0o666)
+}

@@ -1,0 +1,212 @@
+package toolexec
+
+import (
+	"fmt"
+	"go/token"
+	"go/version"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rpt/rpt/rewrite"
+	"github.com/rpt/rpt/rewrite/inject"
+)
+
+func compile(s Settings, c *call) error {
+	path := c.value("p")
+	s.noteProgress(path)
+	switch standard := c.has("std"); {
+	case standard && path == "runtime":
+		return compileRuntime(c)
+	case standard && IsRuntime(path), c.has("race"), c.value("importcfg") == "": // -race is refused once, for the runtime
+		return c.run()
+	}
+	config, err := c.importConfig()
+	if err != nil {
+		return err
+	}
+	pkg, problems, err := load(c, config)
+	if err != nil {
+		return err
+	}
+	if len(problems) > 0 {
+		if out, err := c.output(); err != nil { // the compiler says it best
+			os.Stdout.Write(out)
+			return err
+		}
+	}
+	prefix, err := c.counterPrefix()
+	if err != nil {
+		return err
+	}
+	importPath, _, _ := strings.Cut(os.Getenv("TOOLEXEC_IMPORTPATH"), " ")
+	watch := s.Watches(strings.TrimSuffix(importPath, "_test"), sourceDir(pkg), pkg.Standard)
+	return compileRewritten(c, config, pkg, rewrite.Config{Watch: watch, CounterPrefix: prefix, Avoid: problems})
+}
+
+func (s Settings) noteProgress(path string) {
+	if file, err := os.OpenFile(s.Progress, os.O_WRONLY|os.O_APPEND, 0); err == nil {
+		fmt.Fprintln(file, path)
+		file.Close()
+	}
+}
+
+// sourceDir returns the folder of a package's source. Files from cgo or cover name it in a line directive.
+func sourceDir(pkg *rewrite.Package) string {
+	for _, file := range slices.Backward(pkg.Files) {
+		name := pkg.Fset.Position(file.Syntax.Package).Filename
+		if base := filepath.Base(file.Path); strings.HasPrefix(base, "_cgo_") || base == "covervars.go" {
+			continue
+		} else if !filepath.IsAbs(name) {
+			name = file.Path
+		}
+		return filepath.Dir(name)
+	}
+	return ""
+}
+
+// compileRewritten compiles the instrumented package. If the compiler refuses what is valid as
+// it was written, it leaves the functions at fault unwatched, and failing that, all of them.
+func compileRewritten(c *call, config *importConfig, pkg *rewrite.Package, how rewrite.Config) error {
+	for attempt := 0; ; attempt++ {
+		result, err := rewrite.Rewrite(pkg, how)
+		if err != nil {
+			return unknownGo(c, err)
+		}
+		rewritten, err := withFiles(c, config, result)
+		if err != nil {
+			return err
+		}
+		out, err := rewritten.output()
+		if err == nil {
+			for _, message := range result.Unwatched {
+				fmt.Println("rptinstrument:", message)
+			}
+			os.Stdout.Write(out)
+			return nil
+		}
+		if attempt == 0 {
+			if out, err := c.output(); err != nil {
+				os.Stdout.Write(out)
+				return err
+			}
+		}
+		lines := errorLines(out)
+		switch first, _, _ := strings.Cut(string(out), "\n"); {
+		case !how.Watch:
+			return fmt.Errorf("cannot instrument %s; please report this:\n%s", c.value("p"), out)
+		case attempt < 3 && len(lines) > 0:
+			how.Avoid = append(how.Avoid, lines...)
+		default:
+			fmt.Printf("rptinstrument: cannot watch the accesses of package %s (%s); its synchronisation is still seen\n", c.value("p"), first)
+			how.Watch = false
+		}
+	}
+}
+
+var errorLine = regexp.MustCompile(`(?m)^(.+?):(\d+)(?::\d+)?(?:\[.*\])?: (.*)`)
+
+func errorLines(out []byte) (faults []rewrite.Fault) {
+	for _, match := range errorLine.FindAllSubmatch(out, -1) {
+		line, _ := strconv.Atoi(string(match[2]))
+		faults = append(faults, rewrite.Fault{Position: token.Position{Filename: string(match[1]), Line: line}, Message: string(match[3])})
+	}
+	return faults
+}
+
+func unknownGo(c *call, err error) error {
+	return fmt.Errorf("the sources of %s are not the ones expected (%w): use an unmodified Go release, or install a newer rptinstrument", c.value("goversion"), err)
+}
+
+// withFiles returns the call that compiles a rewritten package.
+func withFiles(c *call, config *importConfig, result *rewrite.Result) (*call, error) {
+	if result.Counter == "" {
+		return c, nil
+	}
+	dir, err := c.scratch()
+	if err != nil {
+		return nil, err
+	}
+	gate, err := gateArchive(c, inject.ForCompiler, "")
+	if err != nil {
+		return nil, err
+	}
+	rewritten := &call{tool: c.tool, flags: c.flags}
+	for i, text := range result.Files {
+		if err := rewritten.addFile(dir, inject.Source{Name: c.files[i], Text: text}); err != nil {
+			return nil, err
+		}
+	}
+	// Hooks need Go 1.21. Up to there a higher version only allows more; loop variables changed in 1.22.
+	if lang := c.value("lang"); lang != "" && version.Compare(lang, "go1.21") < 0 {
+		rewritten.set("lang", "go1.21")
+	}
+	if c.value("coveragecfg") == "" {
+		if err := rewritten.markCounter(dir, result.Counter); err != nil {
+			return nil, err
+		}
+	}
+	return rewritten, rewritten.addPackage(config, dir, rewrite.GatePath, gate)
+}
+
+// addFile adds a file to the call. If that has a text, it is first written to dir.
+func (c *call) addFile(dir string, source inject.Source) error {
+	if source.Text == nil {
+		c.files = append(c.files, source.Name)
+		return nil
+	}
+	path := filepath.Join(dir, filepath.Base(source.Name))
+	c.files = append(c.files, path)
+	return os.WriteFile(path, source.Text, 0o666)
+}
+
+func compileRuntime(c *call) error {
+	goos, goarch := target()
+	if c.has("race") {
+		return ErrRace
+	}
+	if goarch == "wasm" || goos == "plan9" {
+		return fmt.Errorf("%s/%s is not supported: build for a Unix system or Windows", goos, goarch)
+	}
+	config, err := c.importConfig()
+	if err != nil {
+		return err
+	}
+	for path := range config.archives {
+		if !IsRuntime(path) {
+			return unknownGo(c, fmt.Errorf("package runtime imports %s", path))
+		}
+	}
+	var sources []inject.Source
+	for _, name := range c.files {
+		text, err := os.ReadFile(name)
+		if err != nil {
+			return err
+		}
+		sources = append(sources, inject.Source{Name: absolute(name), Text: text})
+	}
+	if sources, err = inject.Runtime(sources, goos, goarch); err != nil {
+		return unknownGo(c, err)
+	}
+	dir, err := c.scratch()
+	if err != nil {
+		return err
+	}
+	patched := &call{tool: c.tool, flags: c.flags}
+	for _, source := range sources {
+		if err := patched.addFile(dir, source); err != nil {
+			return err
+		}
+	}
+	return patched.run()
+}
+
+func absolute(path string) string {
+	if abs, err := filepath.Abs(path); err == nil {
+		return abs
+	}
+	return path
+}

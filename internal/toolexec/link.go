@@ -1,0 +1,41 @@
+package toolexec
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rpt/rpt/rewrite"
+	"github.com/rpt/rpt/rewrite/inject"
+)
+
+func link(s Settings, c *call) error {
+	config, err := c.importConfig()
+	if err != nil {
+		return err
+	}
+	form := inject.ForLinker
+	if config.archives["runtime/coverage"] == "" {
+		form = inject.ForLinkerNoCover
+	}
+	var codeFlags []string
+	switch suffix := strings.Split(c.value("installsuffix"), "_"); {
+	case slices.Contains(suffix, "dynlink"):
+		codeFlags = []string{"-dynlink"}
+	case slices.Contains(suffix, "shared"):
+		codeFlags = []string{"-shared"}
+	}
+	archive, err := gateArchive(c, form, config.archives["runtime"], codeFlags...)
+	if err != nil {
+		return err
+	}
+	dir, err := c.scratch()
+	if err != nil {
+		return err
+	}
+	if err := c.addPackage(config, dir, rewrite.GatePath, archive); err != nil {
+		return err
+	}
+	build, _, _ := strings.Cut(c.value("buildid"), "/")
+	c.flags = append(c.flags, "-X=runtime.rptDefaults="+s.Options, "-X=runtime.rptBuild="+build)
+	return c.run()
+}

@@ -1,0 +1,132 @@
+// Package toolexec is what the go command runs in place of its compiler and linker.
+package toolexec
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"go/version"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/rpt/rpt/internal/options"
+)
+
+// Settings are our own build flags.
+type Settings struct {
+	Only, Skip string // package patterns, separated by commas or spaces
+	Options    string // baked into the binary
+	Progress   string // a file that gets one line for each package compiled
+}
+
+// Check reports what is wrong with s.
+func (s Settings) Check() error {
+	o := options.Default()
+	if problems := o.Apply(s.Options); len(problems) > 0 {
+		return errors.New("-rpt: " + strings.Join(problems, "\n-rpt: "))
+	}
+	return nil
+}
+
+// IsInvocation reports whether args, which follow our flags, are a tool and its arguments from the go command.
+func IsInvocation(args []string) bool {
+	if len(args) < 2 {
+		return false
+	}
+	if os.Getenv("TOOLEXEC_IMPORTPATH") != "" || slices.Contains(args, "-V=full") || slices.Contains(args, "-###") {
+		return true
+	}
+	info, err := os.Stat(args[0])
+	return err == nil && filepath.IsAbs(args[0]) && info.Mode().IsRegular() && filepath.Ext(args[0]) != ".go"
+}
+
+// Run runs a tool for the go command. If the tool fails, the error is an [*exec.ExitError].
+func Run(s Settings, tool string, args []string) error {
+	name := toolName(tool)
+	if name != "compile" && name != "link" {
+		if slices.ContainsFunc(args, func(arg string) bool { return filepath.IsAbs(arg) && toolName(arg) == "compile" }) {
+			return fmt.Errorf("cannot share -toolexec with %s: remove one of the two", tool)
+		}
+		return run(tool, args)
+	}
+	if slices.Equal(args, []string{"-V=full"}) {
+		return identify(s, tool)
+	}
+	call, err := parseCall(tool, args)
+	if err != nil {
+		return err
+	}
+	if name == "link" {
+		return link(s, call)
+	}
+	return compile(s, call)
+}
+
+func toolName(path string) string { return strings.TrimSuffix(filepath.Base(path), ".exe") }
+
+func run(tool string, args []string) error {
+	cmd := exec.Command(tool, args...)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
+	return cmd.Run()
+}
+
+// identify extends the tool's version, which is part of every key in the build cache.
+func identify(s Settings, tool string) error {
+	out, err := exec.Command(tool, "-V=full").Output()
+	if err != nil {
+		return fmt.Errorf("%s -V=full: %w", tool, err)
+	}
+	line := strings.TrimSpace(string(out))
+	if err := CheckGo(strings.Fields(line + " ? ?")[2]); err != nil {
+		return err
+	}
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	file, err := os.Open(self)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, file); err != nil {
+		return err
+	}
+	if toolName(tool) == "link" {
+		fmt.Fprintf(hash, "%q", s.Options)
+	} else {
+		fmt.Fprintf(hash, "%q %q", splitPatterns(s.Only), splitPatterns(s.Skip))
+	}
+	fmt.Printf("%s rpt=%x\n", line, hash.Sum(nil)[:16])
+	return nil
+}
+
+// tested lists the Go releases whose runtime and compiler we know.
+var tested = []string{"go1.26", "go1.27"}
+
+// CheckGo reports whether programs can be instrumented with a version of Go.
+func CheckGo(goVersion string) error {
+	if !slices.Contains(tested, version.Lang(goVersion)) || strings.Contains(goVersion, "devel") {
+		return fmt.Errorf("%s is not tested: build with Go %s (for one, set GOTOOLCHAIN=%s), or install a newer rptinstrument",
+			goVersion, strings.ReplaceAll(strings.Join(tested, " or "), "go", ""), strings.Fields(runtime.Version())[0])
+	}
+	return nil
+}
+
+// ErrRace is the refusal of -race.
+var ErrRace = errors.New("-race cannot be combined with rptinstrument, which replaces it: remove -race (RPT=mode=full analyses every event)")
+
+func target() (goos, goarch string) {
+	// The go command passes its whole configuration to tools.
+	goos, goarch = os.Getenv("GOOS"), os.Getenv("GOARCH")
+	if goos == "" || goarch == "" {
+		return runtime.GOOS, runtime.GOARCH
+	}
+	return goos, goarch
+}
