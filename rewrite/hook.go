@@ -66,7 +66,12 @@ func (fn *function) hookText(h *hook, pos token.Pos) string {
 	if len(terms) == 0 {
 		return ""
 	}
-	return fn.At(pos) + fn.gated(gate, strings.Join(terms, " && "), fn.visible) + "; "
+	return fn.At(pos) + fn.gated(gate, allOf(terms), fn.visible) + "; "
+}
+
+// allOf joins terms by &&. Nested to the right, a term that fails jumps straight to the end.
+func allOf(terms []string) string {
+	return strings.Join(terms, " && (") + strings.Repeat(")", len(terms)-1)
 }
 
 // gated returns a statement that evaluates cold unless gate is true.

@@ -145,6 +145,9 @@ func (f *file) markCall(call *ast.CallExpr) (string, error) {
 	at, p := f.At(call.Pos()), f.Text(call.Args[0])
 	const byteOp = 1 << protocol.SizeShift
 	kind := kindOf(strings.HasPrefix(name, "Write"))
+	if f.name == "rwmutex.go" {
+		kind |= protocol.Atomic // it reads the word of its inner Mutex, whose own accesses -race hides there and we do not
+	}
 	switch name {
 	case "Read", "Write", "ReadPC", "WritePC":
 		return fmt.Sprintf(`%s_rpt.Access(%s, "", %d)`, at, p, byteOp|kind), nil

@@ -68,7 +68,7 @@ func (p *plan) locate(e ast.Expr) *place {
 		if sel := p.Info.Selections[x]; sel == nil {
 			at = p.variablePlace(x)
 		} else if sel.Kind() == types.FieldVal {
-			at, _ = p.follow(x, sel.Index())
+			at, _, _ = p.follow(x, sel.Index())
 		}
 	default:
 		p.load(e)
@@ -119,8 +119,9 @@ func (p *plan) behind(pointer ast.Expr) *place {
 	}
 }
 
-// follow selects a path of fields from e.X, through any embedded pointers. It also returns the last field's type.
-func (p *plan) follow(e *ast.SelectorExpr, path []int) (*place, types.Type) {
+// follow selects a path of fields from e.X, through any embedded pointers. It also returns
+// the last field's type and text, which it has even if it has no place.
+func (p *plan) follow(e *ast.SelectorExpr, path []int) (*place, types.Type, func() string) {
 	var at *place
 	t, text, name := p.typeOf(e.X), p.textOf(e.X), p.nameOf(e.X)
 	if pointee(t) != nil {
@@ -147,7 +148,7 @@ func (p *plan) follow(e *ast.SelectorExpr, path []int) (*place, types.Type) {
 			at.typ, at.name, at.pos = t, name, e.Sel.Pos()
 		}
 	}
-	return at, t
+	return at, t, text
 }
 
 // behindEmbedded returns the place that an embedded pointer in e points to. The pointer is at from, and has the given text.
@@ -230,10 +231,11 @@ func (p *plan) element(e *ast.IndexExpr) *place {
 func (p *plan) loadReceiver(e *ast.SelectorExpr, sel *types.Selection) {
 	path := sel.Index()[:len(sel.Index())-1]
 	var at *place
+	var text func() string
 	t := p.typeOf(e.X)
 	switch {
 	case len(path) > 0:
-		at, t = p.follow(e, path)
+		at, t, text = p.follow(e, path)
 	case pointee(t) != nil && !isTypeParam(t) && !hasPointerReceiver(sel):
 		p.read(p.behind(e.X))
 		return
@@ -243,8 +245,8 @@ func (p *plan) loadReceiver(e *ast.SelectorExpr, sel *types.Selection) {
 	switch {
 	case hasPointerReceiver(sel) && pointee(t) == nil:
 		p.guardNil(at)
-	case !hasPointerReceiver(sel) && pointee(t) != nil && at != nil:
-		p.read(p.behindEmbedded(e, at, t, at.text))
+	case !hasPointerReceiver(sel) && pointee(t) != nil && len(path) > 0:
+		p.read(p.behindEmbedded(e, at, t, text))
 	default:
 		p.read(at)
 	}

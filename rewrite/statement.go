@@ -195,9 +195,6 @@ func (p *plan) assign(lhs []ast.Expr, op token.Token, rhs []ast.Expr) (changes [
 		p.order(e)
 		targets, changes = append(targets, p.typeOf(e)), append(changes, p.changedBy(e)...)
 	}
-	if !slices.ContainsFunc(lhs, func(e ast.Expr) bool { return !isBlank(e) }) && p.onlyNames(rhs) {
-		return nil // _ = x uses a variable without reading it
-	}
 	p.evaluate(rhs, targets)
 	if op > token.ADD_ASSIGN && op <= token.AND_NOT_ASSIGN {
 		p.guardArithmetic(op-token.ADD_ASSIGN+token.ADD, lhs[0], rhs[0])
@@ -206,10 +203,6 @@ func (p *plan) assign(lhs []ast.Expr, op token.Token, rhs []ast.Expr) (changes [
 		p.store(e)
 	}
 	return changes
-}
-
-func (p *plan) onlyNames(list []ast.Expr) bool {
-	return !slices.ContainsFunc(list, func(e ast.Expr) bool { return p.variable(e) == nil })
 }
 
 // store plans the write of e. A variable that is declared here is new, so nothing can race with that.

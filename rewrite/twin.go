@@ -12,9 +12,9 @@ import (
 //
 //	for i := range n { s[i]++ }
 //
-//	if _rpt.Loop(n, 1) { for i := range n { s[i]++ } } else { for i := range n { hook(…); s[i]++ } }
+//	if _rpt.Loop(n, 1) || _rpt.Pay() { for i := range n { s[i]++ } } else { for i := range n { hook(…); s[i]++ } }
 //
-// Loop is false in a window, and if the schedule would start one before the loop ends.
+// Pay is false in a window, which opens at once if the schedule has one due within the loop.
 
 // plainTwin returns a function that adds the untouched loop to its rewritten text, if that pays.
 // It must be called before the loop's body is rewritten. Trips is the text of its length, or "".
@@ -22,15 +22,16 @@ func (fn *function) plainTwin(loop ast.Stmt, body *ast.BlockStmt, label, trips s
 	if trips == "" || label != "" || !fn.canDouble(loop, body) {
 		return func(watched string, _ int) string { return watched }
 	}
-	plain, gate := fn.Text(loop), "Loop"
-	if contains(body, isExit) {
-		gate = "Search"
-	}
+	plain, exits := fn.Text(loop), contains(body, isExit)
 	return func(watched string, events int) string {
 		if events == 0 {
 			return watched
 		}
-		return fmt.Sprintf("%sif _rpt.%s(%s, %d) { %s } else { %s }", fn.At(loop.Pos()), gate, trips, events, plain, watched)
+		gate := fmt.Sprintf("_rpt.Loop(%s, %d) || _rpt.Pay()", trips, events)
+		if exits { // then its length is only a bound, and a few rounds are a better guess
+			gate = fmt.Sprintf("%s < 1<<16 && (_rpt.Events(%d).Spend() || _rpt.Pay())", trips, 4*events)
+		}
+		return fmt.Sprintf("%sif %s { %s } else { %s }", fn.At(loop.Pos()), gate, plain, watched)
 	}
 }
 

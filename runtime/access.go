@@ -65,7 +65,7 @@ func admit(gp *g) *log {
 			return
 		}
 		if l.ticket != gp.rpt.ticket || l.state != state {
-			l.ticket = l.appendOrdered(entrySwitch, uint32(state), gp.goid, uint64(gp.gopc))
+			l.ticket = l.appendOrdered(entrySwitch, uint32(state), threadOf(gp), uint64(gp.gopc))
 			l.state, gp.rpt.ticket = state, l.ticket
 			l.forgetRepeats()
 		}
@@ -175,8 +175,15 @@ func rptMap(m any, name string, kind uintptr) bool {
 //go:nosplit
 //rpt:linkname rptRenew
 func rptRenew() bool {
+	rptPay()
+	return true
+}
+
+//go:nosplit
+//rpt:linkname rptPay
+func rptPay() bool {
 	if gp := getg(); !isOpen(window.state.Load()) && gp == gp.m.curg {
 		systemstack(func() { renewLease(gp) })
 	}
-	return true
+	return !isOpen(window.state.Load())
 }

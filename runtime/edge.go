@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/protocol"
@@ -12,7 +13,27 @@ func threadOf(gp *g) uint64 {
 	if gp.goid == 0 {
 		return 1<<63 | uint64(gp.m.id)
 	}
-	return gp.goid
+	return gp.goid | uint64(gp.rpt.cleanup)<<cleanupShift
+}
+
+// cleanupShift places the number of a cleanup above the id of the goroutine that runs it.
+const cleanupShift = 46
+
+var cleanups atomic.Uint32
+
+// rptEnterCleanup makes a cleanup a thread of its own: it may run beside any other, even if this time it does not.
+func rptEnterCleanup() {
+	gp := getg()
+	number := uint16(cleanups.Add(1)) | 1<<15
+	logEdge(gp, entryFork, gp.goid|uint64(number)<<cleanupShift)
+	gp.rpt.cleanup, gp.rpt.ticket = number, 0
+}
+
+func rptLeaveCleanup() {
+	if gp := getg(); gp.rpt.cleanup != 0 {
+		logEdge(gp, entryEnd, 0)
+		gp.rpt.cleanup, gp.rpt.ticket = 0, 0
+	}
 }
 
 // actor returns the goroutine that gp, which may be a system stack, is working for.

@@ -82,7 +82,8 @@ type rptGoroutine struct {
 	ticket  uint64 // of its latest switch entry; 0 if it needs another
 	window  uint32 // when the lease was granted
 	granted int16
-	ignore  int16 // calls of rpt.Ignore in progress
+	cleanup uint16 // the one that it runs, or 0
+	ignore  int16  // calls of rpt.Ignore in progress
 }
 
 func logAt(addr uintptr) *log { return offheap.At[log](addr) }

@@ -91,7 +91,7 @@ func judge(r detector.Race) verdict {
 	for i, from := range [...]detector.Access{r.Current, r.Previous} {
 		a := &race.Accesses[i]
 		a.Write, a.Atomic = from.Kind&detector.Write != 0, from.Kind&detector.Atomic != 0
-		a.Goroutine, a.Finished = uint64(from.Thread), from.Finished
+		a.Goroutine, a.Finished = uint64(from.Thread)%(1<<cleanupShift), from.Finished
 		a.Expression = contexts.node(from.Context).name
 		contexts.symbolise(from.Context, &a.Stack)
 		contexts.symbolise(from.Origin, &a.Created)

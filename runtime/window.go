@@ -2,7 +2,6 @@ package runtime
 
 import (
 	"sync/atomic"
-	_ "unsafe" // for linkname
 
 	"github.com/rpt/rpt/detector"
 	"github.com/rpt/rpt/internal/emit"
@@ -72,23 +71,6 @@ func renewLease(gp *g) {
 	}
 	grant := min(max(advance(used), minLease), maxLease)
 	gp.rpt.window, gp.rpt.granted, gp.rptLease = uint32(state), int16(grant), int(grant)
-}
-
-// rptAffords is called when a loop's n events were more than the lease held.
-// If no window is open or due within them, it pays for them. Otherwise it gives them back.
-//
-//go:nosplit
-//rpt:linkname rptAffords
-func rptAffords(n int) bool {
-	gp := getg()
-	state := window.state.Load()
-	if isOpen(state) || gp != gp.m.curg || gp.rpt.window != uint32(state) ||
-		int64(gp.rpt.granted)-int64(gp.rptLease) >= control.until.Load()-control.index.Load() {
-		gp.rptLease += n
-		return false
-	}
-	systemstack(func() { renewLease(gp) })
-	return true
 }
 
 // renewCredit adds the events that l has logged to the index, and grants it more.

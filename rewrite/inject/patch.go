@@ -58,6 +58,8 @@ var hooks = []hook{
 	{function: "throw", code: "rptFault($0)"},
 	{function: "sighandler", code: `if $0 == _SIGSEGV || $0 == _SIGBUS { rptFault("bad memory access") }`, optional: true},
 	{function: "newproc1", before: "racegostart", code: "rptFork(newg)"},
+	{function: "runCleanups", before: "raceEnterNewCtx", code: inWindow("rptEnterCleanup()")},
+	{function: "runCleanups", before: "raceRestoreCtx", code: "rptLeaveCleanup()"},
 	{function: "gdestroy", code: inWindow("rptEnd($0)")},
 	{function: "unlockAndRun", code: inWindow("raceacquire(unsafe.Pointer(t))")},
 	{function: "sweep", before: "racefree", code: inWindow("rptSweep(s)")},
@@ -72,6 +74,8 @@ var hooks = []hook{
 	{function: "reflect_mapclear", code: inWindow("racewritepc(unsafe.Pointer($1), 0, 0)")},
 }
 
+func (h hook) String() string { return "a place in " + h.function + " for " + h.code }
+
 func inWindow(code string) string { return "if " + open + " { " + code + " }" }
 
 // Runtime returns the files of package runtime with the detector added. The names of
@@ -83,7 +87,7 @@ func Runtime(files []Source, goos, goarch string) ([]Source, error) {
 	}
 	p := &patcher{fset: token.NewFileSet(), defined: map[string]bool{}, missing: map[string]bool{"type g": true, "type p": true}}
 	for _, h := range hooks {
-		p.missing["a place for the hook in "+h.function] = !h.optional
+		p.missing[h.String()] = !h.optional
 	}
 	for _, name := range requiredEdges {
 		p.missing["an edge in "+name] = true
@@ -240,7 +244,7 @@ func (p *patcher) hookCode(fn *ast.FuncDecl, calls func(...string) bool) (code s
 	for _, h := range hooks {
 		if h.function == fn.Name.Name && (calls == nil && h.before == "" || calls != nil && calls(h.before)) {
 			code += strings.NewReplacer(params...).Replace(h.code) + "; "
-			p.missing["a place for the hook in "+h.function] = false
+			p.missing[h.String()] = false
 		}
 	}
 	return code

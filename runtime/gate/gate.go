@@ -34,16 +34,10 @@ var free [1]struct{}
 // The compiler expects a package with counters to have something to initialise.
 var _ = 0
 
-// Loop pays for a whole loop. It reports false if the loop must be watched.
+// Loop takes the events of a whole loop from the lease, like [Events.Spend]. If it fails, call [Pay].
 func Loop(trips, each int) bool {
-	n := max(trips, 0) * each
-	return trips < 1<<(unsafe.Sizeof(n)*8-14) && (Events(n).Spend() || affords(n))
-}
-
-// Search is [Loop] for a loop that may end early.
-func Search(trips, each int) bool {
-	n := min(max(trips, 0), 8) * each
-	return trips < 1<<16 && (Events(n).Spend() || affords(n))
+	const most = 1 << (unsafe.Sizeof(0)*8 - 14) // so that the events fit an int
+	return Events(min(max(trips, 0), most) * each).Spend()
 }
 
 // The Thin functions are for hooks that are not free: the inliner charges only for their arguments.

@@ -40,9 +40,11 @@ func Map(m Any, name string, kind uintptr) bool { return Shut }
 //rpt:linkname Renew runtime.rptRenew
 func Renew() bool { return Shut }
 
+// Pay is [Renew], but reports whether there is still no window open.
+//
 //go:noinline
-//rpt:linkname affords runtime.rptAffords
-func affords(n int) bool { return Shut }
+//rpt:linkname Pay runtime.rptPay
+func Pay() bool { return Shut }
 
 // Edge logs synchronisation on p.
 //
