@@ -17,6 +17,12 @@ func join(arena *offheap.Arena, into, from *clock) {
 	}
 	source := from.All()
 	target := into.All()[:len(source)]
+	for ; len(source) >= 4 && len(target) >= 4; source, target = source[4:], target[4:] {
+		if *(*[4]epoch)(source) != *(*[4]epoch)(target) { // long clocks mostly agree
+			target[0], target[1] = max(target[0], source[0]), max(target[1], source[1])
+			target[2], target[3] = max(target[2], source[2]), max(target[3], source[3])
+		}
+	}
 	for i, e := range source {
 		target[i] = max(target[i], e)
 	}

@@ -37,6 +37,11 @@ func (s stamp) covers(other stamp) bool {
 	return other&^s&writeBit == 0 && s&^other&atomicBit == 0
 }
 
+// makesRedundant reports whether other is a repeat of s, which tells nothing new.
+func (s stamp) makesRedundant(other stamp) bool {
+	return (s^other)>>epochShift|other&^s&(maskBits|writeBit)|s&^other&atomicBit == 0
+}
+
 // maskOf returns the bytes of addr's word that lie in [addr, end).
 func maskOf(addr, end uint64) stamp {
 	return (1<<min(end-addr, wordSize) - 1) << (addr % wordSize) & maskBits
@@ -86,10 +91,20 @@ func (f *FastTrack) Access(id Thread, addr, size uint64, kind Kind, context Cont
 		f.tick(t)
 	}
 	s := stamp(t.epoch)<<epochShift | stamp(context)<<contextShift | stamp(kind)<<kindShift
-	if end := addr + size; addr%wordSize+size <= wordSize {
-		f.check(t, f.page(addr).cell(addr), addr, s|maskOf(addr, end))
-	} else {
+	end := addr + size
+	p := offheap.At[page](f.pages.Peek(addr / pageSize))
+	if p == nil || addr%pageSize+size > pageSize || size > 4*wordSize {
 		f.checkRange(t, addr, end, s)
+		return
+	}
+	for ; addr < end; addr = addr - addr%wordSize + wordSize {
+		// Most words are new, or were last touched in this epoch.
+		switch c, s := p.cell(addr), s|maskOf(addr, end); {
+		case c[0]|c[1] == 0:
+			c[0] = s
+		case !c[0].makesRedundant(s) && (c[0] == spilled || !c[1].makesRedundant(s)):
+			f.check(t, c, addr, s)
+		}
 	}
 }
 
@@ -115,16 +130,23 @@ func (f *FastTrack) checkRange(t *thread, addr, end uint64, s stamp) {
 
 // check is FastTrack's rule for one word.
 func (f *FastTrack) check(t *thread, c *cell, addr uint64, s stamp) (raced bool) {
-	stamps := c.stamps()
+	stamps := c[:]
+	if c[0] == spilled {
+		stamps = c.stamps()
+	}
 	home, left := -1, 0
 	for i, old := range stamps {
-		if shared := old & s & maskBits; shared != 0 {
-			ordered := old.epoch() == s.epoch()
-			if ordered && shared == s&maskBits && old.covers(s) {
-				s = 0 // a repeat, which tells nothing new
-				break
+		if old == 0 {
+			if home < 0 {
+				home = i
 			}
-			ordered = ordered || t.knows(f.blocks.All()[old.epoch()/blockSize].slot, old.epoch())
+			continue
+		}
+		if shared := old & s & maskBits; shared != 0 {
+			if old.makesRedundant(s) {
+				return raced
+			}
+			ordered := old.epoch()/blockSize == s.epoch()/blockSize || t.knows(f.blocks.At(int(old.epoch()/blockSize)).slot, old.epoch())
 			if !ordered && s.conflicts(old) {
 				raced, ordered = true, true // one report for each pair is enough
 				f.report(addr, shared, s, old)
@@ -147,7 +169,6 @@ func (f *FastTrack) check(t *thread, c *cell, addr uint64, s stamp) (raced bool)
 		}
 	}
 	switch {
-	case s == 0:
 	case home < 0:
 		f.spill(c, s)
 	default:

@@ -106,8 +106,7 @@ func (f *FastTrack) takeSlot(t *thread) {
 }
 
 func (t *thread) knows(slot int32, e epoch) bool {
-	known := t.clock.All()
-	return uint(slot) < uint(len(known)) && e <= known[slot]
+	return int(slot) < t.clock.Len() && e <= *t.clock.At(int(slot))
 }
 
 // Fork orders all that parent has done before all that child will do.

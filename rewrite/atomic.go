@@ -138,7 +138,9 @@ func (f *file) atomicTwin(decl *ast.FuncDecl, fn *types.Func, operation string) 
 	}
 	call := fmt.Sprintf("%s(%s); ", fn.Name(), strings.Join(params, ", "))
 	if results := fn.Signature().Results(); results.Len() > 0 {
-		call, after = results.At(0).Name()+" = "+call, after+"return "
+		call, after = refund(6)+results.At(0).Name()+" = "+call, after+"return "
+	} else {
+		call = refund(4) + call
 	}
 	return fmt.Sprintf("%sfunc Rpt%s%s { %s%s%s}", f.At(decl.Pos()), fn.Name(), f.Original(decl.Name.End(), decl.End()), before, call, after)
 }

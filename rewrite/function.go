@@ -24,6 +24,7 @@ type function struct {
 	flow
 	signature *types.Signature
 	body      *ast.BlockStmt
+	recursive bool
 	inlinable bool // it may be, as far as its size tells
 
 	// The inliner prices generic code, and the closures of inlined functions, in other packages, where hooks are not free.
@@ -41,6 +42,9 @@ type tally struct {
 	nesting int
 	first   *hook // the first one outside any branch
 }
+
+// callEvents is what a call is taken to stand for.
+const callEvents = 6
 
 func (t *tally) add(events float64) { t.events += events * t.share }
 
@@ -89,6 +93,11 @@ func (d *declaration) rewrite(decl ast.Decl) {
 		}
 		top := outer
 		top.inlinable = !d.noInline && d.leastCost(fn.Body) <= inlineBudget
+		top.recursive = contains(fn.Body, func(n ast.Node) bool {
+			name, _ := n.(*ast.Ident)
+			callee, ok := d.Info.Uses[name].(*types.Func)
+			return ok && callee.Origin() == d.Info.Defs[fn.Name]
+		})
 		functions = append(functions, &top)
 	}
 	returned := map[ast.Expr]bool{}
@@ -102,6 +111,7 @@ func (d *declaration) rewrite(decl ast.Decl) {
 			if t, ok := d.typeOf(n).(*types.Signature); ok {
 				fn := outer
 				fn.signature, fn.body, fn.inlinable = t, n.Body, d.leastCost(n.Body) <= 2*inlineBudget
+				fn.recursive = d.sharing.callsItself(n)
 				if returned[n] {
 					fn.thin = "Thin"
 				}
@@ -116,8 +126,8 @@ func (d *declaration) rewrite(decl ast.Decl) {
 
 func (fn *function) rewrite() {
 	fn.counted(fn.body.Lbrace, func(t *tally) bool {
-		// A small function counts as part of its caller.
-		return t.events >= 8 || t.events >= 2 && !fn.inlinable || t.events > 0 && fn.callsOf(fn.body) > 1
+		// Counting costs more than a gate. Any long run is in loops or recursion, which count their calls.
+		return t.events >= 8*callEvents || t.events > 0 && fn.recursive
 	}, func(entry string) { fn.block(fn.body, entry) })
 }
 
@@ -145,8 +155,8 @@ func (fn *function) counted(pos token.Pos, worth func(*tally) bool, rewrite func
 	return t.total()
 }
 
-// branch runs rewrite on code that may be skipped, and returns what is known at its end.
-func (fn *function) branch(rewrite func()) []fact {
+// branch runs rewrite on code that may be skipped.
+func (fn *function) branch(rewrite func()) {
 	before, share := fn.facts, fn.tally.share
 	fn.open = nil
 	fn.nesting++
@@ -154,64 +164,11 @@ func (fn *function) branch(rewrite func()) []fact {
 	rewrite()
 	fn.nesting--
 	fn.tally.share = share
-	after := fn.facts
 	fn.flow = flow{facts: before}
-	return after
 }
 
-// meet keeps the facts that also hold at the end of a branch, unless that never gets there.
-func (fn *function) meet(facts []fact, body []ast.Stmt) {
-	if len(body) > 0 {
-		if last := body[len(body)-1]; is[*ast.ReturnStmt](last) || is[*ast.BranchStmt](last) {
-			return
-		}
-	}
-	fn.facts = slices.DeleteFunc(slices.Clone(fn.facts), func(f fact) bool {
-		return !slices.ContainsFunc(facts, func(g fact) bool { return g.key == f.key && g.write == f.write })
-	})
-}
-
-// inlineBudget is the most that an inlinable function may cost.
-const inlineBudget = 80
-
-// leastCost returns a number that the inliner's cost of body is unlikely to be below.
-func (d *declaration) leastCost(body *ast.BlockStmt) (cost int) {
-	ast.Inspect(body, func(n ast.Node) bool {
-		switch n := n.(type) {
-		case *ast.DeferStmt, *ast.GoStmt:
-			cost += 1000
-		case *ast.FuncLit:
-			cost += 15
-			return false
-		case *ast.IfStmt:
-			if cost++; d.isInert(n.Cond) || isLogical(n.Cond) && d.isInert(n.Cond.(*ast.BinaryExpr).X) {
-				return false // a branch may be dead
-			}
-		case *ast.SelectorExpr:
-			if d.Info.Selections[n] != nil {
-				cost--
-			} else {
-				cost -= 2
-			}
-			cost++
-		case *ast.CallExpr:
-			if !d.isConversion(n) && d.builtin(n) == "" {
-				cost++
-			}
-		case *ast.ParenExpr, *ast.BlockStmt, *ast.ExprStmt, *ast.DeclStmt, *ast.GenDecl, *ast.CaseClause, nil:
-		default:
-			cost++
-		}
-		if e, ok := n.(ast.Expr); ok && d.isInert(e) {
-			if d.Info.Types[e].IsType() {
-				cost--
-			}
-			return false
-		}
-		return true
-	})
-	return cost
-}
+// tallyCalls adds the calls in n to the estimate.
+func (fn *function) tallyCalls(n ast.Node) { fn.tally.add(float64(callEvents * fn.callsOf(n))) }
 
 func (f *file) callsOf(n ast.Node) (calls int) {
 	contains(n, func(n ast.Node) bool {

@@ -7,14 +7,56 @@ import (
 	"strings"
 )
 
-// A hook is one gate and the terms behind it.
+// A hook is one gate and the terms behind it, or the part of one that serves a branch.
 type hook struct {
-	terms     []string
-	logged    int        // terms up to the last probe; the guards after it are dropped
-	changed   []location // by the statements that follow it so far
-	used      bool       // a statement follows it already
-	logsFirst bool       // its first term is a logging call
-	count     int        // the events that it takes from the lease
+	terms   []term
+	outer   *hook
+	changed []location // by the statements that follow it so far
+	used    bool       // a statement follows it already
+	count   int        // the events that it takes from the lease
+}
+
+// A term is a guard, a probe, or the terms of a branch, which are skipped if its text is true.
+type term struct {
+	text    string
+	logs    bool
+	certain bool // to log, if it is reached
+	branch  *hook
+}
+
+func (t term) isNeeded() bool {
+	return t.logs || t.branch != nil && slices.ContainsFunc(t.branch.terms, term.isNeeded)
+}
+
+// texts returns the terms of h. If nothing follows them, the guards after the last probe are left out.
+func (h *hook) texts(final bool) (texts []string) {
+	terms := h.terms
+	for final && len(terms) > 0 && !terms[len(terms)-1].isNeeded() {
+		terms = terms[:len(terms)-1]
+	}
+	for i, t := range terms {
+		if t.branch == nil {
+			texts = append(texts, t.text)
+		} else if inner := t.branch.texts(final && i == len(terms)-1); inner != nil {
+			texts = append(texts, "("+t.text+" || "+allOf(inner)+")")
+		}
+	}
+	return texts
+}
+
+// checks reports whether a guard with this text has been passed on the way to h's end.
+func (h *hook) checks(text string) bool {
+	return h != nil && (slices.ContainsFunc(h.terms, func(t term) bool { return t.branch == nil && t.text == text }) || h.outer.checks(text))
+}
+
+// maxTerms keeps a hook from repeating long stretches of its function.
+const maxTerms = 24
+
+func (h *hook) size() int {
+	if h == nil {
+		return 0
+	}
+	return len(h.terms) + h.outer.size()
 }
 
 // A fact says that an access is logged, and that nothing since has synchronised or moved it.
@@ -56,17 +98,21 @@ func (fn *function) newHook(pos token.Pos) string {
 }
 
 func (fn *function) hookText(h *hook, pos token.Pos) string {
-	gate, terms := "_rpt.Shut", h.terms[:h.logged]
+	gate, terms := "_rpt.Shut", h.texts(true)
 	if h.count > 0 {
 		gate = fmt.Sprintf("_rpt.Events(%d).Spend()", h.count)
-		if len(terms) == 0 || !h.logsFirst {
+		if len(terms) == 0 || !h.terms[0].certain {
 			terms = append([]string{"_rpt." + fn.thin + "Renew()"}, terms...) // a logging call would renew the lease
 		}
 	}
 	if len(terms) == 0 {
 		return ""
 	}
-	return fn.At(pos) + fn.gated(gate, allOf(terms), fn.visible) + "; "
+	text := fn.gated(gate, allOf(terms), fn.visible)
+	if fn.visible {
+		text = fn.refund(fn.costOf(text)) + text
+	}
+	return fn.At(pos) + text + "; "
 }
 
 // allOf joins terms by &&. Nested to the right, a term that fails jumps straight to the end.

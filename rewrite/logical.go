@@ -93,7 +93,7 @@ func (l *lowering) chain(operands []operand, and bool, result string) (text stri
 		l.code.WriteString(result + " = " + first.text() + l.typedLike(operands) + "; ")
 	}
 	l.guards = nil
-	l.code.WriteString(map[bool]string{true: "if ", false: "if !"}[and] + result + " { ")
+	l.code.WriteString(l.refund(3) + map[bool]string{true: "if ", false: "if !"}[and] + result + " { ")
 	l.branch(func() {
 		inner := &lowering{plan: l.plan, pos: rest[0].expr.Pos()}
 		if text, moved := inner.chain(rest, and, result); !moved {

@@ -34,7 +34,7 @@ func (fn *function) forLoop(s *ast.ForStmt, label string) {
 		if s.Cond != nil {
 			code := fn.condition(s.Cond).code.String()
 			if cond = fn.Text(s.Cond); code != "" {
-				body, cond = body+code+"if ("+cond+") {} else { break }; ", ""
+				body, cond = body+code+fn.refund(2)+"if ("+cond+") {} else { break }; ", ""
 				fn.open = nil
 			}
 		}
@@ -180,6 +180,7 @@ func (fn *function) rangeLoop(s *ast.RangeStmt, label string) {
 		if index = func() string { return name }; s.Tok == token.ASSIGN {
 			declaration, l.temps = "var "+name+" _rpt.Int; ", true
 		}
+		declaration = fn.refund(2) + declaration
 		head = fn.At(s.For) + "for " + name + fn.Between(s, s.Key.End(), s.Body.Lbrace)
 	} else if readsElements {
 		readsElements = fn.variable(s.Key) != nil && isBasic(fn.typeOf(s.Key), types.IsInteger)

@@ -131,12 +131,10 @@ func (l *lowering) addTerm(s step) {
 	}
 	h := l.open
 	for _, t := range terms {
-		h.logsFirst = h.logsFirst || len(h.terms) == 0 && t.kind == probeStep
-		if text := t.text(); t.kind != guardStep || !slices.Contains(h.terms, text) {
-			h.terms = append(h.terms, text)
+		if text := t.text(); t.kind != guardStep || !h.checks(text) {
+			h.terms = append(h.terms, term{text: text, logs: t.kind != guardStep, certain: t.kind == probeStep})
 		}
 	}
-	h.logged = len(h.terms)
 	l.tally.add(1)
 	if s.key != "" {
 		l.facts = append(slices.Clip(l.facts), fact{s.key, s.write, reads})
@@ -145,7 +143,7 @@ func (l *lowering) addTerm(s step) {
 
 // isTooEarly reports whether a term cannot join the open hook, because of the statements after that.
 func (l *lowering) isTooEarly(s step) bool {
-	return l.open.used && (s.panics || slices.ContainsFunc(s.replays, l.mayPanic) || l.affectsAny(l.open.changed, l.reads(s)))
+	return l.open.used && (l.open.size() > maxTerms || s.panics || slices.ContainsFunc(s.replays, l.mayPanic) || l.affectsAny(l.open.changed, l.reads(s)))
 }
 
 // mayPanic reports whether e can panic although all its guards hold.
@@ -203,7 +201,7 @@ func (l *lowering) move(e ast.Expr, address bool) {
 }
 
 func (l *lowering) declare(pos token.Pos, names, value string) {
-	l.code.WriteString(l.At(pos) + names + " := " + value + "; ")
+	l.code.WriteString(l.refund(temporaryCost*(1+strings.Count(names, ","))) + l.At(pos) + names + " := " + value + "; ")
 	l.temps = true
 }
 
@@ -232,7 +230,9 @@ func (l *lowering) finish(changes ...location) {
 			if l.hazard = l.hazard || g.panics || !l.canReplayAll(g) || l.isTooEarly(g) || len(l.changed) > 0; l.hazard {
 				break
 			}
-			h.terms = append(h.terms, g.text())
+			if text := g.text(); !h.checks(text) {
+				h.terms = append(h.terms, term{text: text})
+			}
 		}
 		if h.used = true; l.hazard {
 			l.open = nil

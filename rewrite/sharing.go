@@ -51,6 +51,17 @@ func (s sharing) isPrivate(v *types.Var) bool {
 	return !isGlobal(v) && (l == nil || !l.addressed && !l.shared && l.assigned != maxPos)
 }
 
+// callsItself reports whether a function literal uses the variable that holds it.
+func (s sharing) callsItself(literal *ast.FuncLit) bool {
+	isLiteral := func(c *closure) bool { return c.pos == literal.Pos() }
+	for _, l := range s {
+		if slices.ContainsFunc(l.holds, isLiteral) && slices.ContainsFunc(l.captures, func(c capture) bool { return isLiteral(c[0]) }) {
+			return true
+		}
+	}
+	return false
+}
+
 type sharingFinder struct {
 	*file
 	locals   sharing

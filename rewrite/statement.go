@@ -2,7 +2,6 @@ package rewrite
 
 import (
 	"go/ast"
-	"go/constant"
 	"go/token"
 	"go/types"
 	"slices"
@@ -66,7 +65,7 @@ func (fn *function) labeled(s *ast.LabeledStmt) {
 		outer = fn.At(s.Pos()) + name + ": "
 		if fn.forget(); use.loops {
 			outer += fn.newHook(s.Pos())
-			fn.open.count = 4
+			fn.open.count = 2 * callEvents
 		}
 	}
 	if len(use.branches) > 0 {
@@ -138,9 +137,9 @@ func (fn *function) simple(s ast.Stmt) {
 	p, changes := fn.planSimple(s)
 	after := p.takeLate(changes)
 	l := p.lower(s.Pos())
-	l.called = l.called || fn.isCall(s)
+	l.called = l.called || fn.isCall(s) || fn.leaves(s)
 	l.finish(changes...)
-	fn.tally.add(float64(fn.callsOf(s)))
+	fn.tallyCalls(s)
 	assignment, _ := s.(*ast.AssignStmt)
 	text := l.around(fn.Text(s), assignment != nil && assignment.Tok == token.DEFINE)
 	if after != nil {
@@ -269,55 +268,6 @@ func (fn *function) condition(e ast.Expr) *lowering {
 	p.evaluate([]ast.Expr{e}, nil)
 	l := p.lower(e.Pos())
 	l.finish()
-	fn.tally.add(float64(fn.callsOf(e)))
+	fn.tallyCalls(e)
 	return l
-}
-
-// ifStatement makes room for hooks after the init statement, and before the condition of an else-if:
-//
-//	if v := f(); p.x > v {…} else if p.y {…}
-//
-//	{ v := f(); hook(read(&p.x)); if p.x > v {…} else { hook(read(&p.y)); if p.y {…} } }
-func (fn *function) ifStatement(s *ast.IfStmt) {
-	text := "{ " + fn.header(s.Init)
-	conditions := []ast.Expr{s.Cond}
-	// Nested ifs cost the inliner no more than && does, and need no temporary.
-	for s.Else == nil && fn.splitsAtCall(conditions[0]) {
-		and := conditions[0].(*ast.BinaryExpr)
-		conditions = slices.Replace(conditions, 0, 1, and.X, and.Y)
-	}
-	text += fn.condition(conditions[0]).code.String() + fn.At(s.If) + "if " + fn.Text(conditions[0]) + " "
-	value := fn.Info.Types[s.Cond].Value
-	var thenFacts, elseFacts []fact
-	thenFacts = fn.branch(func() {
-		for _, e := range conditions[1:] {
-			text += "{ " + fn.condition(e).code.String() + "if " + fn.Text(e) + " "
-			fn.open = nil
-		}
-		if value == nil || constant.BoolVal(value) {
-			fn.statement(s.Body, "")
-		}
-		text += fn.Text(s.Body) + strings.Repeat(" }", len(conditions)-1)
-	})
-	var elseBody []ast.Stmt
-	if s.Else != nil {
-		elseFacts = fn.branch(func() { fn.statement(s.Else, "") })
-		if text += " else { " + fn.Text(s.Else) + " }"; is[*ast.BlockStmt](s.Else) {
-			elseBody = s.Else.(*ast.BlockStmt).List
-		}
-		fn.meet(elseFacts, elseBody)
-	}
-	if fn.meet(thenFacts, s.Body.List); len(conditions) > 1 {
-		fn.forget()
-	}
-	fn.Set(s, text+" }")
-}
-
-// splitsAtCall reports whether e is x && y, with a call in x and an access in y.
-func (fn *function) splitsAtCall(e ast.Expr) bool {
-	and, ok := e.(*ast.BinaryExpr)
-	if !ok || and.Op != token.LAND || fn.isInert(e) || fn.callsOf(and.X) == 0 {
-		return false
-	}
-	return anyStep(fn.newPlan().operand(and.Y).steps, isProbe) || fn.splitsAtCall(and.X)
 }

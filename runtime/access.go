@@ -7,31 +7,21 @@ import (
 )
 
 // The filter drops repeats of an access: until the goroutine's next release they tell nothing new.
-const (
-	filterBits = 11
-	filterSize = 1 << filterBits
-)
-
-type filterEntry struct {
-	addr uint64
-	tag  uint64 // generation | size<<SizeShift | kind
-}
+// It holds a hash of each access, salted with the log's generation. A collision only loses an access.
+const filterSize = 1 << 13
 
 // repeats reports whether the filter holds this access, or a write of the same bytes.
 func (l *log) repeats(addr uintptr, op uint32) bool {
-	e, tag := &l.filter[uint64(addr)*0x9e3779b97f4a7c15>>(64-filterBits)], l.generation|uint64(op)
-	if e.addr == uint64(addr) && (e.tag == tag || e.tag == tag|protocol.Write) {
+	slot := &l.filter[(addr>>3+addr>>13+addr&7*(filterSize/8))%filterSize]
+	key := uint64(addr)<<16 ^ l.generation ^ uint64(op)
+	if *slot&^protocol.Write == key || *slot == key {
 		return true
 	}
-	*e = filterEntry{uint64(addr), tag}
+	*slot = key
 	return false
 }
 
-func (l *log) forgetRepeats() {
-	if l.generation += 1 << 32; l.generation == 0 {
-		clear(l.filter[:])
-	}
-}
+func (l *log) forgetRepeats() { l.generation += 0x9e3779b97f4a7c16 } // even, to leave the bit of a write alone
 
 // currentLog returns the log that gp can append accesses to at once, or nil.
 func currentLog(gp *g) *log {
@@ -65,9 +55,12 @@ func admit(gp *g) *log {
 			return
 		}
 		if l.ticket != gp.rpt.ticket || l.state != state {
+			if cycle := window.cycle.Load(); l.ticket != gp.rpt.ticket || uint32(l.state) != uint32(state) || l.cycle != cycle {
+				l.cycle = cycle
+				l.forgetRepeats()
+			}
 			l.ticket = l.appendOrdered(entrySwitch, uint32(state), threadOf(gp), uint64(gp.gopc))
 			l.state, gp.rpt.ticket = state, l.ticket
-			l.forgetRepeats()
 		}
 		addr = uintptr(unsafe.Pointer(l))
 	})

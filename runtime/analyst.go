@@ -110,9 +110,10 @@ func analyseBatch() bool {
 // analyse takes entries from l until one has a ticket that is not next, or is past last.
 func (l *log) analyse(last uint64) {
 	for ; l.position != l.end; l.position++ {
-		if l.position%1024 == 0 {
+		if l.position%256 == 0 {
 			l.tail.Store(l.position)
 			analyst.progress.Add(1)
+			checkLimits()
 		}
 		switch e := l.at(l.position); {
 		case e.kind == entryAccess:
@@ -131,13 +132,21 @@ func (l *log) analyse(last uint64) {
 }
 
 func (l *log) analyseAccess(e *entry) {
-	name := emit.NameAt(uintptr(e.c&(1<<nameSizeShift-1)), int(e.c>>nameSizeShift))
-	context := contexts.child(l.stack.context(int(e.depth)), uintptr(e.b), name)
+	caller := l.stack.contexts[e.depth]
+	if l.stack.interned < int(e.depth) {
+		caller = l.stack.context(int(e.depth))
+	}
+	context := detector.Context(contexts.index.Peek(contextKey(caller, uintptr(e.b))))
+	if context == 0 {
+		context = contexts.child(caller, uintptr(e.b), emit.NameAt(uintptr(e.c&(1<<nameSizeShift-1)), int(e.c>>nameSizeShift)))
+	}
 	analyst.engine.Access(l.thread, e.a, uint64(e.wide), detector.Kind(e.small), context)
 	if recorder.enabled {
 		recorder.recordAccess(l.thread, e, context)
 	}
-	checkLimits()
+	if e.wide > pageSize {
+		checkLimits()
+	}
 }
 
 func (l *log) analyseOrdered(e *entry) {
@@ -182,7 +191,6 @@ func (l *log) analyseOrdered(e *entry) {
 	if recorder.enabled {
 		recorder.recordOrdered(e)
 	}
-	checkLimits()
 }
 
 // describe gives the engine the go statement of l's thread, for when the fork was before the window.

@@ -33,13 +33,15 @@ func (t *contextTree) reset() {
 }
 
 func (t *contextTree) full(memory uintptr) bool {
-	return t.nodes.Len() > maxContexts-2*maxFrames || t.arena.Used() > memory
+	return t.nodes.Len() > maxContexts || t.arena.Used() > memory
 }
 
 func (t *contextTree) node(c detector.Context) *contextNode { return &t.nodes.All()[c-1] }
 
+func contextKey(parent detector.Context, pc uintptr) uint64 { return uint64(parent)<<44 ^ uint64(pc) }
+
 func (t *contextTree) child(parent detector.Context, pc uintptr, name emit.Name) detector.Context {
-	key := uint64(parent)<<44 ^ uint64(pc)
+	key := contextKey(parent, pc)
 	c := t.index.Get(key)
 	if c == 0 {
 		t.nodes.Append(&t.arena, contextNode{parent: parent, pc: pc, name: name})
@@ -65,7 +67,12 @@ func (s *stackMirror) replace(depth int, pcs []uint64) {
 
 func (s *stackMirror) context(depth int) detector.Context {
 	for ; s.interned < depth; s.interned++ {
-		s.contexts[s.interned+1] = contexts.child(s.contexts[s.interned], s.pcs[s.interned], emit.Name{})
+		caller, pc := s.contexts[s.interned], s.pcs[s.interned]
+		c := detector.Context(contexts.index.Peek(contextKey(caller, pc)))
+		if c == 0 {
+			c = contexts.child(caller, pc, emit.Name{})
+		}
+		s.contexts[s.interned+1] = c
 	}
 	return s.contexts[depth]
 }

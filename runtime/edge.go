@@ -174,12 +174,17 @@ func rptSweep(s *mspan) {
 		}
 		bits.advance()
 	}
+	// What a sweep frees was dead when the collection ended, so emptying the filters once since then is enough.
+	if window.cycle.Load() != s.sweepgen {
+		window.cycle.Store(s.sweepgen)
+	}
 	outdateLogs()
 }
 
 // rptFreeNow is called when an object is freed without a sweep.
 func rptFreeNow(p unsafe.Pointer, size uintptr) {
 	logFree(uintptr(p), size)
+	window.cycle.Add(1 << 16)
 	outdateLogs()
 }
 
@@ -189,6 +194,6 @@ func logFree(addr, size uintptr) {
 	}
 }
 
-// outdateLogs makes every P take a ticket, and empty its filter, before its next access.
+// outdateLogs makes every P take a ticket before its next access.
 // So accesses to what is allocated next follow the entries that freed its memory.
 func outdateLogs() { window.state.Add(1 << 32) }

@@ -98,6 +98,7 @@ func sysFreeOS(unsafe.Pointer, uintptr)           {}
 type mspan struct {
 	elemsize uintptr
 	nelems   uint16
+	sweepgen uint32
 }
 
 type markBits struct{}

@@ -46,7 +46,8 @@ type log struct {
 	state  int64
 	ticket uint64
 
-	generation uint64 // of the filter, in the high half
+	generation uint64 // of the filter
+	cycle      uint32 // window.cycle, when the filter was last emptied
 	credit     int32  // events that may be logged before the index is advanced
 	granted    int32
 	since      int64  // when the credit was granted
@@ -66,7 +67,7 @@ type log struct {
 
 	frames  [maxFrames]frame
 	scratch [maxFrames]frame
-	filter  [filterSize]filterEntry
+	filter  [filterSize]uint64
 }
 
 // shared is what all threads write during a window.

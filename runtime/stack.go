@@ -34,15 +34,20 @@ func returnAddress(fp uintptr) uintptr { return *offheap.At[uintptr](fp + unsafe
 //
 //go:nosplit
 func (l *log) followFrames(gp *g, fp uintptr) {
-	top := gp.stack.hi
-	known := l.frames[:l.depth]
-	for i := range known {
-		if f := &known[i]; f.offset > top-fp || returnAddress(top-f.offset) != f.pc {
-			known = known[:i]
-			break
+	top, n := gp.stack.hi, int(l.depth)
+	for n > 0 && l.frames[uint8(n-1)].offset > top-fp {
+		n--
+	}
+	var differ uintptr
+	for _, f := range l.frames[:n] {
+		differ |= returnAddress(top-f.offset) ^ f.pc
+	}
+	if differ != 0 {
+		for n = 0; returnAddress(top-l.frames[n].offset) == l.frames[n].pc; {
+			n++
 		}
 	}
-	if n := len(known); n == 0 || known[n-1].offset != top-fp || l.truncated && n < leastFrames {
+	if n == 0 || l.frames[uint8(n-1)].offset != top-fp || l.truncated && n < leastFrames {
 		l.walkFrames(gp, fp, n)
 	} else {
 		l.depth = int32(n)

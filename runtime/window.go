@@ -14,6 +14,7 @@ import (
 var window struct {
 	_     [64]byte
 	state atomic.Int64
+	cycle atomic.Uint32 // changes when memory that a filter may hold is freed
 	_     [64]byte
 }
 

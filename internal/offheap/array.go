@@ -14,6 +14,9 @@ func (s *Array[T]) Len() int { return int(s.len) }
 // All returns the elements. The slice is valid until the array grows.
 func (s *Array[T]) All() []T { return Slice[T](s.addr, int(s.len)) }
 
+// At returns element i, which must exist. It does not check.
+func (s *Array[T]) At(i int) *T { return At[T](s.addr + uintptr(i)*unsafe.Sizeof(*new(T))) }
+
 // Append adds v at the end.
 func (s *Array[T]) Append(a *Arena, v T) {
 	n := int(s.len)

@@ -1,5 +1,7 @@
 package offheap
 
+import "unsafe"
+
 // A Table maps integers to nonzero values, by open addressing. The zero value is empty.
 type Table struct {
 	slots Array[tableSlot] // a power of two of them, at most half in use
@@ -12,17 +14,30 @@ type tableSlot struct {
 	value uintptr // 0 in an empty slot
 }
 
-func (t *Table) home(key uint64) int { return int(key * 0x9e3779b97f4a7c15 >> (t.shift & 63)) }
+const spread = 0x9e3779b97f4a7c15
 
-// Get returns key's value, or 0.
-func (t *Table) Get(key uint64) uintptr {
-	slots := t.slots.All()
-	for i := t.home(key); uint(i) < uint(len(slots)); i = (i + 1) & (len(slots) - 1) {
-		if s := &slots[i]; s.key == key || s.value == 0 {
+func (t *Table) home(key uint64) int { return int(key * spread >> (t.shift & 63)) }
+
+// Peek returns key's value if that is in the first slot tried, as it mostly is, or else 0. Unlike Get, it is inlined.
+func (t *Table) Peek(key uint64) uintptr {
+	if t.count > 0 {
+		if s := At[tableSlot](t.slots.addr + uintptr(key*spread>>(t.shift&63))*unsafe.Sizeof(tableSlot{})); s.key == key {
 			return s.value
 		}
 	}
 	return 0
+}
+
+// Get returns key's value, or 0.
+func (t *Table) Get(key uint64) uintptr {
+	if t.count == 0 {
+		return 0
+	}
+	for i := t.home(key); ; i = (i + 1) & (t.slots.Len() - 1) {
+		if s := t.slots.At(i); s.key == key || s.value == 0 {
+			return s.value
+		}
+	}
 }
 
 // Put adds a key that is not in the table.

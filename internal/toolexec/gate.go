@@ -91,7 +91,13 @@ func compileOurs(c call, dir, importPath string, sources []inject.Source) (archi
 	const magic, size = "\x00go120ld", 8
 	_, rest, _ := bytes.Cut(data, []byte(magic))
 	if len(rest) < size {
-		return "", errors.New("the compiler's archive has an unknown layout")
+		return "", errLayout
+	}
+	if importPath == rewrite.GatePath && c.has("linkshared") {
+		if data, err = setZeroCost(data, rewrite.RefundCost); err != nil {
+			return "", err
+		}
+		_, rest, _ = bytes.Cut(data, []byte(magic))
 	}
 	data = bytes.ReplaceAll(data, rest[:size], make([]byte, size))
 	return archive, os.WriteFile(archive, bytes.ReplaceAll(data, []byte(runtimeStandIn), []byte("runtime")), 0o666)

@@ -40,6 +40,9 @@ func Loop(trips, each int) bool {
 	return Events(min(max(trips, 0), most) * each).Spend()
 }
 
+// Refund does nothing. The build makes its cost to the inliner negative, and finds it as the only function of cost 0.
+func Refund() {}
+
 // The Thin functions are for hooks that are not free: the inliner charges only for their arguments.
 
 // ThinAccess is [Access].

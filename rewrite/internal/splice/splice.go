@@ -134,6 +134,13 @@ func (e *Editor) Bytes() []byte {
 	return w.out.Bytes()
 }
 
+// Resolve returns the source that some text stands for.
+func (e *Editor) Resolve(text string) []byte {
+	w := writer{Editor: e}
+	w.write(text)
+	return w.out.Bytes()
+}
+
 type writer struct {
 	*Editor
 	out bytes.Buffer
