@@ -93,6 +93,9 @@ func (f *FastTrack) Access(id Thread, addr, size uint64, kind Kind, context Cont
 	s := stamp(t.epoch)<<epochShift | stamp(context)<<contextShift | stamp(kind)<<kindShift
 	end := addr + size
 	p := offheap.At[page](f.pages.Peek(addr / pageSize))
+	if p == nil && f.arena.Used() <= f.limits.Memory {
+		p = f.page(addr)
+	}
 	if p == nil || addr%pageSize+size > pageSize || size > 4*wordSize {
 		f.checkRange(t, addr, end, s)
 		return
@@ -133,6 +136,9 @@ func (f *FastTrack) check(t *thread, c *cell, addr uint64, s stamp) (raced bool)
 	stamps := c[:]
 	if c[0] == spilled {
 		stamps = c.stamps()
+	}
+	if s&(writeBit|atomicBit) == 0 && refreshRead(stamps, s) {
+		return false
 	}
 	home, left := -1, 0
 	for i, old := range stamps {
@@ -180,6 +186,26 @@ func (f *FastTrack) check(t *thread, c *cell, addr uint64, s stamp) (raced bool)
 		}
 	}
 	return raced
+}
+
+// refreshRead replaces the thread's last read of the same bytes by s, and reports whether there was one.
+// A plain write since that read would have removed it, so then only an atomic one could race with s.
+func refreshRead(stamps []stamp, s stamp) bool {
+	const same = ^stamp(1<<epochShift*blockSize-1) | writeBit | atomicBit | maskBits
+	var own *stamp
+	var all stamp
+	for i, old := range stamps {
+		if all |= old; (old^s)&same == 0 {
+			own = &stamps[i]
+		}
+	}
+	if own == nil || all&atomicBit != 0 {
+		return false
+	}
+	if own.epoch() != s.epoch() {
+		*own = s
+	}
+	return true
 }
 
 // spill adds s to a cell that has no room.

@@ -35,7 +35,9 @@ func (p *plan) guardNil(at *place) {
 }
 
 func (p *plan) guardIndex(e *ast.IndexExpr) {
-	p.guard(func() string { return p.unsigned(e.Index) + " < _rpt.Uint(" + p.measure("len", e.X) + ")" }, e.X, e.Index)
+	p.add(step{kind: guardStep, replays: []ast.Expr{e.X, e.Index}, element: e, text: func() string {
+		return p.unsigned(e.Index) + " < _rpt.Uint(" + p.measure("len", e.X) + ")"
+	}})
 }
 
 func (p *plan) guardArithmetic(op token.Token, x, y ast.Expr) {
@@ -45,6 +47,7 @@ func (p *plan) guardArithmetic(op token.Token, x, y ast.Expr) {
 		if !p.isInert(x) && !is[*types.Basic](core(t)) && !isPointerShaped(t) {
 			p.add(step{kind: hazardStep}) // interfaces may hold what cannot be compared
 		}
+	case op != token.QUO && op != token.REM && op != token.SHL && op != token.SHR:
 	case p.hasUntypedShift(y):
 		p.add(step{kind: hazardStep}) // out of its context, y would have another type
 	case (op == token.QUO || op == token.REM) && !isBasic(t, types.IsFloat|types.IsComplex):

@@ -3,17 +3,19 @@ package rewrite
 import (
 	"fmt"
 	"go/token"
+	"go/types"
 	"slices"
 	"strings"
 )
 
 // A hook is one gate and the terms behind it, or the part of one that serves a branch.
 type hook struct {
-	terms   []term
-	outer   *hook
-	changed []location // by the statements that follow it so far
-	used    bool       // a statement follows it already
-	count   int        // the events that it takes from the lease
+	terms       []term
+	outer       *hook
+	changed     []location            // by the statements that follow it so far
+	definitions map[*types.Var]string // the values of some of those, as the hook can compute them
+	used        bool                  // a statement follows it already
+	count       int                   // the events that it takes from the lease
 }
 
 // A term is a guard, a probe, or the terms of a branch, which are skipped if its text is true.
@@ -78,7 +80,7 @@ func (f *flow) forget() { *f = flow{} }
 // change records that a statement changed some locations.
 func (fn *function) change(locations []location) {
 	if fn.open != nil {
-		fn.open.changed = append(fn.open.changed, locations...)
+		fn.open.change(locations)
 	}
 	fn.facts = slices.DeleteFunc(slices.Clone(fn.facts), func(f fact) bool { return fn.affectsAny(locations, f.reads) })
 }

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/constant"
 	"go/token"
+	"go/types"
 	"slices"
 	"strings"
 )
@@ -28,11 +29,8 @@ func (fn *function) ifStatement(s *ast.IfStmt) {
 		conditions = slices.Replace(conditions, 0, 1, and.X, and.Y)
 	}
 	l := fn.condition(conditions[0])
-	test := "(" + fn.Text(conditions[0]) + ")"
-	text += l.code.String() + fn.At(s.If) + "if " + test + " "
-	if fn.open != nil && (!l.canReplay(s.Cond) || len(conditions) > 1 || l.isTooEarly(step{replays: conditions})) {
-		fn.open = nil
-	}
+	text += l.code.String() + fn.At(s.If) + "if " + l.textOf(conditions[0])() + " "
+	test := l.testAtHook(s.Cond)
 	before := fn.flow
 	value := fn.Info.Types[s.Cond].Value
 	then := fn.arm(before, "!"+test, s.Body, func() {
@@ -61,6 +59,19 @@ func (fn *function) ifStatement(s *ast.IfStmt) {
 	fn.Set(s, text+" }")
 }
 
+// testAtHook returns the text of a condition at the open hook. If the hook cannot evaluate it, it takes no more terms.
+func (l *lowering) testAtHook(e ast.Expr) string {
+	if l.open == nil || !l.canReplay(e) || l.isTooEarly(step{replays: []ast.Expr{e}}) {
+		l.open = nil
+		return ""
+	}
+	// The operands of a hook's && are of type bool.
+	if !is[*types.Basic](types.Unalias(l.typeOf(e))) {
+		return "(" + l.atHook([]ast.Expr{e}, l.textOf(e)) + " == (0 == 0))"
+	}
+	return l.atHook([]ast.Expr{e}, l.textOf(e))
+}
+
 // An arm is the outcome of rewriting one branch of an if statement.
 type arm struct {
 	flow             // at its end
@@ -73,7 +84,7 @@ type arm struct {
 func (fn *function) arm(before flow, unless string, body ast.Stmt, rewrite func()) arm {
 	a := arm{unless: unless}
 	if h := before.open; h != nil {
-		a.own = &hook{outer: h, changed: slices.Clone(h.changed), used: true}
+		a.own = &hook{outer: h, changed: slices.Clone(h.changed), definitions: h.definitions, used: true}
 		h.terms, a.inherited = append(h.terms, term{text: unless, branch: a.own}), len(h.changed)
 	}
 	if block, ok := body.(*ast.BlockStmt); ok && len(block.List) > 0 {
@@ -110,7 +121,7 @@ func (fn *function) meet(before flow, arms ...arm) {
 		case a.leaves:
 			h.terms = append(h.terms, term{text: a.unless})
 		case a.open == a.own:
-			h.changed = append(h.changed, a.own.changed[a.inherited:]...)
+			h.change(a.own.changed[a.inherited:])
 		default:
 			fn.open = nil
 		}

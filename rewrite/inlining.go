@@ -41,8 +41,12 @@ func (f *file) costOf(text string) (cost int) {
 		case tok == token.EOF:
 			return cost
 		case tok == token.IDENT && (literal == "_rpt" || literal == "_rptU" || literal == "Pointer" || literal == "Events"):
-		case literal == "Spend":
-			cost += 20
+		case literal == "Spend", literal == "Spans":
+			cost += 18
+		case literal == "Loop":
+			cost += 28
+		case literal == "Pay":
+			cost += 58
 		case strings.HasPrefix(literal, "Thin"):
 			cost += 4
 		case tok.IsLiteral(), tok.Precedence() > 0, tok == token.LBRACK, tok == token.NOT, tok == token.IF:

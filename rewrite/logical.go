@@ -155,7 +155,7 @@ func (l *lowering) conditional(operands []operand, and bool) (term step, ok bool
 		for i, t := range terms {
 			texts[i] = t.text()
 		}
-		return map[bool]string{true: "(!", false: "("}[and] + operands[0].text() + " || " + allOf(texts) + ")"
+		return map[bool]string{true: "(!", false: "("}[and] + "(" + operands[0].text() + l.typedLike(operands) + ") || " + allOf(texts) + ")"
 	}
 	return term, true
 }

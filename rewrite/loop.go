@@ -20,6 +20,11 @@ func hasEvents(t *tally) bool { return t.events > 0 }
 //		_rpt1: hook(read(&p.next)); p = p.next
 //	}
 func (fn *function) forLoop(s *ast.ForStmt, label string) {
+	if hook := fn.sweepFor(s); hook != "" {
+		fn.forget()
+		fn.Set(s, hook+label+fn.Text(s))
+		return
+	}
 	twin := fn.plainTwin(s, s.Body, label, fn.countedTrips(s))
 	start := fn.newPlan().lower(s.Pos())
 	var init, cond, post, body string
@@ -32,10 +37,12 @@ func (fn *function) forLoop(s *ast.ForStmt, label string) {
 	each := fn.counted(s.Body.Lbrace, hasEvents, func(entry string) {
 		body = entry
 		if s.Cond != nil {
-			code := fn.condition(s.Cond).code.String()
-			if cond = fn.Text(s.Cond); code != "" {
-				body, cond = body+code+fn.refund(2)+"if ("+cond+") {} else { break }; ", ""
-				fn.open = nil
+			l := fn.condition(s.Cond)
+			if cond = fn.Text(s.Cond); l.code.Len() > 0 {
+				body, cond = body+l.code.String()+fn.refund(2)+"if ("+cond+") {} else { break }; ", ""
+				if test := l.testAtHook(s.Cond); test != "" {
+					fn.open.terms = append(fn.open.terms, term{text: test})
+				}
 			}
 		}
 		next := fn.redirectContinues(s)
@@ -157,15 +164,13 @@ func (fn *function) rangeLoop(s *ast.RangeStmt, label string) {
 	if array == nil || !isBlank(s.Value) || fn.callsOf(s.X) > 0 {
 		p.evaluate([]ast.Expr{s.X}, nil)
 	}
-	if fn.isFill(s) {
-		p.probeElements(s.X, true, func() string { return p.measure("len", s.X) })
-		l := p.lower(s.Pos())
-		fn.forget()
-		fn.Set(s, l.around(label+fn.Text(s), false))
-		return
-	}
 	p.probeMap(s.X, false)
 	l := p.lower(s.Pos())
+	if hook := fn.sweepRange(s, fn.rangeTrips(l, s, array)); hook != "" {
+		fn.forget()
+		fn.Set(s, l.around(hook+label+fn.Text(s), false))
+		return
+	}
 	readsElements := !isBlank(s.Value) && (p.sharedSlice(s.X) != nil || array != nil && pointee(t) != nil)
 	if (readsElements || is[*types.Map](t) && !p.isFresh(s.X)) && !fn.isSteady(s.X, s) && !fn.moved[s.X] {
 		l.pending = slices.DeleteFunc(l.pending, func(o step) bool { return within(o.expr, s.X) })
@@ -239,20 +244,4 @@ func (fn *function) isSteady(x ast.Expr, loop *ast.RangeStmt) bool {
 		}
 		return slices.ContainsFunc(lhs, func(e ast.Expr) bool { return fn.variable(e) != nil && fn.variable(e).Name() == v.Name() })
 	})
-}
-
-// isFill reports whether s is "for i := range x { x[i] = constant }" on a slice, which the compiler may turn into one call.
-func (fn *function) isFill(s *ast.RangeStmt) bool {
-	if len(s.Body.List) != 1 || s.Tok != token.DEFINE || !isBlank(s.Value) || !is[*types.Slice](fn.coreOf(s.X)) {
-		return false
-	}
-	a, ok := s.Body.List[0].(*ast.AssignStmt)
-	if !ok || a.Tok != token.ASSIGN || len(a.Lhs) != 1 {
-		return false
-	}
-	literal, _ := a.Rhs[0].(*ast.CompositeLit)
-	element, ok := a.Lhs[0].(*ast.IndexExpr)
-	return ok && (fn.isInert(a.Rhs[0]) || literal != nil && len(literal.Elts) == 0) && fn.callsOf(s.X) == 0 &&
-		fn.variable(element.Index) != nil && fn.variable(element.Index) == fn.variable(s.Key) &&
-		types.ExprString(element.X) == types.ExprString(s.X)
 }

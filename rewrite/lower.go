@@ -131,7 +131,7 @@ func (l *lowering) addTerm(s step) {
 	}
 	h := l.open
 	for _, t := range terms {
-		if text := t.text(); t.kind != guardStep || !h.checks(text) {
+		if text := l.atHook(t.replays, t.text); t.kind != guardStep || !h.checks(text) {
 			h.terms = append(h.terms, term{text: text, logs: t.kind != guardStep, certain: t.kind == probeStep})
 		}
 	}
@@ -143,7 +143,7 @@ func (l *lowering) addTerm(s step) {
 
 // isTooEarly reports whether a term cannot join the open hook, because of the statements after that.
 func (l *lowering) isTooEarly(s step) bool {
-	return l.open.used && (l.open.size() > maxTerms || s.panics || slices.ContainsFunc(s.replays, l.mayPanic) || l.affectsAny(l.open.changed, l.reads(s)))
+	return l.open.used && (l.open.size() > maxTerms || s.panics || slices.ContainsFunc(s.replays, l.mayPanic) || l.isStale(l.reads(s)))
 }
 
 // mayPanic reports whether e can panic although all its guards hold.
@@ -230,7 +230,7 @@ func (l *lowering) finish(changes ...location) {
 			if l.hazard = l.hazard || g.panics || !l.canReplayAll(g) || l.isTooEarly(g) || len(l.changed) > 0; l.hazard {
 				break
 			}
-			if text := g.text(); !h.checks(text) {
+			if text := l.atHook(g.replays, g.text); !h.checks(text) {
 				h.terms = append(h.terms, term{text: text})
 			}
 		}

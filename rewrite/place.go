@@ -28,6 +28,7 @@ type place struct {
 	replays []ast.Expr
 	loads   []location
 	panics  bool
+	element *ast.IndexExpr // if it is a whole element of a slice
 }
 
 func (p *plan) textOf(e ast.Expr) func() string {
@@ -36,7 +37,7 @@ func (p *plan) textOf(e ast.Expr) func() string {
 
 func addressOf(text func() string) func() string { return func() string { return "&" + text() } }
 
-func (p *plan) nameOf(e ast.Expr) string {
+func (f *file) nameOf(e ast.Expr) string {
 	const most = 60
 	name := []rune(types.ExprString(ast.Unparen(e)))
 	if len(name) > most {
@@ -173,7 +174,7 @@ func (p *plan) within(outer *place, offset int64, text func() string) *place {
 		return nil
 	}
 	at := *outer
-	at.text = text
+	at.text, at.element = text, nil
 	if offset >= 0 && at.pointer != nil && at.offset+offset <= protocol.MaxOffset {
 		at.offset += offset
 		return &at
@@ -218,7 +219,7 @@ func (p *plan) element(e *ast.IndexExpr) *place {
 		if p.guardIndex(e); p.isOwnSlice(e.X) {
 			return nil
 		}
-		return &place{replays: []ast.Expr{e.X, e.Index}, pointer: func() string { return p.elementAddress(e.X, p.Text(e.Index)) }}
+		return &place{replays: []ast.Expr{e.X, e.Index}, element: e, pointer: func() string { return p.elementAddress(e.X, p.Text(e.Index)) }}
 	case *types.Basic:
 		p.guardIndex(e)
 	default:
@@ -274,7 +275,7 @@ func (p *plan) probe(at *place, write bool) {
 	}
 	kind := kindOf(write)
 	p.add(step{
-		kind: probeStep, replays: at.replays, loads: at.loads, panics: at.panics, write: write, key: p.keyOf(at),
+		kind: probeStep, replays: at.replays, loads: at.loads, panics: at.panics, write: write, key: p.keyOf(at), element: at.element,
 		text: func() string {
 			pointer, name := "_rpt.Pointer("+at.pointer()+")", strconv.Quote(at.name)
 			if 0 < size && size <= protocol.MaxSize {

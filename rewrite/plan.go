@@ -42,6 +42,7 @@ type step struct {
 	panics  bool       // text panics where the statement would
 	key     string     // equal for probes of the same bytes
 	write   bool
+	element *ast.IndexExpr // the element that is accessed whole, or whose index is tested
 
 	optional bool       // an operation whose time does not matter; it is moved only if a probe needs it
 	address  bool       // an operation whose address, not its value, is kept

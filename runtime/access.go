@@ -25,10 +25,8 @@ func (l *log) forgetRepeats() { l.generation += 0x9e3779b97f4a7c16 } // even, to
 
 // currentLog returns the log that gp can append accesses to at once, or nil.
 func currentLog(gp *g) *log {
-	if pp := gp.m.p.ptr(); pp != nil {
-		if l := logAt(pp.rpt); l != nil && l.ticket == gp.rpt.ticket && l.state == window.state.Load() && l.credit > 0 {
-			return l
-		}
+	if l := logAt(gp.rpt.log); l != nil && l.owner == gp.m.p && l.ticket == gp.rpt.ticket && l.state == window.state.Load() && l.credit > 0 {
+		return l
 	}
 	return nil
 }
@@ -63,6 +61,7 @@ func admit(gp *g) *log {
 			l.state, gp.rpt.ticket = state, l.ticket
 		}
 		addr = uintptr(unsafe.Pointer(l))
+		gp.rpt.log = addr
 	})
 	return logAt(addr)
 }
@@ -75,18 +74,15 @@ func admit(gp *g) *log {
 func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	gp := getg()
 	l := currentLog(gp)
-	if l == nil {
-		if l = admit(gp); l == nil {
-			return false
-		}
-	}
+	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
 	if p == nil {
-		return false
+		return !rptRenew()
+	} else if l == nil {
+		return observe(addr, uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
 	}
 	l.credit--
-	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
 	if !onStack(gp, addr) && !l.repeats(addr, short) {
-		l.appendAccess(getfp(), addr, short, name)
+		l.appendAccess(addr, short, name)
 	}
 	return true
 }
@@ -107,7 +103,7 @@ func observe(addr, size uintptr, kind uint32, name string) bool {
 		l.credit--
 		op := uint32(min(size, most))<<protocol.SizeShift | kind
 		if size > 0 && addr != 0 && !onStack(gp, addr) && !l.repeats(addr, op) {
-			l.appendAccess(getfp(), addr, op, name)
+			l.appendAccess(addr, op, name)
 		}
 		if size <= most {
 			return true
@@ -115,34 +111,38 @@ func observe(addr, size uintptr, kind uint32, name string) bool {
 	}
 }
 
-// appendAccess appends an access by the caller of the frame at fp.
+// appendAccess appends an access by the caller of its caller.
 //
 //go:nosplit
-func (l *log) appendAccess(fp, addr uintptr, op uint32, name string) {
+//go:noinline
+func (l *log) appendAccess(addr uintptr, op uint32, name string) {
 	gp := getg()
 	if !l.hasRoom() && admit(gp) == nil {
 		return
 	}
 	var pc uintptr
 	if hasFramePointers {
+		fp := callerFrame(getfp())
 		pc = returnAddress(fp)
 		l.followFrames(gp, callerFrame(fp))
 	} else {
 		systemstack(func() { l.unwind(gp) })
 	}
-	*l.at(l.next) = entry{
-		kind: entryAccess, small: uint8(op) & (protocol.Write | protocol.Atomic),
-		depth: uint16(l.depth), wide: op >> protocol.SizeShift,
-		a: uint64(addr), b: uint64(pc),
-		c: uint64(uintptr(unsafe.Pointer(unsafe.StringData(name)))) | uint64(len(name))<<nameSizeShift,
-	}
+	e := l.at(l.next) // set field by field: a copy of the whole would stall on these stores
+	e.kind, e.small, e.depth, e.wide = entryAccess, uint8(op)&(protocol.Write|protocol.Atomic), uint16(l.depth), op>>protocol.SizeShift
+	e.a, e.b = uint64(addr), uint64(pc)
+	e.c = uint64(uintptr(unsafe.Pointer(unsafe.StringData(name)))) | uint64(len(name))<<nameSizeShift
 	l.publish()
 }
 
 //go:nosplit
 //rpt:linkname rptRange
 func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
-	return observe(uintptr(p), uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
+	ok := observe(uintptr(p), uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
+	if l := currentLog(getg()); l != nil && op&protocol.EachAnEvent != 0 {
+		l.credit -= int32(min(n-1, 1<<30))
+	}
+	return ok
 }
 
 //go:nosplit

@@ -91,8 +91,9 @@ func analyseBatch() bool {
 	last, logs := uint64(shared.tickets.Load()), shared.logs.Load()
 	setLimits()
 	for l := logAt(logs); l != nil; l = logAt(l.older) {
+		// Accesses that follow a ticket of an earlier batch come before every ticket of this one.
 		l.end = l.head.Load()
-		l.analyse(last)
+		l.analyse(0)
 	}
 	for moved := true; moved && analyst.ticket < last; {
 		before := analyst.ticket
@@ -104,49 +105,63 @@ func analyseBatch() bool {
 	for l := logAt(logs); l != nil; l = logAt(l.older) {
 		l.tail.Store(l.position)
 	}
+	checkLimits()
 	return analyst.ticket == last
 }
 
 // analyse takes entries from l until one has a ticket that is not next, or is past last.
 func (l *log) analyse(last uint64) {
-	for ; l.position != l.end; l.position++ {
-		if l.position%256 == 0 {
+	for l.position != l.end {
+		if l.position-l.tail.Load() >= stride {
 			l.tail.Store(l.position)
 			analyst.progress.Add(1)
 			checkLimits()
 		}
-		switch e := l.at(l.position); {
-		case e.kind == entryAccess:
-			if l.window == analyst.window {
-				l.analyseAccess(e)
-			}
-		case e.kind == entryFrames:
-			l.stack.replace(int(e.depth), e.pcs()[:e.small])
+		e := l.at(l.position)
+		switch {
+		case e.kind >= entryAccess:
+			l.position = l.analyseAccesses(l.position, l.position+min(l.end-l.position, stride))
 		case e.a != analyst.ticket+1 || e.a > last:
 			return
 		default:
 			analyst.ticket++
 			l.analyseOrdered(e)
+			l.position++
 		}
 	}
 }
 
-func (l *log) analyseAccess(e *entry) {
-	caller := l.stack.contexts[e.depth]
-	if l.stack.interned < int(e.depth) {
-		caller = l.stack.context(int(e.depth))
+// stride is how many entries may be analysed before their room is given back and the limits are checked.
+const stride = 256
+
+// analyseAccesses takes entries without tickets, and returns the position after them.
+func (l *log) analyseAccesses(position, end uint32) uint32 {
+	stale := l.window != analyst.window
+	for ; position != end; position++ {
+		e := l.at(position)
+		if e.kind != entryAccess {
+			if e.kind != entryFrames {
+				break
+			}
+			l.stack.replace(int(e.depth), e.pcs()[:e.small])
+			continue
+		} else if stale {
+			continue
+		}
+		if l.stack.interned < int(e.depth) {
+			l.stack.context(int(e.depth))
+		}
+		caller := l.stack.contexts[e.depth]
+		context := detector.Context(contexts.index.Peek(contextKey(caller, uintptr(e.b))))
+		if context == 0 {
+			context = contexts.child(caller, uintptr(e.b), emit.NameAt(uintptr(e.c&(1<<nameSizeShift-1)), int(e.c>>nameSizeShift)))
+		}
+		analyst.engine.Access(l.thread, e.a, uint64(e.wide), detector.Kind(e.small), context)
+		if recorder.enabled {
+			recorder.recordAccess(l.thread, e, context)
+		}
 	}
-	context := detector.Context(contexts.index.Peek(contextKey(caller, uintptr(e.b))))
-	if context == 0 {
-		context = contexts.child(caller, uintptr(e.b), emit.NameAt(uintptr(e.c&(1<<nameSizeShift-1)), int(e.c>>nameSizeShift)))
-	}
-	analyst.engine.Access(l.thread, e.a, uint64(e.wide), detector.Kind(e.small), context)
-	if recorder.enabled {
-		recorder.recordAccess(l.thread, e, context)
-	}
-	if e.wide > pageSize {
-		checkLimits()
-	}
+	return position
 }
 
 func (l *log) analyseOrdered(e *entry) {

@@ -42,9 +42,10 @@ const (
 // A log is the ring of entries of one P. Only the thread that holds the P appends
 // to it, and only the analyst takes from it. It lives outside Go's heap.
 type log struct {
-	// While these two match, the goroutine may append accesses without a new switch entry.
+	// While these match, the goroutine may append accesses without a new switch entry.
 	state  int64
 	ticket uint64
+	owner  puintptr
 
 	generation uint64 // of the filter
 	cycle      uint32 // window.cycle, when the filter was last emptied
@@ -62,6 +63,7 @@ type log struct {
 	head atomic.Uint32 // entries below it are complete
 	_    [64]byte
 	tail atomic.Uint32 // entries below it are analysed
+	_    [64]byte
 	reader
 	_ [64]byte
 
@@ -80,8 +82,9 @@ var shared struct {
 
 // rptGoroutine is our part of a g.
 type rptGoroutine struct {
-	ticket  uint64 // of its latest switch entry; 0 if it needs another
-	window  uint32 // when the lease was granted
+	log     uintptr // that it last used
+	ticket  uint64  // of its latest switch entry; 0 if it needs another
+	window  uint32  // when the lease was granted
 	granted int16
 	cleanup uint16 // the one that it runs, or 0
 	ignore  int16  // calls of rpt.Ignore in progress
@@ -109,7 +112,7 @@ func newLog(pp *p) *log {
 	for l.older = shared.logs.Load(); !shared.logs.CompareAndSwap(l.older, addr); {
 		l.older = shared.logs.Load()
 	}
-	pp.rpt = addr
+	pp.rpt, l.owner = addr, puintptr(unsafe.Pointer(pp))
 	return l
 }
 
@@ -142,7 +145,8 @@ func (l *log) publish() {
 //go:nosplit
 func (l *log) appendOrdered(kind uint8, window uint32, b, c uint64) uint64 {
 	ticket := uint64(shared.tickets.Add(1))
-	*l.at(l.next) = entry{kind: kind, depth: uint16(l.depth), wide: window, a: ticket, b: b, c: c}
+	e := l.at(l.next)
+	e.kind, e.depth, e.wide, e.a, e.b, e.c = kind, uint16(l.depth), window, ticket, b, c
 	l.publish()
 	return ticket
 }

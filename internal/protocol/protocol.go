@@ -7,6 +7,9 @@ const (
 	Write  = 1
 	Atomic = 2
 
+	// EachAnEvent, in place of Atomic, says that a range stands for an access to each of its elements.
+	EachAnEvent = 2
+
 	SizeShift   = 2
 	OffsetShift = 16
 	MaxSize     = 1<<(OffsetShift-SizeShift) - 1

@@ -40,6 +40,9 @@ func Loop(trips, each int) bool {
 	return Events(min(max(trips, 0), most) * each).Spend()
 }
 
+// Spans reports whether the n indices from start, where n > 0, are all below length.
+func Spans(start, n, length int) bool { return start >= 0 && start <= length && n <= length-start }
+
 // Refund does nothing. The build makes its cost to the inliner negative, and finds it as the only function of cost 0.
 func Refund() {}
 

@@ -1,0 +1,103 @@
+package rewrite
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+)
+
+// A local variable that is set after a hook would keep later statements out of it.
+// But if its new value can be worked out at the hook, they use that instead:
+//
+//	e := &t.rows[i]; e.hits++
+//
+//	hook(… && write(&(&t.rows[i]).hits)); e := &t.rows[i]; e.hits++
+
+// maxDefinitionCost keeps definitions from growing as they are put into each other.
+const maxDefinitionCost = 24
+
+// change records that some locations were changed after h.
+func (h *hook) change(locations []location) {
+	h.changed = append(h.changed, locations...)
+	h.definitions = maps.Clone(h.definitions) // the hook of a branch starts with its outer hook's
+	for _, l := range locations {
+		delete(h.definitions, l.variable)
+		delete(h.definitions, l.declared)
+	}
+}
+
+// isStale reports whether something in reads, other than a variable with a definition, has changed since the open hook.
+func (fn *function) isStale(reads []location) bool {
+	return fn.affectsAny(fn.open.changed, slices.DeleteFunc(slices.Clone(reads), func(l location) bool {
+		return fn.open.definitions[l.variable] != "" || fn.open.definitions[l.declared] != ""
+	}))
+}
+
+// atHook returns a text that mentions the given operands, as it must read at the open hook.
+func (fn *function) atHook(operands []ast.Expr, text func() string) string {
+	for _, e := range operands {
+		for n := range ast.Preorder(e) {
+			if name, ok := n.(*ast.Ident); ok && !fn.Edited(name) && fn.open.definitions[fn.variable(name)] != "" {
+				defer fn.Checkpoint(name)()
+				fn.Set(name, fn.open.definitions[fn.variable(name)])
+			}
+		}
+	}
+	return text()
+}
+
+// definition returns the variable that s sets and the text of its new value at the open hook, or nil.
+func (l *lowering) definition(s ast.Stmt) (*types.Var, string) {
+	var target, value ast.Expr
+	var operator string
+	switch s := s.(type) {
+	case *ast.IncDecStmt:
+		target, operator = s.X, s.Tok.String()[:1]
+	case *ast.AssignStmt:
+		if len(s.Lhs) == 1 && slices.Contains([]token.Token{token.DEFINE, token.ASSIGN, token.ADD_ASSIGN, token.SUB_ASSIGN}, s.Tok) {
+			target, value = s.Lhs[0], s.Rhs[0]
+			if s.Tok == token.ADD_ASSIGN || s.Tok == token.SUB_ASSIGN {
+				operator = s.Tok.String()[:1]
+			}
+		}
+	}
+	v := l.variable(target)
+	if l.open == nil || v == nil || !l.isPrivate(v) || l.slices[v] != foreignSlice || isComposite(v.Type()) || isInterface(v.Type()) {
+		return nil, ""
+	}
+	var operands []ast.Expr
+	text := func() string { return "1" }
+	if value != nil {
+		// Where it is put, the value must keep its type, and must not become a constant that the compiler can object to.
+		if operator == "" && l.isInert(value) || !types.Identical(l.typeOf(value), v.Type()) || l.hasUntypedShift(value) || !l.canReplay(value) {
+			return nil, ""
+		}
+		operands, text = []ast.Expr{value}, l.textOf(value)
+	}
+	if operator != "" {
+		if !isBasic(v.Type(), types.IsInteger) {
+			return nil, ""
+		}
+		step := text
+		operands, text = append(operands, target), func() string { return "(" + l.Text(target) + operator + step() + ")" }
+	}
+	if slices.ContainsFunc(operands, func(e ast.Expr) bool { return l.isStale(l.dependencies(e)) || l.mayPanic(e) }) {
+		return nil, ""
+	}
+	if definition := l.atHook(operands, text); l.costOf(definition) <= maxDefinitionCost {
+		return v, definition
+	}
+	return nil, ""
+}
+
+// define records a definition, once the statement that makes it is finished.
+func (fn *function) define(v *types.Var, text string) {
+	if h := fn.open; h != nil && v != nil {
+		if h.definitions == nil {
+			h.definitions = map[*types.Var]string{}
+		}
+		h.definitions[v] = text
+	}
+}
