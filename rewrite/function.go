@@ -86,10 +86,13 @@ func (d *declaration) rewrite(decl ast.Decl) {
 	d.slices, d.moved = d.findSliceUses(decl), map[ast.Expr]bool{}
 	var functions []*function
 	outer := function{declaration: d}
+	if !d.hasCounter() {
+		outer.thin, outer.visible = "Thin", true
+	}
 	if fn, ok := decl.(*ast.FuncDecl); ok && fn.Body != nil {
 		outer.signature, outer.body = d.Info.Defs[fn.Name].Type().(*types.Signature), fn.Body
 		if outer.signature.TypeParams().Len()+outer.signature.RecvTypeParams().Len() > 0 {
-			outer.thin, outer.visible = "Thin", d.Types.Name() != "main"
+			outer.thin, outer.visible = "Thin", true
 		}
 		top := outer
 		top.inlinable = !d.noInline && d.leastCost(fn.Body) <= inlineBudget
@@ -98,6 +101,9 @@ func (d *declaration) rewrite(decl ast.Decl) {
 			callee, ok := d.Info.Uses[name].(*types.Func)
 			return ok && callee.Origin() == d.Info.Defs[fn.Name]
 		})
+		if !top.inlinable && !contains(fn.Body, d.isFunctionLoop) {
+			top.thin = ""
+		}
 		functions = append(functions, &top)
 	}
 	returned := map[ast.Expr]bool{}
@@ -122,6 +128,12 @@ func (d *declaration) rewrite(decl ast.Decl) {
 	for _, fn := range slices.Backward(functions) {
 		fn.rewrite()
 	}
+}
+
+// isFunctionLoop reports whether n ranges over a function. Its body is a closure, which may be inlined.
+func (f *file) isFunctionLoop(n ast.Node) bool {
+	loop, ok := n.(*ast.RangeStmt)
+	return ok && is[*types.Signature](f.coreOf(loop.X))
 }
 
 func (fn *function) rewrite() {

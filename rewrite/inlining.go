@@ -8,7 +8,7 @@ import (
 )
 
 // A function should be inlined exactly if it was before: speed depends on it, and so does
-// what escapes to the heap. Hooks are free, except in generic code. Whatever else the rewrite adds
+// what escapes to the heap. Hooks are free, except in generic code and package main. Whatever else the rewrite adds
 // is paid back by calls of an empty function, whose cost the build has made negative.
 
 const (
@@ -28,7 +28,13 @@ func (fn *function) refund(cost int) string {
 }
 
 func refund(cost int) string {
-	return strings.Repeat("_rpt.Refund(); ", (cost+refundUnit-1)/refundUnit)
+	if cost <= 0 {
+		return ""
+	}
+	if cost%refundUnit != 0 {
+		return refund(cost+3) + "_ = 0; " // which costs 3
+	}
+	return strings.Repeat("_rpt.Refund(); ", cost/refundUnit)
 }
 
 // costOf estimates what the inliner charges for some text: about one for each name, literal and operator.
@@ -47,6 +53,8 @@ func (f *file) costOf(text string) (cost int) {
 			cost += 28
 		case literal == "Pay":
 			cost += 58
+		case literal == "ThinAccess":
+			cost += 6
 		case strings.HasPrefix(literal, "Thin"):
 			cost += 4
 		case tok.IsLiteral(), tok.Precedence() > 0, tok == token.LBRACK, tok == token.NOT, tok == token.IF:

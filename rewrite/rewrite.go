@@ -117,7 +117,7 @@ type Fault struct {
 // A Result is a rewritten package.
 type Result struct {
 	Files     [][]byte // nil where a file is unchanged
-	Counter   string   // the variable that the compiler must take for a coverage counter; "" if nothing changed
+	Counter   string   // the variable that the compiler must take for a coverage counter, if any
 	Unwatched []string // a message for each function that could not be handled
 }
 
@@ -145,8 +145,8 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 			continue
 		}
 		f.Import(`_rpt `+strconv.Quote(GatePath), `_rptU "unsafe"`)
-		// The initial value gives the package the init function that the compiler's coverage pass expects.
-		if f.Append("var _ = _rpt.Pointer(_rptU.Pointer(_rpt.Uintptr(0)))"); result.Counter == "" {
+		// This uses both imports, and gives the compiler's coverage pass the initialiser that it expects. That is empty, and dropped.
+		if f.Append("var _ = _rpt.Pointer(_rptU.Pointer(_rpt.Uintptr(0)))"); result.Counter == "" && pkg.hasCounter() {
 			result.Counter = counter
 			f.Append("var " + counter + " [1]struct{}")
 		}
@@ -154,6 +154,9 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 	}
 	return result, checkMarks(pkg, marked)
 }
+
+// hasCounter reports whether hooks can be free. A main package with a counter would gain an init function.
+func (pkg *Package) hasCounter() bool { return pkg.Types.Name() != "main" }
 
 // A file is the state of one file's rewrite.
 type file struct {

@@ -199,7 +199,7 @@ func (s *sharingFinder) rangeLoop(n *ast.RangeStmt) {
 		}
 		s.walk(n.Body)
 	}
-	if is[*types.Signature](s.coreOf(n.X)) {
+	if s.isFunctionLoop(n) {
 		s.inside(&closure{pos: n.Pos(), depth: s.depth, roams: true}, func() { s.walk(variables); body() })
 	} else {
 		s.loop(variables, body)

@@ -138,7 +138,7 @@ func (l *log) appendAccess(addr uintptr, op uint32, name string) {
 //go:nosplit
 //rpt:linkname rptRange
 func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
-	ok := observe(uintptr(p), uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
+	ok := n >= 0 && observe(uintptr(p), uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
 	if l := currentLog(getg()); l != nil && op&protocol.EachAnEvent != 0 {
 		l.credit -= int32(min(n-1, 1<<30))
 	}
@@ -148,7 +148,9 @@ func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
 //go:nosplit
 //rpt:linkname rptAppend
 func rptAppend(p unsafe.Pointer, length, capacity, n int, name string, size uintptr) bool {
-	if n > capacity-length { // the elements are copied to a new array, which nobody else has
+	if n < 0 { // from append(s, make([]T, n)...), which is about to panic
+		return false
+	} else if n > capacity-length { // the elements are copied to a new array, which nobody else has
 		return observe(uintptr(p), uintptr(length)*size, protocol.Read, name)
 	}
 	return observe(uintptr(p)+uintptr(length)*size, uintptr(n)*size, protocol.Write, name)

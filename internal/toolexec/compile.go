@@ -123,14 +123,14 @@ func unknownGo(c *call, err error) error {
 
 // withFiles returns the call that compiles a rewritten package.
 func withFiles(c *call, config *importConfig, result *rewrite.Result) (*call, error) {
-	if result.Counter == "" {
+	if !slices.ContainsFunc(result.Files, func(text []byte) bool { return text != nil }) {
 		return c, nil
 	}
 	dir, err := c.scratch()
 	if err != nil {
 		return nil, err
 	}
-	gate, err := gateArchive(c, inject.ForCompiler, "")
+	gate, err := gateArchive(c, "")
 	if err != nil {
 		return nil, err
 	}
@@ -144,7 +144,7 @@ func withFiles(c *call, config *importConfig, result *rewrite.Result) (*call, er
 	if lang := c.value("lang"); lang != "" && version.Compare(lang, "go1.21") < 0 {
 		rewritten.set("lang", "go1.21")
 	}
-	if c.value("coveragecfg") == "" {
+	if result.Counter != "" && c.value("coveragecfg") == "" {
 		if err := rewritten.markCounter(dir, result.Counter); err != nil {
 			return nil, err
 		}

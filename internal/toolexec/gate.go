@@ -18,9 +18,10 @@ import (
 
 // gateArchive returns package gate. The linker's is built against its own runtime; the
 // compilers', for which runtimeArchive is "", is built once for each run of the go command.
-func gateArchive(c *call, form inject.GateForm, runtimeArchive string, codeFlags ...string) (string, error) {
+func gateArchive(c *call, runtimeArchive string, codeFlags ...string) (string, error) {
 	work := filepath.Dir(filepath.Dir(c.value("importcfg")))
-	if runtimeArchive != "" {
+	forLinker := runtimeArchive != ""
+	if forLinker {
 		work = filepath.Dir(c.value("importcfg"))
 	}
 	archive := filepath.Join(work, "rptgate.a")
@@ -34,7 +35,7 @@ func gateArchive(c *call, form inject.GateForm, runtimeArchive string, codeFlags
 	defer os.RemoveAll(dir)
 	compiler := filepath.Join(filepath.Dir(c.tool), "compile"+filepath.Ext(c.tool))
 	gate := &call{tool: compiler, flags: codeFlags}
-	if runtimeArchive == "" {
+	if !forLinker {
 		// With these, importers name a package's symbols and do not number them. So the linker can be given another build.
 		gate.flags = []string{"-dynlink", "-linkshared"}
 		lease, err := inject.Lease()
@@ -45,7 +46,7 @@ func gateArchive(c *call, form inject.GateForm, runtimeArchive string, codeFlags
 			return "", err
 		}
 	}
-	sources, err := inject.Gate(form)
+	sources, err := inject.Gate(forLinker)
 	if err != nil {
 		return "", err
 	}

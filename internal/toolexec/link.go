@@ -5,17 +5,12 @@ import (
 	"strings"
 
 	"github.com/rpt/rpt/rewrite"
-	"github.com/rpt/rpt/rewrite/inject"
 )
 
 func link(s Settings, c *call) error {
 	config, err := c.importConfig()
 	if err != nil {
 		return err
-	}
-	form := inject.ForLinker
-	if config.archives["runtime/coverage"] == "" {
-		form = inject.ForLinkerNoCover
 	}
 	var codeFlags []string
 	switch suffix := strings.Split(c.value("installsuffix"), "_"); {
@@ -24,7 +19,7 @@ func link(s Settings, c *call) error {
 	case slices.Contains(suffix, "shared"):
 		codeFlags = []string{"-shared"}
 	}
-	archive, err := gateArchive(c, form, config.archives["runtime"], codeFlags...)
+	archive, err := gateArchive(c, config.archives["runtime"], codeFlags...)
 	if err != nil {
 		return err
 	}

@@ -208,18 +208,8 @@ const leasePath = module + "runtime/lease"
 // GateCounter is the variable of package gate that the compiler must take for a coverage counter.
 const GateCounter = "free"
 
-// A GateForm says whom package gate is compiled for.
-type GateForm int
-
-// The forms of package gate.
-const (
-	ForCompiler      GateForm = iota
-	ForLinker                 // without the bodies of what the runtime defines
-	ForLinkerNoCover          // also standing in for package runtime/coverage
-)
-
-// Gate returns package gate.
-func Gate(form GateForm) (sources []Source, err error) {
+// Gate returns package gate. The linker's has no bodies for what the runtime defines.
+func Gate(forLinker bool) (sources []Source, err error) {
 	b := newBundler("linux", "amd64")
 	files, err := b.parse("runtime/gate")
 	if err != nil {
@@ -227,12 +217,9 @@ func Gate(form GateForm) (sources []Source, err error) {
 	}
 	for _, file := range files {
 		name := path.Base(b.fset.File(file.Pos()).Name())
-		if name == "cover.go" && form != ForLinkerNoCover {
-			continue
-		}
 		source, err := b.print(file, func(_ *decorator.Decorator, file *dst.File) {
 			for _, decl := range file.Decls {
-				if fn, ok := decl.(*dst.FuncDecl); ok && name == "header.go" && form != ForCompiler {
+				if fn, ok := decl.(*dst.FuncDecl); ok && name == "header.go" && forLinker {
 					fn.Body = nil
 				}
 			}
