@@ -86,7 +86,7 @@ func (p *plan) probeElements(slice ast.Expr, write bool, count func() string, ot
 	if t := p.sharedSlice(slice); t != nil {
 		p.add(step{kind: probeStep, write: write, replays: append(others, slice), text: func() string {
 			return p.logCall(slice.Pos(), "Range", p.sliceData(slice), count(),
-				strconv.Quote(p.nameOf(slice)), p.rangeOp(t.Elem(), p.firstElement(slice), write))
+				p.quoted(p.nameOf(slice)), p.rangeOp(t.Elem(), p.firstElement(slice), write))
 		}})
 	}
 }
@@ -116,7 +116,7 @@ func (p *plan) probeAppend(call *ast.CallExpr) {
 	if t := p.sharedSlice(slice); t != nil && len(call.Args) > 1 {
 		p.add(step{kind: probeStep, write: true, replays: replays, text: func() string {
 			return p.logCall(call.Lparen, "Append", p.sliceData(slice), p.measure("len", slice), p.measure("cap", slice),
-				count(), strconv.Quote(p.nameOf(slice)), p.sizeText(t.Elem(), p.firstElement(slice)))
+				count(), p.quoted(p.nameOf(slice)), p.sizeText(t.Elem(), p.firstElement(slice)))
 		}})
 	}
 }
@@ -126,7 +126,7 @@ func (p *plan) probeMap(m ast.Expr, write bool) {
 	if t, ok := p.coreOf(m).(*types.Map); ok && !p.isFresh(m) {
 		at := &place{name: p.nameOf(m), offset: -1, replays: []ast.Expr{m}}
 		p.add(step{kind: probeStep, write: write, key: p.keyOf(at), replays: at.replays, text: func() string {
-			return p.logCall(m.End()-1, "Map", p.Text(m), strconv.Quote(at.name), fmt.Sprint(kindOf(write)))
+			return p.logCall(m.End()-1, "Map", p.Text(m), p.quoted(at.name), fmt.Sprint(kindOf(write)))
 		}})
 		if write || !is[*types.Basic](core(t.Key())) && !isPointerShaped(t.Key()) {
 			p.add(step{kind: hazardStep}) // the map may be nil, or the key unhashable

@@ -5,6 +5,7 @@ import (
 	"go/scanner"
 	"go/token"
 	"strings"
+	"unicode"
 )
 
 // A function should be inlined exactly if it was before: speed depends on it, and so does
@@ -46,7 +47,13 @@ func (f *file) costOf(text string) (cost int) {
 		switch _, tok, literal := s.Scan(); {
 		case tok == token.EOF:
 			return cost
-		case tok == token.IDENT && (literal == "_rpt" || literal == "_rptU" || literal == "Pointer" || literal == "Events"):
+		case tok == token.IDENT && (strings.HasPrefix(literal, "_rpt") && !unicode.IsDigit(rune(literal[len(literal)-1])) || literal == "Pointer" || literal == "Events"):
+		case literal == "Sizeof": // a constant, with the arithmetic that follows it, up to the end of the argument
+			for depth := 0; depth >= 0 && tok != token.EOF && (depth > 0 || tok != token.COMMA); {
+				_, tok, _ = s.Scan()
+				depth += map[token.Token]int{token.LPAREN: 1, token.RPAREN: -1}[tok]
+			}
+			cost++
 		case literal == "Spend", literal == "Spans":
 			cost += 18
 		case literal == "Loop":

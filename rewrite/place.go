@@ -46,6 +46,8 @@ func (f *file) nameOf(e ast.Expr) string {
 	return string(name)
 }
 
+func (f *file) quoted(name string) string { return f.Verbatim(strconv.Quote(name)) }
+
 // locate plans what it takes to find e, and returns its place.
 func (p *plan) locate(e ast.Expr) *place {
 	if p.forced[e] || p.isInert(e) || p.isOperation(e) {
@@ -140,7 +142,7 @@ func (p *plan) follow(e *ast.SelectorExpr, path []int) (*place, types.Type, func
 		case i == len(path)-1 && p.Info.Selections[e].Kind() == types.FieldVal:
 			text = p.textOf(e)
 		case outer != nil && (field.Exported() || field.Pkg() == p.Types):
-			text = func() string { return outer() + "." + field.Name() }
+			text = func() string { return outer() + "." + p.Verbatim(field.Name()) }
 		default:
 			text = nil
 		}
@@ -277,7 +279,7 @@ func (p *plan) probe(at *place, write bool) {
 	p.add(step{
 		kind: probeStep, replays: at.replays, loads: at.loads, panics: at.panics, write: write, key: p.keyOf(at), element: at.element,
 		text: func() string {
-			pointer, name := "_rpt.Pointer("+at.pointer()+")", strconv.Quote(at.name)
+			pointer, name := "_rpt.Pointer("+at.pointer()+")", p.quoted(at.name)
 			if 0 < size && size <= protocol.MaxSize {
 				return p.logCall(at.pos, "Access", pointer, name, fmt.Sprint(at.offset<<protocol.OffsetShift|size<<protocol.SizeShift|kind))
 			}
@@ -321,6 +323,9 @@ func kindOf(write bool) int64 {
 
 // rangeOp returns the op for elements of type t, one of which the text names.
 func (p *plan) rangeOp(t types.Type, text func() string, write bool) string {
+	if size := p.sizeOf(t); size >= 0 {
+		return fmt.Sprint(size<<protocol.SizeShift | kindOf(write))
+	}
 	return fmt.Sprintf("%s<<%d|%d", p.sizeText(t, text), protocol.SizeShift, kindOf(write))
 }
 

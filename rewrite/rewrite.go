@@ -54,6 +54,7 @@ The package serves rptinstrument and is not a stable API.
 package rewrite
 
 import (
+	"bytes"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -124,7 +125,10 @@ type Result struct {
 // Rewrite instruments a package. It fails only for a standard library that it does not know.
 func Rewrite(pkg *Package, config Config) (*Result, error) {
 	result := &Result{Files: make([][]byte, len(pkg.Files))}
-	counter := config.CounterPrefix + "_rptF"
+	counter, prefix := config.CounterPrefix+"_rptF", splice.Prefix
+	for slices.ContainsFunc(pkg.Files, func(f File) bool { return bytes.Contains(f.Source, []byte(prefix)) }) {
+		prefix += "x"
+	}
 	marked := map[string]bool{}
 	for i, source := range pkg.Files {
 		if strings.HasPrefix(filepath.Base(source.Path), "_cgo_") {
@@ -134,6 +138,7 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 			Package: pkg, Editor: splice.New(pkg.Fset, source.Syntax, source.Path, source.Source),
 			syntax: source.Syntax, name: filepath.Base(source.Path), config: config, counter: counter,
 		}
+		f.SetPrefix(prefix)
 		f.rewriteAtomics()
 		if err := f.rewriteMarks(marked); err != nil {
 			return nil, err
@@ -147,7 +152,7 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 		f.Import(`_rpt `+strconv.Quote(GatePath), `_rptU "unsafe"`)
 		// This uses both imports, and gives the compiler's coverage pass the initialiser that it expects. That is empty, and dropped.
 		if f.Append("var _ = _rpt.Pointer(_rptU.Pointer(_rpt.Uintptr(0)))"); result.Counter == "" && pkg.hasCounter() {
-			result.Counter = counter
+			result.Counter = string(f.Resolve(counter))
 			f.Append("var " + counter + " [1]struct{}")
 		}
 		result.Files[i] = f.Bytes()

@@ -56,7 +56,7 @@ func (fn *function) statement(s ast.Stmt, label string) {
 
 // labeled keeps a goto's label before the statement's hook, and a break's or continue's on the statement itself.
 func (fn *function) labeled(s *ast.LabeledStmt) {
-	name, use := s.Label.Name, fn.labels[fn.Info.Defs[s.Label]]
+	name, use := fn.Verbatim(s.Label.Name), fn.labels[fn.Info.Defs[s.Label]]
 	if use == nil {
 		use = &label{gotos: 1} // a blank label
 	}
@@ -248,7 +248,7 @@ func (p *plan) results(s *ast.ReturnStmt) {
 		if !p.isShared(v) || visible != v || unchanged && defers { // the read follows the deferred calls
 			continue
 		}
-		name := func() string { return v.Name() }
+		name := func() string { return p.Verbatim(v.Name()) }
 		p.probe(&place{
 			typ: v.Type(), pos: s.Pos(), name: v.Name(), text: name, pointer: addressOf(name), loads: []location{{declared: v}},
 		}, !unchanged)

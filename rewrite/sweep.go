@@ -6,7 +6,6 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
-	"strconv"
 
 	"github.com/rpt/rpt/internal/protocol"
 )
@@ -143,7 +142,7 @@ func (w *sweep) logElements(slice ast.Expr, start, name string, pos token.Pos, w
 		size := w.sizeText(t.Elem(), w.firstElement(slice))
 		pointer := fmt.Sprintf("_rptU.Add(%s, _rpt.Min(%s, %s)*_rpt.Int(%s))", w.sliceData(slice), start, w.measure("len", slice), size)
 		op := fmt.Sprintf("%s|%d", w.rangeOp(t.Elem(), w.firstElement(slice), write), protocol.EachAnEvent)
-		w.logs = append(w.logs, w.logCall(pos, "Range", pointer, w.trips, strconv.Quote(name), op))
+		w.logs = append(w.logs, w.logCall(pos, "Range", pointer, w.trips, w.quoted(name), op))
 	}
 }
 

@@ -14,17 +14,18 @@ import (
 // may hold any release of that package, so the table only grows at its end, and uses only Go's own types.
 //
 //rpt:linkname rptAPI github.com/rpt/rpt/runtime/rpt.detector
-var rptAPI = &apiTable{7, apiNotify, apiRace, apiStatistics, apiConfigure, apiWatch, apiIgnore, apiAnnotate}
+var rptAPI = &apiTable{8, apiEnabled, apiNotify, apiRace, apiStatistics, apiConfigure, apiWatch, apiIgnore, apiAnnotate}
 
 type apiTable struct {
 	functions  int // how many follow
+	enabled    func() bool
 	notify     func(func())
 	race       func(int) (string, int64)
 	statistics func(func(string, float64)) string
 	configure  func(string) string
 	watch      func(int)
 	ignore     func(int)
-	annotate   func(unsafe.Pointer, bool)
+	annotate   func(uintptr, bool)
 }
 
 // kept holds each known race for the program to ask for.
@@ -101,6 +102,8 @@ func herald(notify func()) {
 	}
 }
 
+func apiEnabled() bool { return control.tuning.Mode != options.Off && !analyst.failed.Load() }
+
 // apiNotify starts notify in a goroutine once for each race, past and future. It is called at most once.
 func apiNotify(notify func()) {
 	kept.wanted.Store(true)
@@ -127,7 +130,7 @@ func apiStatistics(set func(key string, value float64)) (mode string) {
 	set("occurrences", float64(reports.seen.Load()))
 	set("epsilon", s.Epsilon)
 	set("delta", s.Delta)
-	if analyst.failed.Load() {
+	if !apiEnabled() {
 		return options.Off.String()
 	}
 	return s.Mode
@@ -166,7 +169,8 @@ func apiIgnore(delta int) {
 	gp.rpt.ticket = 0
 }
 
-func apiAnnotate(p unsafe.Pointer, release bool) {
+func apiAnnotate(addr uintptr, release bool) {
+	p := unsafe.Pointer(offheap.At[byte](addr))
 	if release {
 		annotate(p, protocol.Merge)
 	} else {

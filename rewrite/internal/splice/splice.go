@@ -27,11 +27,26 @@ type Editor struct {
 	edits  map[ast.Node]string
 	late   []func() string
 	tail   []string
+	prefix string
 }
 
 // New returns an editor of root, which was parsed from source. The result will claim to be path.
 func New(fset *token.FileSet, root *ast.File, path string, source []byte) *Editor {
-	return &Editor{file: fset.File(root.FileStart), root: root, path: path, source: source, edits: map[ast.Node]string{}}
+	return &Editor{file: fset.File(root.FileStart), root: root, path: path, source: source, edits: map[ast.Node]string{}, prefix: Prefix}
+}
+
+// Prefix starts every name that new code declares.
+const Prefix = "_rpt"
+
+// SetPrefix has another prefix written in place of [Prefix], for a program that uses that one.
+func (e *Editor) SetPrefix(prefix string) { e.prefix = prefix }
+
+// Verbatim keeps text that comes from the program safe from SetPrefix.
+func (e *Editor) Verbatim(text string) string {
+	if !strings.Contains(text, Prefix) {
+		return text
+	}
+	return strings.ReplaceAll(text, Prefix, Prefix[:1]+e.Later(func() string { return "" })+Prefix[1:])
 }
 
 // Set replaces the text of n.
@@ -150,7 +165,7 @@ type writer struct {
 func (w *writer) write(text string) {
 	for i, part := range strings.Split(text, mark) {
 		if i%2 == 0 {
-			w.out.WriteString(part)
+			w.out.WriteString(strings.ReplaceAll(part, Prefix, w.prefix))
 			continue
 		}
 		first, second, isSource := strings.Cut(part, ",")

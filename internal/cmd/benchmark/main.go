@@ -1,0 +1,151 @@
+//go:build linux
+
+// Command benchmark measures instrumented builds beside plain and -race builds, and prints
+// the tables of docs/performance.md. Run it from the module's root, on an idle machine.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/rpt/rpt/internal/launch"
+	"github.com/rpt/rpt/internal/record"
+)
+
+var (
+	scale = flag.Float64("scale", 1, "the size of each workload")
+	soak  = flag.Duration("soak", 600e9, "how long the soak section keeps a service busy")
+	chart = flag.String("chart", "docs/performance.png", "where the length section draws its chart")
+)
+
+type section struct {
+	name string
+	run  func(*bench)
+}
+
+var sections = []section{
+	{"overhead", (*bench).overhead}, {"length", (*bench).length}, {"goroutines", (*bench).goroutines},
+	{"latency", (*bench).latency}, {"soak", (*bench).soak}, {"builds", (*bench).builds},
+}
+
+func main() {
+	log.SetFlags(0)
+	flag.Usage = func() {
+		log.Print("usage: benchmark [flags] [overhead] [length] [goroutines] [latency] [soak] [builds]")
+		flag.PrintDefaults()
+	}
+	flag.Parse()
+	for _, name := range flag.Args() {
+		if !slices.ContainsFunc(sections, func(s section) bool { return s.name == name }) {
+			flag.Usage()
+			os.Exit(2)
+		}
+	}
+	b := &bench{dir: must(os.MkdirTemp("", "rptinstrument-benchmark-"))}
+	defer os.RemoveAll(b.dir)
+	b.tool = must(launch.Tool(b.dir))
+	for _, s := range sections {
+		if flag.NArg() == 0 || slices.Contains(flag.Args(), s.name) {
+			fmt.Printf("\n## %s\n\n", s.name)
+			s.run(b)
+		}
+	}
+}
+
+// A failure ends the benchmark, by a panic so that its files are removed.
+func check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+func must[T any](v T, err error) T {
+	check(err)
+	return v
+}
+
+type bench struct{ dir, tool string }
+
+// A setting is a build and its options.
+type setting struct{ name, build, options string }
+
+var (
+	plain     = setting{"plain", "plain", ""}
+	race      = setting{"-race", "race", ""}
+	field     = setting{"field", "rpt", "profile=field"}
+	byDefault = setting{"default", "rpt", ""}
+	full      = setting{"full", "rpt", "mode=full"}
+)
+
+func (b *bench) buildCommand(build string, args ...string) *exec.Cmd {
+	words := map[string][]string{"plain": {"go", "build"}, "race": {"go", "build", "-race"}, "rpt": {b.tool, "build"}}[build]
+	return exec.Command(words[0], slices.Concat(words[1:], args)...)
+}
+
+// command returns a command that runs a program under testprograms, which it builds the first time.
+func (b *bench) command(s setting, program string, args ...string) *exec.Cmd {
+	binary := filepath.Join(b.dir, program+"."+s.build)
+	if _, err := os.Stat(binary); err != nil {
+		check(launch.Run(b.buildCommand(s.build, "-o", binary, "./testprograms/"+program)))
+	}
+	return launch.Command(s.options+" json="+b.summaryPath(), binary, args...)
+}
+
+func (b *bench) summaryPath() string { return filepath.Join(b.dir, "summary") }
+
+// A cost is what one run took.
+type cost struct {
+	cpu, mebibytes float64
+	output         string
+	summary        record.Summary // the last one
+}
+
+func (b *bench) measure(s setting, program string, args ...string) cost {
+	cmd := b.command(s, program, args...)
+	cmd.Stderr = os.Stderr
+	os.Remove(b.summaryPath())
+	c := cost{output: string(must(cmd.Output()))}
+	c.cpu = cpuSeconds(cmd)
+	c.mebibytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+	if s.build == "rpt" {
+		lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile(b.summaryPath())))), "\n")
+		summary, ok := must(record.Decode([]byte(lines[len(lines)-1]))).(*record.Summary)
+		if !ok {
+			check(errors.New("the program wrote no summary"))
+		}
+		c.summary = *summary
+	}
+	return c
+}
+
+func cpuSeconds(cmd *exec.Cmd) float64 {
+	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+}
+
+// medians runs the settings in turn, several times, and returns the median run of each.
+func (b *bench) medians(rounds int, settings []setting, program string, args ...string) []cost {
+	runs := make([][]cost, len(settings))
+	for range rounds {
+		for i, s := range settings {
+			runs[i] = append(runs[i], b.measure(s, program, args...))
+		}
+	}
+	medians := make([]cost, len(settings))
+	for i, list := range runs {
+		slices.SortFunc(list, func(a, b cost) int { return int(1e6 * (a.cpu - b.cpu)) })
+		medians[i] = list[len(list)/2]
+	}
+	return medians
+}
+
+func header(columns ...string) {
+	fmt.Printf("| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat(" --- |", len(columns)))
+}

@@ -1,0 +1,78 @@
+package emit
+
+import (
+	"encoding/json"
+	"math/rand/v2"
+	"os"
+	"strings"
+	"testing"
+	"time"
+)
+
+func sampleRace() *Race {
+	r := &Race{Address: 0xc000012128}
+	later, earlier := &r.Accesses[0], &r.Accesses[1]
+	later.Write, later.Goroutine, later.Expression = true, 8, NameOf(`m["a"]`)
+	later.Stack.Add(Frame{NameOf("slices.Sort[go.shape.[]int]"), NameOf("/go/src/slices/sort.go"), 18, 0x20, true})
+	later.Stack.Add(Frame{NameOf("main.(*stats).add"), NameOf("/src/shop/main.go"), 14, 0x64, false})
+	later.Created.Add(Frame{NameOf("main.main"), NameOf("/src/shop/main.go"), 22, 0x9c, false})
+	earlier.Goroutine, earlier.Atomic = 1, true
+	earlier.Stack.Add(Frame{NameOf("main.main"), NameOf("/src/shop/main.go"), 25, 0xb8, false})
+	return r
+}
+
+// Programs read this output, so it may gain fields but not change.
+func TestVersion1(t *testing.T) {
+	b, process := new(Buffer), &Process{Host: "web-1", Program: "shop", Build: "b1", ID: 42}
+	summary := &Summary{
+		Final: true, Mode: "rpt", Counters: [Counters]uint64{1000, 100, 3, 0, 7}, Threads: 4, Locks: 1, Delta: 0.1, Epsilon: 0.012345,
+		Counts: []Count{{0xabc, 2}, {0xdef, 0}}, Unused: []Name{NameOf("race:old")},
+	}
+	sampleRace().Text(b, "/src/")
+	sampleRace().JSON(b, "", process, 1_800_000_000_123)
+	summary.JSON(b, process, 1_800_000_000_456)
+	summary.Text(b)
+	want, err := os.ReadFile("testdata/version1.txt")
+	if got := string(b.Bytes()); err != nil || got != string(want) {
+		t.Errorf("%v; got\n%s", err, got)
+	}
+}
+
+func TestFingerprintSurvivesMovedLinesAndSwappedOrder(t *testing.T) {
+	fingerprint, key := sampleRace().Identify()
+	r := sampleRace()
+	r.Accesses[0], r.Accesses[1] = r.Accesses[1], r.Accesses[0]
+	if f, k := r.Identify(); f != fingerprint || k != key {
+		t.Error("the order matters")
+	}
+	r.Accesses[0].Stack.Frames()[0].Line++
+	if f, k := r.Identify(); f != fingerprint || k == key {
+		t.Error("a moved line must change the key alone")
+	}
+	r.Accesses[0].Expression = NameOf("other")
+	if f, _ := r.Identify(); f == fingerprint {
+		t.Error("the expression does not matter")
+	}
+}
+
+func TestTextAgreesWithTheStandardLibrary(t *testing.T) {
+	b, random := new(Buffer), rand.New(rand.NewPCG(1, 2))
+	pieces := []string{"a", `"`, `\`, "\n", "\x00", "é", "\xff", "\ufffd", "𝄞"}
+	for range 2000 {
+		millis := random.Uint64N(5e12)
+		b.Reset()
+		b.timestamp(millis)
+		if got, want := string(b.Bytes()), time.UnixMilli(int64(millis)).UTC().Format("2006-01-02T15:04:05.000Z"); got != want {
+			t.Fatalf("got %s, want %s", got, want)
+		}
+		var text, got string
+		for range 4 {
+			text += pieces[random.IntN(len(pieces))]
+		}
+		b.Reset()
+		b.Quoted("", text)
+		if err := json.Unmarshal(b.Bytes(), &got); err != nil || got != strings.Map(func(r rune) rune { return r }, text) {
+			t.Fatalf("%q became %s: %v", text, b.Bytes(), err)
+		}
+	}
+}

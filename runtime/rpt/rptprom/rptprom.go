@@ -1,0 +1,54 @@
+// Package rptprom exports the race detector's statistics to Prometheus:
+//
+//	prometheus.MustRegister(rptprom.NewCollector())
+package rptprom
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/rpt/rpt/runtime/rpt"
+)
+
+func describe(name, help string, labels ...string) *prometheus.Desc {
+	return prometheus.NewDesc("rpt_"+name, help, labels, nil)
+}
+
+var (
+	enabled     = describe("enabled", "1 if the program is instrumented and detection is not off.")
+	epsilon     = describe("epsilon", "The epsilon achieved in the present period; lower is more thorough.")
+	events      = describe("events_total", "Memory accesses and synchronisation, estimated outside windows.")
+	sampled     = describe("sampled_events_total", "Events that were analysed.")
+	windows     = describe("windows_total", "Windows opened.")
+	races       = describe("races_total", "Distinct data races found.")
+	occurrences = describe("race_occurrences_total", "Times that a data race was seen.")
+	suppressed  = describe("suppressed_total", "Occurrences that a suppression hid.")
+	dropped     = describe("dropped_total", "Windows, reports and writes that were dropped or cut short.", "cause")
+)
+
+type collector struct{}
+
+// NewCollector returns a collector of the metrics whose names start with rpt_. Their number is fixed.
+func NewCollector() prometheus.Collector { return collector{} }
+
+func (collector) Describe(out chan<- *prometheus.Desc) {
+	for _, d := range []*prometheus.Desc{enabled, epsilon, events, sampled, windows, races, occurrences, suppressed, dropped} {
+		out <- d
+	}
+}
+
+func (collector) Collect(out chan<- prometheus.Metric) {
+	s, on := rpt.ReadStats(), 0.0
+	if rpt.Enabled() {
+		on = 1
+	}
+	out <- prometheus.MustNewConstMetric(enabled, prometheus.GaugeValue, on)
+	out <- prometheus.MustNewConstMetric(epsilon, prometheus.GaugeValue, s.Epsilon)
+	for d, n := range map[*prometheus.Desc]uint64{
+		events: s.Events, sampled: s.SampledEvents, windows: s.Windows, races: s.Races, occurrences: s.Occurrences, suppressed: s.Suppressed,
+	} {
+		out <- prometheus.MustNewConstMetric(d, prometheus.CounterValue, float64(n))
+	}
+	for cause, n := range s.Dropped {
+		out <- prometheus.MustNewConstMetric(dropped, prometheus.CounterValue, float64(n), cause)
+	}
+}
