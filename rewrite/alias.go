@@ -19,6 +19,8 @@ type location struct {
 	element bool       // if that is known to be an element
 }
 
+func entriesOf(m types.Type) location { return location{typ: m, field: "map entries"} }
+
 // affects reports whether changing w can change r.
 func (f *file) affects(w, r location) bool {
 	switch {
@@ -62,7 +64,7 @@ func (fn *function) locationOf(e ast.Expr) (location, bool) {
 		}
 	case *ast.IndexExpr:
 		if is[*types.Map](fn.coreOf(e.X)) {
-			return location{typ: fn.typeOf(e.X)}, true
+			return entriesOf(fn.typeOf(e.X)), true
 		}
 		return location{typ: fn.typeOf(e), element: true}, !isBasic(fn.typeOf(e.X), types.IsString)
 	case *ast.StarExpr:
@@ -105,7 +107,7 @@ func (p *plan) dependencies(e ast.Expr) (list []location) {
 				visit(operand, x.Op != token.AND)
 			case *ast.CallExpr:
 				if visit(operand, true); is[*types.Map](core(t)) {
-					list = append(list, location{typ: t})
+					list = append(list, entriesOf(t))
 				} else if s, ok := core(t).(*types.Slice); ok && p.isConversion(x) {
 					list = append(list, location{typ: s.Elem(), element: true})
 				}

@@ -11,9 +11,8 @@ import (
 func (p *plan) callBuiltin(name string, call *ast.CallExpr) []location {
 	args := call.Args
 	for _, arg := range args {
-		if t := p.coreOf(arg); (name == "len" || name == "cap") && is[*types.Array](t) {
-			p.locate(arg)
-		} else {
+		// An array is not read for its length. Nor may its last call move out, which would make the length a constant.
+		if t := p.coreOf(arg); name != "len" && name != "cap" || !is[*types.Array](t) && pointee(t) == nil {
 			p.load(arg)
 		}
 	}
@@ -29,7 +28,7 @@ func (p *plan) callBuiltin(name string, call *ast.CallExpr) []location {
 		p.probeMap(args[0], false)
 	case name == "delete", name == "clear" && isMap:
 		p.probeMap(args[0], true)
-		return []location{{typ: p.typeOf(args[0])}}
+		return []location{entriesOf(p.typeOf(args[0]))}
 	case name == "clear":
 		p.probeElements(args[0], true, func() string { return p.measure("len", args[0]) })
 		return p.elementsOf(args[0])

@@ -40,6 +40,11 @@ func (p *plan) guardIndex(e *ast.IndexExpr) {
 	}})
 }
 
+// isPartial reports whether an operator panics for some integers.
+func isPartial(op token.Token) bool {
+	return op == token.QUO || op == token.REM || op == token.SHL || op == token.SHR
+}
+
 func (p *plan) guardArithmetic(op token.Token, x, y ast.Expr) {
 	switch t := p.typeOf(y); {
 	case p.isInert(y):
@@ -47,7 +52,7 @@ func (p *plan) guardArithmetic(op token.Token, x, y ast.Expr) {
 		if !p.isInert(x) && !is[*types.Basic](core(t)) && !isPointerShaped(t) {
 			p.add(step{kind: hazardStep}) // interfaces may hold what cannot be compared
 		}
-	case op != token.QUO && op != token.REM && op != token.SHL && op != token.SHR:
+	case !isPartial(op):
 	case p.hasUntypedShift(y):
 		p.add(step{kind: hazardStep}) // out of its context, y would have another type
 	case (op == token.QUO || op == token.REM) && !isBasic(t, types.IsFloat|types.IsComplex):

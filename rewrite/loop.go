@@ -161,8 +161,10 @@ func (fn *function) rangeLoop(s *ast.RangeStmt, label string) {
 		array, _ = core(pointee(t)).(*types.Array)
 	}
 	p := fn.newPlan()
-	if array == nil || !isBlank(s.Value) || fn.callsOf(s.X) > 0 {
+	if array == nil || !isBlank(s.Value) {
 		p.evaluate([]ast.Expr{s.X}, nil)
+	} else if fn.callsOf(s.X) > 0 {
+		p.order(s.X) // as for len, in callBuiltin
 	}
 	p.probeMap(s.X, false)
 	l := p.lower(s.Pos())

@@ -67,10 +67,11 @@ func within(inner, outer ast.Node) bool {
 }
 
 func (l *lowering) operate(s step) {
-	if s.optional {
-		s.optional = !slices.ContainsFunc(l.pending, func(p step) bool { return !p.optional && within(p.expr, s.expr) })
+	// An operation moves with those inside it, unless another was evaluated between them.
+	for n := len(l.pending); !s.optional && n > 0 && within(l.pending[n-1].expr, s.expr); n-- {
+		l.pending = l.pending[:n-1]
 	}
-	l.pending = append(slices.DeleteFunc(l.pending, func(p step) bool { return within(p.expr, s.expr) }), s)
+	l.pending = append(l.pending, s)
 	l.changed = append(l.changed, s.changes...)
 	if len(s.changes) > 0 {
 		l.facts = nil

@@ -218,7 +218,7 @@ func (p *plan) element(e *ast.IndexExpr) *place {
 		}
 		return at
 	case *types.Slice:
-		if p.guardIndex(e); p.isOwnSlice(e.X) {
+		if p.guardIndex(e); p.isOwnSlice(e.X) || p.isFresh(e.X) {
 			return nil
 		}
 		return &place{replays: []ast.Expr{e.X, e.Index}, element: e, pointer: func() string { return p.elementAddress(e.X, p.Text(e.Index)) }}

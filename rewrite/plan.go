@@ -93,7 +93,8 @@ func (p *plan) force(e ast.Expr) {
 	p.forced[e] = true
 }
 
-// pin keeps the variables in e from being read later. It stops at them, since only they have a type wherever they stand.
+// pin keeps the variables in e from being read later. It also keeps the place of each panic.
+// It goes no further out than that, since an untyped operand may have another type on its own.
 func (p *plan) pin(e ast.Expr) {
 	if p.isInert(e) || p.isOperation(e) || p.forced[e] {
 		return
@@ -111,9 +112,8 @@ func (p *plan) pin(e ast.Expr) {
 		if p.isInstantiation(x) {
 			return
 		}
-	case *ast.StarExpr, *ast.TypeAssertExpr:
 	default:
-		if u, ok := x.(*ast.UnaryExpr); !ok || u.Op != token.AND || is[*ast.CompositeLit](ast.Unparen(u.X)) {
+		if !p.mayFailItself(e) {
 			for _, operand := range p.operandsOf(e) {
 				p.pin(operand)
 			}
@@ -121,6 +121,19 @@ func (p *plan) pin(e ast.Expr) {
 		}
 	}
 	p.add(step{kind: operationStep, expr: e})
+}
+
+// mayFailItself reports whether e's own operator can panic, and e has the same type wherever it stands.
+func (p *plan) mayFailItself(e ast.Expr) bool {
+	switch e := e.(type) {
+	case *ast.BinaryExpr:
+		return isPartial(e.Op) && !p.hasUntypedShift(e)
+	case *ast.UnaryExpr:
+		return e.Op == token.AND && !is[*ast.CompositeLit](ast.Unparen(e.X))
+	case *ast.CallExpr:
+		return p.isConversion(e) && is[*types.Slice](p.coreOf(e.Args[0])) && (is[*types.Array](p.coreOf(e)) || pointee(p.typeOf(e)) != nil)
+	}
+	return is[*ast.StarExpr](e) || is[*ast.TypeAssertExpr](e)
 }
 
 func (p *plan) isInstantiation(e *ast.IndexExpr) bool { return is[*types.Signature](p.coreOf(e.X)) }

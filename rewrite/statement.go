@@ -165,6 +165,12 @@ func (p *plan) takeLate(changes []location) []step {
 		if s.kind == logicalStep || !probe.canReplayAll(s) || p.affectsAny(changes, p.reads(s)) || p.isShadowedBy(s, changes) {
 			return nil
 		}
+		// What was evaluated before the call may have another value now.
+		for _, early := range p.steps[:start] {
+			if early.expr != nil && slices.ContainsFunc(s.replays, func(e ast.Expr) bool { return within(early.expr, e) }) {
+				return nil
+			}
+		}
 	}
 	p.steps = p.steps[:start]
 	return late

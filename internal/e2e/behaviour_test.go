@@ -85,9 +85,9 @@ var statements = map[string][]string{
 		copy(p.list, s)
 		(<int>)/(<int>&7 + local&1)
 		[]int{<int>, <int>}[<int>&1]
-		T{n: <int>, arr: [4]int{<int>}}.n
+		(T{n: <int>, arr: [4]int{<int>}}).n
 		map[int]int{1: <int>, 2: <int>}[<int>&3]
-		keyed[key{<int> & 1, "k"}]
+		keyed[(key{<int> & 1, "k"})]
 		words[string(bytes[:<int>&1])]
 		<-ready(<int>)
 		box(<int>).(int)
@@ -173,11 +173,13 @@ func TestGeneratedProgramsBehaveTheSame(t *testing.T) {
 				if i >= len(wantLines) || line != wantLines[i] {
 					index, _, _ := strings.Cut(line, " ")
 					code := regexp.MustCompile(`(?s)func f` + index + `\(.*?\n}\n`).FindString(source)
-					t.Fatalf("seed %d, %s:\n got %s\nwant %s\n%s%s", seed, options, line, wantLines[min(i, len(wantLines)-1)], code, got.stderr)
+					t.Errorf("seed %d, %s:\n got %s\nwant %s\n%s%s", seed, options, line, wantLines[min(i, len(wantLines)-1)], code, got.stderr)
+					break
 				}
 			}
 			if got != want {
-				t.Fatalf("seed %d, %s: %v", seed, options, got)
+				t.Errorf("seed %d, %s: exit status %d, and other output", seed, options, got.status)
+				break
 			}
 		}
 	}

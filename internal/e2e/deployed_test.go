@@ -19,7 +19,9 @@ import (
 // TestDeployed checks, with real processes, what a service relies on.
 func TestDeployed(t *testing.T) {
 	t.Parallel()
-	binary := instrument(t, "./internal/e2e/testdata/deployed", "-ldflags=-checklinkname=0")
+	binary := filepath.Join(t.TempDir(), "deployed")
+	// With cgo, Go detects no deadlocks.
+	build(t, root, "CGO_ENABLED=0", tool, "build", "-ldflags=-checklinkname=0", "-o", binary, "./internal/e2e/testdata/deployed")
 	for name, test := range map[string]func(*testing.T, string){
 		"endings": testEndings, "outputs": testFailingOutputs, "blocked": testBlockedStandardError, "killed": testKilled,
 		"limits": testLimits, "api": testAPI,

@@ -54,6 +54,7 @@ var untouched = []string{
 	"if zero > 0 { X = 1 }", "if zero > 0 && X > 0 {}", "attempt(func() { X = 1 / zero })", "attempt(func() { X = p.list[zero+9] })",
 	"attempt(func() { use(p.list[zero-1:]...); X = 2 })", "attempt(func() { v := any(p).(int); X = v })", "for range zero { X++ }",
 	"switch { case zero == 0: case X > 0: }", "func() { if zero == 0 { return }; X = 1 }()",
+	"q, list := new(int), []int{}; refs := []*int{q, p.ptr, &p.n}; *refs[len(list)] = func() int { list = p.list[:1+zero]; return 0 }()",
 }
 
 var (
@@ -122,7 +123,7 @@ func TestGeneratedProgramsHaveExactlyTheirRaces(t *testing.T) {
 			}
 			got := map[string]bool{}
 			for _, race := range races {
-				got[caseName.FindStringSubmatch(fmt.Sprint(race.Accesses[0].Created))[1]] = true
+				got[caseName.FindStringSubmatch(fmt.Sprint(race.Accesses[0].Stack))[1]] = true
 			}
 			for index := range want {
 				if got[index] != want[index] && (got[index] || options == full) {

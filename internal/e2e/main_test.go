@@ -68,7 +68,11 @@ func command(t *testing.T, dir string, args ...string) *exec.Cmd {
 	for name, _, ok := strings.Cut(args[0], "="); ok && name == strings.ToUpper(name); name, _, ok = strings.Cut(args[0], "=") {
 		env, args = append(env, args[0]), args[1:]
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), 8*time.Minute)
+	limit := time.Minute
+	if args[0] == tool || args[0] == "go" {
+		limit *= 10
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), limit)
 	t.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
 	cmd.Dir, cmd.Env = dir, env

@@ -82,7 +82,7 @@ func main() {
 		contexts[0] = nil
 		var recurse func(int)
 		recurse = func(n int) {
-			if heap = nil; n > 0 {
+			if heap = append(heap, nil); n > 0 {
 				recurse(n - 1)
 				runtime.Gosched()
 				recurse(n - 1)
