@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/tools/go/ast/astutil"
-
 	"github.com/rpt/rpt/internal/protocol"
 )
 
@@ -55,22 +53,24 @@ func (f *file) rewriteAtomics() {
 		f.declareAtomicTwins()
 	}
 	raw := f.marksOwnEdges()
-	astutil.Apply(f.syntax, func(c *astutil.Cursor) bool {
-		call, ok := c.Node().(*ast.CallExpr)
-		return !ok || len(call.Args) == 0 || !f.isCounterAddress(call.Args[0])
-	}, func(c *astutil.Cursor) bool {
-		switch n := c.Node().(type) {
+	var calls []*ast.CallExpr
+	ast.Inspect(f.syntax, func(n ast.Node) bool {
+		switch n := n.(type) {
 		case *ast.Ident:
 			if !raw && atomicOperation(f.Info.Uses[n]) != "" {
 				f.Set(n, "Rpt"+n.Name)
 			}
 		case *ast.CallExpr:
 			if raw {
-				f.callRawMethod(n)
+				calls = append(calls, n)
 			}
+			return len(n.Args) == 0 || !f.isCounterAddress(n.Args[0])
 		}
 		return true
 	})
+	for _, call := range slices.Backward(calls) { // innermost first
+		f.callRawMethod(call)
+	}
 }
 
 // isCounterAddress reports whether e points into a coverage counter. Updates of those order nothing.

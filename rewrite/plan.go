@@ -280,7 +280,7 @@ func (p *plan) orderLiteral(e *ast.CompositeLit) {
 	case *types.Struct:
 		for i, element := range e.Elts {
 			if pair, ok := element.(*ast.KeyValueExpr); ok {
-				p.orderAs(pair.Value, p.Info.Uses[pair.Key.(*ast.Ident)].Type())
+				p.orderAs(pair.Value, p.typeOf(pair.Key))
 			} else {
 				p.orderAs(element, t.Field(i).Type())
 			}

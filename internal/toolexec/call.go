@@ -80,6 +80,27 @@ func (c *call) scratch() (string, error) {
 	return dir, os.MkdirAll(dir, 0o777)
 }
 
+// work returns the folder that all actions of this run of the go command share.
+func (c *call) work() string { return filepath.Dir(filepath.Dir(c.value("importcfg"))) }
+
+// once returns the path of a file in dir. If that is missing, build makes it in a folder of its own.
+func once(dir, name string, build func(dir string) (string, error)) (string, error) {
+	path := filepath.Join(dir, name)
+	if _, err := os.Stat(path); err == nil {
+		return path, nil
+	}
+	own, err := os.MkdirTemp(dir, name)
+	if err != nil {
+		return "", err
+	}
+	defer os.RemoveAll(own)
+	built, err := build(own)
+	if err == nil && os.Rename(built, path) != nil {
+		_, err = os.Stat(path) // another action may have got there first, with the same bytes
+	}
+	return path, err
+}
+
 // maxCommandLine is what every system allows.
 const maxCommandLine = 30 << 10
 

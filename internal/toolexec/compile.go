@@ -1,7 +1,10 @@
 package toolexec
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"go/parser"
 	"go/token"
 	"go/version"
 	"os"
@@ -10,7 +13,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
+	"github.com/rpt/rpt/internal/rewriter"
 	"github.com/rpt/rpt/rewrite"
 	"github.com/rpt/rpt/rewrite/inject"
 )
@@ -28,23 +33,21 @@ func compile(s Settings, c *call) error {
 	if err != nil {
 		return err
 	}
-	pkg, problems, err := load(c, config)
-	if err != nil {
-		return err
-	}
-	if len(problems) > 0 {
-		if out, err := c.output(); err != nil { // the compiler says it best
-			os.Stdout.Write(out)
-			return err
-		}
-	}
 	prefix, err := c.counterPrefix()
 	if err != nil {
 		return err
 	}
 	importPath, _, _ := strings.Cut(os.Getenv("TOOLEXEC_IMPORTPATH"), " ")
-	watch := s.Watches(strings.TrimSuffix(importPath, "_test"), sourceDir(pkg), pkg.Standard)
-	return compileRewritten(c, config, pkg, rewrite.Config{Watch: watch, CounterPrefix: prefix, Avoid: problems})
+	_, goarch := target()
+	request := &rewriter.Request{
+		Path: path, Language: c.value("lang"), GOARCH: goarch, Standard: c.has("std"), Archives: config.archives, Aliases: config.aliases,
+		Config: rewrite.Config{CounterPrefix: prefix},
+	}
+	for _, name := range c.files {
+		request.Files = append(request.Files, absolute(name))
+	}
+	request.Config.Watch = s.Watches(strings.TrimSuffix(importPath, "_test"), sourceDir(request.Files), request.Standard)
+	return compileRewritten(c, config, request)
 }
 
 func (s Settings) noteProgress(path string) {
@@ -55,53 +58,64 @@ func (s Settings) noteProgress(path string) {
 }
 
 // sourceDir returns the folder of a package's source. Files from cgo or cover name it in a line directive.
-func sourceDir(pkg *rewrite.Package) string {
-	for _, file := range slices.Backward(pkg.Files) {
-		name := pkg.Fset.Position(file.Syntax.Package).Filename
-		if base := filepath.Base(file.Path); strings.HasPrefix(base, "_cgo_") || base == "covervars.go" {
+func sourceDir(files []string) string {
+	for _, path := range slices.Backward(files) {
+		if base := filepath.Base(path); strings.HasPrefix(base, "_cgo_") || base == "covervars.go" {
 			continue
-		} else if !filepath.IsAbs(name) {
-			name = file.Path
 		}
-		return filepath.Dir(name)
+		fset := token.NewFileSet()
+		if tree, err := parser.ParseFile(fset, path, nil, parser.PackageClauseOnly); err == nil {
+			return filepath.Dir(fset.Position(tree.Package).Filename)
+		}
 	}
 	return ""
 }
 
 // compileRewritten compiles the instrumented package. If the compiler refuses what is valid as
 // it was written, it leaves the functions at fault unwatched, and failing that, all of them.
-func compileRewritten(c *call, config *importConfig, pkg *rewrite.Package, how rewrite.Config) error {
-	for attempt := 0; ; attempt++ {
-		result, err := rewrite.Rewrite(pkg, how)
+func compileRewritten(c *call, config *importConfig, request *rewriter.Request) error {
+	// For faulty source, the compiler says it best.
+	checkOriginal := sync.OnceValue(func() error {
+		out, err := c.output()
 		if err != nil {
-			return unknownGo(c, err)
+			os.Stdout.Write(out)
 		}
-		rewritten, err := withFiles(c, config, result)
+		return err
+	})
+	how := &request.Config
+	for attempt := 0; ; attempt++ {
+		response, err := answer(c, request)
+		if err != nil || response.Faulty {
+			if err := cmp.Or(checkOriginal(), err); err != nil {
+				return err
+			}
+		}
+		if response.Unknown != "" {
+			return unknownGo(c, errors.New(response.Unknown))
+		}
+		rewritten, err := withFiles(c, config, &response.Result)
 		if err != nil {
 			return err
 		}
 		out, err := rewritten.output()
 		if err == nil {
-			for _, message := range result.Unwatched {
+			for _, message := range response.Unwatched {
 				fmt.Println("rptinstrument:", message)
 			}
 			os.Stdout.Write(out)
 			return nil
 		}
-		if attempt == 0 {
-			if out, err := c.output(); err != nil {
-				os.Stdout.Write(out)
-				return err
-			}
+		if err := checkOriginal(); err != nil {
+			return err
 		}
 		lines := errorLines(out)
 		switch first, _, _ := strings.Cut(string(out), "\n"); {
 		case !how.Watch:
-			return fmt.Errorf("cannot instrument %s; please report this:\n%s", c.value("p"), out)
+			return fmt.Errorf("cannot instrument %s; please report this:\n%s", request.Path, out)
 		case attempt < 3 && len(lines) > 0:
 			how.Avoid = append(how.Avoid, lines...)
 		default:
-			fmt.Printf("rptinstrument: cannot watch the accesses of package %s (%s); its synchronisation is still seen\n", c.value("p"), first)
+			fmt.Printf("rptinstrument: cannot watch the accesses of package %s (%s); its synchronisation is still seen\n", request.Path, first)
 			how.Watch = false
 		}
 	}
@@ -123,7 +137,7 @@ func unknownGo(c *call, err error) error {
 
 // withFiles returns the call that compiles a rewritten package.
 func withFiles(c *call, config *importConfig, result *rewrite.Result) (*call, error) {
-	if !slices.ContainsFunc(result.Files, func(text []byte) bool { return text != nil }) {
+	if !slices.ContainsFunc(result.Files, func(text []byte) bool { return len(text) > 0 }) {
 		return c, nil
 	}
 	dir, err := c.scratch()
@@ -154,7 +168,7 @@ func withFiles(c *call, config *importConfig, result *rewrite.Result) (*call, er
 
 // addFile adds a file to the call. If that has a text, it is first written to dir.
 func (c *call) addFile(dir string, source inject.Source) error {
-	if source.Text == nil {
+	if len(source.Text) == 0 {
 		c.files = append(c.files, source.Name)
 		return nil
 	}

@@ -19,20 +19,15 @@ import (
 // gateArchive returns package gate. The linker's is built against its own runtime; the
 // compilers', for which runtimeArchive is "", is built once for each run of the go command.
 func gateArchive(c *call, runtimeArchive string, codeFlags ...string) (string, error) {
-	work := filepath.Dir(filepath.Dir(c.value("importcfg")))
+	shared := c.work()
+	if runtimeArchive != "" {
+		shared = filepath.Dir(c.value("importcfg"))
+	}
+	return once(shared, "rptgate.a", func(dir string) (string, error) { return buildGate(c, dir, runtimeArchive, codeFlags) })
+}
+
+func buildGate(c *call, dir, runtimeArchive string, codeFlags []string) (string, error) {
 	forLinker := runtimeArchive != ""
-	if forLinker {
-		work = filepath.Dir(c.value("importcfg"))
-	}
-	archive := filepath.Join(work, "rptgate.a")
-	if _, err := os.Stat(archive); err == nil {
-		return archive, nil
-	}
-	dir, err := os.MkdirTemp(work, "rptgate")
-	if err != nil {
-		return "", err
-	}
-	defer os.RemoveAll(dir)
 	compiler := filepath.Join(filepath.Dir(c.tool), "compile"+filepath.Ext(c.tool))
 	gate := &call{tool: compiler, flags: codeFlags}
 	if !forLinker {
@@ -54,16 +49,7 @@ func gateArchive(c *call, runtimeArchive string, codeFlags ...string) (string, e
 	if err != nil {
 		return "", err
 	}
-	built, err := compileOurs(*gate, dir, rewrite.GatePath, sources)
-	if err != nil {
-		return "", err
-	}
-	// Another action may have got there first, with the same bytes.
-	if err := os.Rename(built, archive); err != nil {
-		_, err = os.Stat(archive)
-		return archive, err
-	}
-	return archive, nil
+	return compileOurs(*gate, dir, rewrite.GatePath, sources)
 }
 
 // runtimeStandIn is the name under which the small runtime is compiled, and is then replaced. A package
