@@ -30,7 +30,7 @@ func (f *file) affects(w, r location) bool {
 		return w.variable != nil && w.variable == r.variable
 	case isComposite(w.typ) || isComposite(r.typ):
 		return true
-	case f.importsUnsafe() && !(w.element && r.field != ""):
+	case f.importsUnsafe() && (!w.element || r.field == ""):
 		return true
 	case w.field != "" && (r.element || r.field != "" && r.field != w.field), w.element && r.field != "":
 		return false

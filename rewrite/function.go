@@ -117,7 +117,7 @@ func (d *declaration) rewrite(decl ast.Decl) {
 			if t, ok := d.typeOf(n).(*types.Signature); ok {
 				fn := outer
 				fn.signature, fn.body, fn.inlinable = t, n.Body, d.leastCost(n.Body) <= 2*inlineBudget
-				fn.recursive = d.sharing.callsItself(n)
+				fn.recursive = d.callsItself(n)
 				if returned[n] {
 					fn.thin = "Thin"
 				}

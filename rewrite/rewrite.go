@@ -143,7 +143,7 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 		if err := f.rewriteMarks(marked); err != nil {
 			return nil, err
 		}
-		if config.Watch && !(pkg.Standard && implementsSync(pkg.Types.Path())) {
+		if config.Watch && (!pkg.Standard || !implementsSync(pkg.Types.Path())) {
 			result.Unwatched = append(result.Unwatched, f.watch()...)
 		}
 		if !f.Changed() {

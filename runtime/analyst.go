@@ -17,6 +17,7 @@ var analyst struct {
 	progress  atomic.Int64
 	exiting   atomic.Bool
 	failed    atomic.Bool
+	busy      atomic.Int32 // 1 while a thread works on the analyst's state
 	m         uintptr
 	_         [64]byte
 
@@ -54,15 +55,17 @@ func analystMain() {
 	analyst.m = uintptr(unsafe.Pointer(getg().m))
 	for cpu := threadTime(); ; {
 		request, exiting := analyst.requested.Load(), analyst.exiting.Load()
-		for target := uint64(shared.tickets.Load()); !analyseBatch() || analyst.ticket < target; {
-			osyield() // a thread has taken a ticket, and not yet written its entry
+		for !takeTurn() {
+			usleep(100)
 		}
+		catchUp()
 		recorder.flush(false)
 		if exiting {
 			finish()
 		} else {
 			checkPeriod()
 		}
+		analyst.busy.Store(0)
 		if request != analyst.served.Load() {
 			textOutput.flush()
 			jsonOutput.flush()
@@ -72,6 +75,30 @@ func analystMain() {
 		budget.spent.Add(now - cpu)
 		cpu = now
 		analyst.bell.wait(tick)
+	}
+}
+
+func takeTurn() bool { return analyst.busy.Load() == 0 && analyst.busy.CompareAndSwap(0, 1) }
+
+// catchUp analyses all that is logged.
+func catchUp() {
+	for !analyseBatch() {
+		osyield() // a thread has taken a ticket, and not yet written its entry
+	}
+}
+
+// flushHere is rptFlush on the caller's own thread. Package testing asks several times
+// for each subtest, and waking the analyst would take longer than most of those do.
+func flushHere() {
+	mine := false
+	await(30e9, &analyst.progress, func() bool {
+		mine = takeTurn()
+		return mine || analyst.failed.Load()
+	})
+	if mine {
+		catchUp()
+		analyst.busy.Store(0)
+		textOutput.flush()
 	}
 }
 

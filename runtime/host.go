@@ -8,6 +8,15 @@ import (
 // This file declares the parts of Go's runtime that the package uses, so that it
 // compiles on its own. It is left out when the package is added to the real one.
 
+// These are called from outside: by Go's runtime, by rewritten code, and by package rpt.
+var _ = []any{
+	rptStart, rptExit, rptCrash, rptFault, rptFork, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptFreeNow, rptCopy,
+	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
+	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
+	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
+	rptAPI,
+}
+
 // GOOS and GOARCH name the target.
 const (
 	GOOS   = "linux"
@@ -28,9 +37,9 @@ type g struct {
 }
 
 type m struct {
-	g0, curg *g
-	p        puintptr
-	id       int64
+	curg *g
+	p    puintptr
+	id   int64
 }
 
 type p struct {

@@ -94,7 +94,9 @@ func RaceEnable() { getg().raceignore-- }
 //go:noinline
 //rpt:linkname RaceErrors
 func RaceErrors() int {
-	rptFlush()
+	if started {
+		systemstack(flushHere)
+	}
 	return int(reports.seen.Load())
 }
 

@@ -23,7 +23,7 @@ type RptEvents int
 
 // Spend takes n from the goroutine's lease. It reports false if the lease has run out or a window is open.
 func (n RptEvents) Spend() bool {
-	left := (*int)(unsafe.Add(unsafe.Pointer(getg()), RptOffset))
+	left := (*int)(unsafe.Add(getg(), RptOffset))
 	*left -= int(n)
 	return *left >= RptGate.Floor
 }
