@@ -55,6 +55,8 @@ func (fn *function) ifStatement(s *ast.IfStmt) {
 	}
 	if fn.meet(before, then, otherwise); len(conditions) > 1 {
 		fn.forget()
+	} else if s.Init != nil {
+		fn.open = nil // it may be in the scope of a name that means something else from here on
 	}
 	fn.Set(s, text+" }")
 }

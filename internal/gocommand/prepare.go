@@ -57,8 +57,8 @@ func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 		total++
 	}
 	total = max(total, compiled, len(loaded))
-	fmt.Fprintf(log, "instrumented %d packages with their imports: %d in all, %d from the build cache, in %.1fs\n",
-		len(loaded), total, total-compiled, time.Since(start).Seconds())
+	fmt.Fprintf(log, "instrumented %s with all imports: %d in all, %d of them from the build cache, in %.1fs\n",
+		map[bool]string{true: "1 package", false: fmt.Sprint(len(loaded), " packages")}[len(loaded) == 1], total, total-compiled, time.Since(start).Seconds())
 	flag, err := toolexecFlag(ownName(), s)
 	if err != nil {
 		return err

@@ -31,6 +31,14 @@ func pastAnExit(p *T) {
 	p.b = 1
 }
 
+// want f() | p.a | p.b
+func pastAScope(p *T) {
+	if p := (&T{a: f()}); p.a == 0 {
+		return
+	}
+	p.b = 1
+}
+
 // want | p.next q.a
 func throughADefinition(p *T) { q := p.next; q.a++ }
 
