@@ -15,13 +15,14 @@ const (
 	budgetInterval = 4 << 10 // events between checks in an open window
 
 	firstGrant = 1e6 // so that a short run samples something
-	maxSaved   = 5e7 // bounds the burst after a quiet time
+	maxSaved   = 1e7 // bounds the burst after a quiet time
 	maxDebt    = 2e6 // how far an open window may overdraw
 	maxLogCost = 40  // for one event; a longer time was spent on something else
 )
 
-// affordable reports whether a window may open, or stay open. control.lock is held.
-func affordable(wasOpen bool) bool {
+// affordable reports whether a window may open, or stay open. One that is
+// still short of its length may overdraw. control.lock is held.
+func affordable(short bool) bool {
 	spent := budget.spent.Load()
 	if now := nanotime(); now-budget.checked > 1e6 { // asking for the CPU time is a system call
 		cpu := processTime()
@@ -29,7 +30,7 @@ func affordable(wasOpen bool) bool {
 		budget.cpu, budget.checked = cpu, now
 	}
 	balance := firstGrant + budget.earned - spent
-	return balance > 0 || wasOpen && balance > -maxDebt
+	return balance > 0 || short && balance > -maxDebt
 }
 
 // chargeLogging charges for the events that l logged since its last credit.

@@ -135,7 +135,7 @@ func decide() {
 		switch {
 		case !open || t.Budget == 0:
 			setWindow(open, until)
-		case affordable(wasOpen):
+		case affordable(wasOpen && uint64(control.index.Load()-control.opened.Load()) < control.params.Length(weight())):
 			setWindow(true, min(until, index+budgetInterval))
 		case wasOpen:
 			cutWindow(emit.CutBudget)
