@@ -81,6 +81,12 @@ func (c *cell) stamps() []stamp {
 	return offheap.Slice[stamp](uintptr(c[1]>>8), 1<<(c[1]&63))
 }
 
+// Shadow returns the address of what an access to addr will look at, if that is quick to find.
+// Otherwise the result is of no use. It is for a caller that can prefetch.
+func (f *FastTrack) Shadow(addr uint64) uintptr {
+	return f.pages.Peek(addr/pageSize) + uintptr(addr%pageSize/wordSize)*unsafe.Sizeof(cell{})
+}
+
 // Access checks an access to size bytes at addr against earlier ones, and remembers it.
 func (f *FastTrack) Access(id Thread, addr, size uint64, kind Kind, context Context) {
 	t := f.thread(id)

@@ -10,25 +10,32 @@ import (
 // It holds a hash of each access, salted with the log's generation. A collision only loses an access.
 const filterSize = 1 << 13
 
+func (l *log) filterSlot(addr uintptr) *uint64 {
+	return &l.filter[(addr>>3+addr>>13+addr&7*(filterSize/8))%filterSize]
+}
+
+func (l *log) filterKey(addr uintptr, op uint32) uint64 {
+	return uint64(addr)<<16 ^ l.generation ^ uint64(op)
+}
+
 // repeats reports whether the filter holds this access, or a write of the same bytes.
 func (l *log) repeats(addr uintptr, op uint32) bool {
-	slot := &l.filter[(addr>>3+addr>>13+addr&7*(filterSize/8))%filterSize]
-	key := uint64(addr)<<16 ^ l.generation ^ uint64(op)
-	if *slot&^protocol.Write == key || *slot == key {
-		return true
-	}
-	*slot = key
-	return false
+	return (*l.filterSlot(addr)^l.filterKey(addr, op))&(^uint64(protocol.Write)|uint64(op)) == 0
 }
 
 func (l *log) forgetRepeats() { l.generation += 0x9e3779b97f4a7c16 } // even, to leave the bit of a write alone
 
 // currentLog returns the log that gp can append accesses to at once, or nil.
 func currentLog(gp *g) *log {
-	if l := logAt(gp.rpt.log); l != nil && l.owner == gp.m.p && l.ticket == gp.rpt.ticket && l.state == window.state.Load() && l.credit > 0 {
+	if l := logAt(gp.rpt.log); l != nil && l.isCurrent(gp) {
 		return l
 	}
 	return nil
+}
+
+// isCurrent is written without branches, which the hot path gains by.
+func (l *log) isCurrent(gp *g) bool {
+	return uint64(l.owner^gp.m.p)|(l.ticket^gp.rpt.ticket)|uint64(l.state^window.state.Load())|uint64(uint32(l.credit-1)>>31) == 0
 }
 
 func onStack(gp *g, addr uintptr) bool { return addr-gp.stack.lo < gp.stack.hi-gp.stack.lo }
@@ -73,15 +80,16 @@ func admit(gp *g) *log {
 //rpt:linkname rptAccess
 func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	gp := getg()
-	l := currentLog(gp)
+	l := logAt(gp.rpt.log)
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
-	if p == nil {
+	switch {
+	case p == nil:
 		return !rptRenew()
-	} else if l == nil {
+	case l == nil || !l.isCurrent(gp):
 		return observe(addr, uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
 	}
 	l.credit--
-	if !onStack(gp, addr) && !l.repeats(addr, short) {
+	if !onStack(getg(), addr) && !l.repeats(addr, short) {
 		l.appendAccess(addr, short, name)
 	}
 	return true
@@ -120,6 +128,7 @@ func (l *log) appendAccess(addr uintptr, op uint32, name string) {
 	if !l.hasRoom() && admit(gp) == nil {
 		return
 	}
+	*l.filterSlot(addr) = l.filterKey(addr, op)
 	var pc uintptr
 	if hasFramePointers {
 		fp := callerFrame(getfp())

@@ -7,6 +7,7 @@ import (
 	"github.com/rpt/rpt/detector"
 	"github.com/rpt/rpt/internal/emit"
 	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/runtime/internal/sys"
 )
 
 // The analyst is the thread that merges the logs into one order and feeds the engine.
@@ -161,6 +162,9 @@ func (l *log) analyse(last uint64) {
 // stride is how many entries may be analysed before their room is given back and the limits are checked.
 const stride = 256
 
+// lookAhead is how many entries early the shadow of an access is fetched.
+const lookAhead = 8
+
 // analyseAccesses takes entries without tickets, and returns the position after them.
 func (l *log) analyseAccesses(position, end uint32) uint32 {
 	stale := l.window != analyst.window
@@ -174,6 +178,9 @@ func (l *log) analyseAccesses(position, end uint32) uint32 {
 			continue
 		} else if stale {
 			continue
+		}
+		if end-position > lookAhead {
+			sys.Prefetch(analyst.engine.Shadow(l.at(position + lookAhead).a))
 		}
 		if l.stack.interned < int(e.depth) {
 			l.stack.context(int(e.depth))

@@ -25,7 +25,8 @@ type contextNode struct {
 var contexts contextTree
 
 // maxContexts bounds the tree in a long window of recursive code, whose stacks rarely repeat.
-const maxContexts = 1 << 19
+// It is a little below the size at which the tree's arrays would double again.
+const maxContexts = 500_000
 
 func (t *contextTree) reset() {
 	t.arena.Reset()

@@ -42,22 +42,25 @@ const (
 // A log is the ring of entries of one P. Only the thread that holds the P appends
 // to it, and only the analyst takes from it. It lives outside Go's heap.
 type log struct {
+	// These never change. Both sides read them, so they keep away from what either writes.
+	ring  uintptr
+	mask  uint32
+	older uintptr // the log that was made before this one
+	_     [128 - 3*unsafe.Sizeof(uintptr(0))]byte
+
 	// While these match, the goroutine may append accesses without a new switch entry.
 	state  int64
 	ticket uint64
 	owner  puintptr
 
-	generation uint64 // of the filter
-	cycle      uint32 // window.cycle, when the filter was last emptied
-	credit     int32  // events that may be logged before the index is advanced
-	granted    int32
-	since      int64  // when the credit was granted
-	next, room uint32 // appending stops when next passes room
-	mask       uint32
+	credit     int32 // events that may be logged before the index is advanced
 	depth      int32
-	truncated  bool // frames does not reach the bottom of the stack
-	ring       uintptr
-	older      uintptr // the log that was made before this one
+	generation uint64 // of the filter
+	next, room uint32 // appending stops when next passes room
+	cycle      uint32 // window.cycle, when the filter was last emptied
+	granted    int32
+	since      int64 // when the credit was granted
+	truncated  bool  // frames does not reach the bottom of the stack
 
 	_    [64]byte
 	head atomic.Uint32 // entries below it are complete

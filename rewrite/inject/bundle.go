@@ -37,6 +37,7 @@ type Source struct {
 var hostPackages = map[string]string{
 	"unsafe":                          "unsafe",
 	"sync/atomic":                     "internal/runtime/atomic",
+	module + "runtime/internal/sys":   "internal/runtime/sys",
 	module + "runtime/internal/abi":   "internal/abi",
 	module + "runtime/internal/linux": "internal/runtime/syscall/linux",
 }
