@@ -85,7 +85,9 @@ func (l *log) walkFrames(gp *g, start uintptr, keep int) {
 func (l *log) unwind(gp *g) {
 	var u unwinder
 	n := 0
-	for u.init(gp, unwindSilentErrors); u.valid() && n < freshFrames; u.next() {
+	u.init(gp, unwindSilentErrors)
+	// The first frame only marks the switch to the system stack, and its pc is not a return address.
+	for u.next(); u.valid() && n < freshFrames; u.next() {
 		l.scratch[n].pc = u.frame.pc
 		n++
 	}

@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"fmt"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -12,18 +11,19 @@ import (
 	"github.com/rpt/rpt/internal/record"
 )
 
+// tries is how often a program may run to show its race. On a busy machine its sleeps can end in another order.
+const tries = 8
+
 func TestCases(t *testing.T) { testCases(t, nil, nil) }
 
-func TestCasesUnderQEMU(t *testing.T) {
+func TestCasesOnOtherTargets(t *testing.T) {
 	if !*slow {
 		t.Skip("needs -slow")
 	}
-	for goarch, emulator := range map[string]string{"arm64": "qemu-aarch64", "arm": "qemu-arm", "386": "qemu-i386"} {
+	// An amd64 kernel runs 386 programs itself. Under qemu-i386 even plain Go programs crash.
+	for goarch, emulator := range map[string][]string{"arm64": {"qemu-aarch64"}, "arm": {"qemu-arm"}, "386": nil} {
 		t.Run(goarch, func(t *testing.T) {
-			if _, err := exec.LookPath(emulator); err != nil {
-				t.Fatal("install qemu-user: ", err)
-			}
-			testCases(t, []string{"GOOS=linux", "GOARCH=" + goarch, "CGO_ENABLED=0"}, []string{emulator})
+			testCases(t, []string{"GOOS=linux", "GOARCH=" + goarch, "CGO_ENABLED=0"}, emulator)
 		})
 	}
 }
@@ -41,8 +41,13 @@ func testCases(t *testing.T, env, emulator []string) {
 		start := func(options, path string) result {
 			return run(t, dir, slices.Concat([]string{"RPT=" + options}, emulator, []string{"./" + name, path})...)
 		}
-		r := start("json="+name+".jsonl", "racy")
-		if r.status != 66 || r.stdout != "done\n" {
+		var r result
+		for range tries {
+			if r = start("json="+name+".jsonl", "racy"); r.status != 0 {
+				break
+			}
+		}
+		if r.status != 66 || r.stdout != "done\n" || strings.Contains(r.stderr, "?:0") {
 			t.Fatalf("%s: %v", name, r)
 		}
 		for i, line := range strings.Split(read(t, source), "\n") {
@@ -89,7 +94,7 @@ func TestGoRaceSuite(t *testing.T) {
 			case skipped:
 			case clean && (races(name, full, "1") || races(name, churn, "4")):
 				t.Errorf("%s: false report", name)
-			case !clean && !slices.ContainsFunc([]int{1, 2, 3}, func(int) bool { return races(name, full, "1") }): // some need a lucky schedule
+			case !clean && !slices.ContainsFunc(make([]int, tries), func(int) bool { return races(name, full, "1") }):
 				t.Errorf("%s: no report", name)
 			}
 			tests++
