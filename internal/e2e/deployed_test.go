@@ -47,6 +47,7 @@ func testEndings(t *testing.T, binary string) {
 		{"epsilon=lots", "race", 66, 1, "done\n", "rpt: bad option epsilon=lots: want a number"},
 		{"summary=1", "race", 66, 1, "done\n", "rpt: mode=rpt races=1 events="},
 		{"", "goroutines", 0, 0, "1 1\ndone\n", ""},
+		{"summary=1", "full", 66, 0, "done\n", " reports_table_full="},
 		{"", "mapped", 0, 0, "done\n", ""},
 		{"", "fault", 0, 0, "enabled: false\ndone\n", "rpt: the race detector failed and is now off"},
 	} {

@@ -51,6 +51,9 @@ func work(d time.Duration) {
 //go:linkname contexts runtime.rpt_contexts
 var contexts [1]unsafe.Pointer
 
+//go:linkname reports runtime.rpt_reports
+var reports struct{ known int32 }
+
 func main() {
 	switch os.Args[1] {
 	case "race":
@@ -90,6 +93,9 @@ func main() {
 		}
 		rpt.Watch(func() { recurse(17) })
 		fmt.Println("enabled:", rpt.Enabled())
+	case "full":
+		reports.known = 4096 // at the rate limit, filling the table would take a quarter of an hour
+		race()
 	case "mapped":
 		// Memory outside Go's heap can be reused without the detector knowing, so it is not judged.
 		page, _ := syscall.Mmap(-1, 0, 4096, syscall.PROT_WRITE|syscall.PROT_READ, syscall.MAP_ANON|syscall.MAP_PRIVATE)
