@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/types"
+	"slices"
 	"strconv"
 )
 
@@ -27,7 +28,9 @@ func (p *plan) callBuiltin(name string, call *ast.CallExpr) []location {
 	case name == "len" && isMap:
 		p.probeMap(args[0], false)
 	case name == "delete", name == "clear" && isMap:
-		p.probeMap(args[0], true)
+		if p.probeMap(args[0], true); name == "delete" && mayHoldInterface(p.typeOf(args[1])) {
+			p.add(step{kind: hazardStep})
+		}
 		return []location{entriesOf(p.typeOf(args[0]))}
 	case name == "clear":
 		p.probeElements(args[0], true, func() string { return p.measure("len", args[0]) })
@@ -40,12 +43,32 @@ func (p *plan) callBuiltin(name string, call *ast.CallExpr) []location {
 		}
 		return p.elementsOf(args[0])
 	case name == "append":
-		p.probeAppend(call)
+		if p.probeAppend(call); p.extends(call) {
+			p.guardByRepeating(call)
+		}
 		return p.elementsOf(args[0])
-	case name == "make", name == "Slice", name == "String":
-		p.add(step{kind: hazardStep})
+	case name == "make" && !p.fused[call] && p.mayRefuseSize(call), name == "Slice", name == "String":
+		p.guardByRepeating(call)
 	}
 	return nil
+}
+
+// extends reports whether call is append(s, make(…)...), for which the compiler makes no slice. A temporary would.
+func (p *plan) extends(call *ast.CallExpr) bool {
+	if p.builtin(call) != "append" || !call.Ellipsis.IsValid() {
+		return false
+	}
+	inner, ok := ast.Unparen(call.Args[1]).(*ast.CallExpr)
+	return ok && p.builtin(inner) == "make" && len(inner.Args) > 1
+}
+
+// mayRefuseSize reports whether a call of make can panic.
+func (p *plan) mayRefuseSize(call *ast.CallExpr) bool {
+	const sureDigits = 6
+	return !is[*types.Map](p.coreOf(call)) && slices.ContainsFunc(call.Args[1:], func(size ast.Expr) bool {
+		value := p.Info.Types[size].Value
+		return value == nil || len(value.ExactString()) > sureDigits
+	})
 }
 
 func (p *plan) elementsOf(slice ast.Expr) []location {
@@ -99,9 +122,9 @@ func (p *plan) probeAppend(call *ast.CallExpr) {
 		count, replays = func() string { return p.measure("len", source) }, call.Args
 		inner, _ := ast.Unparen(source).(*ast.CallExpr)
 		switch {
-		// The compiler makes no slice for append(s, make([]T, n)...), nor for a converted string. A temporary would.
-		case inner != nil && p.builtin(inner) == "make" && len(inner.Args) > 1:
+		case p.extends(call):
 			count, replays = func() string { return "_rpt.Int(" + p.Text(inner.Args[1]) + ")" }, []ast.Expr{slice, inner.Args[1]}
+		// Nor does the compiler make a slice for a converted string.
 		case inner != nil && p.isConversion(inner) && isBasic(p.typeOf(inner.Args[0]), types.IsString) && p.isBytes(source):
 			count, replays = func() string { return p.measure("len", inner.Args[0]) }, []ast.Expr{slice, inner.Args[0]}
 		case p.Info.Types[source].IsNil():
@@ -122,14 +145,11 @@ func (p *plan) probeAppend(call *ast.CallExpr) {
 
 // probeMap plans logging an access to a map.
 func (p *plan) probeMap(m ast.Expr, write bool) {
-	if t, ok := p.coreOf(m).(*types.Map); ok && !p.isFresh(m) {
+	if is[*types.Map](p.coreOf(m)) && !p.isFresh(m) {
 		at := &place{name: p.nameOf(m), offset: -1, replays: []ast.Expr{m}}
 		p.add(step{kind: probeStep, write: write, key: p.keyOf(at), replays: at.replays, text: func() string {
 			return p.logCall(m.End()-1, "Map", p.Text(m), p.quoted(at.name), fmt.Sprint(kindOf(write)))
 		}})
-		if write || !is[*types.Basic](core(t.Key())) && !isPointerShaped(t.Key()) {
-			p.add(step{kind: hazardStep}) // the map may be nil, or the key unhashable
-		}
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 	"strings"
 )
 
@@ -45,20 +46,55 @@ func isPartial(op token.Token) bool {
 	return op == token.QUO || op == token.REM || op == token.SHL || op == token.SHR
 }
 
-func (p *plan) guardArithmetic(op token.Token, x, y ast.Expr) {
+func (p *plan) guardOperator(e *ast.BinaryExpr) {
+	compares := e.Op == token.EQL || e.Op == token.NEQ
+	switch {
+	case p.isInert(e.X) || p.isInert(e.Y):
+	case compares && mayHoldInterface(p.typeOf(e.X)) && mayHoldInterface(p.typeOf(e.Y)),
+		isPartial(e.Op) && p.hasUntypedShift(e.Y) && !p.hasUntypedShift(e.X): // e.X gives e.Y its type
+		p.guardByRepeating(e)
+		return
+	}
+	p.guardArithmetic(e.Op, e.Y)
+}
+
+// guardArithmetic plans the test of an operator's right operand.
+func (p *plan) guardArithmetic(op token.Token, y ast.Expr) {
+	divides := op == token.QUO || op == token.REM
 	switch t := p.typeOf(y); {
-	case p.isInert(y):
-	case op == token.EQL || op == token.NEQ:
-		if !p.isInert(x) && !is[*types.Basic](core(t)) && !isPointerShaped(t) {
-			p.add(step{kind: hazardStep}) // interfaces may hold what cannot be compared
-		}
-	case !isPartial(op):
+	case p.isInert(y), !isPartial(op), divides && isBasic(t, types.IsFloat|types.IsComplex), !divides && isBasic(t, types.IsUnsigned):
 	case p.hasUntypedShift(y):
 		p.add(step{kind: hazardStep}) // out of its context, y would have another type
-	case (op == token.QUO || op == token.REM) && !isBasic(t, types.IsFloat|types.IsComplex):
+	case divides:
 		p.guard(func() string { return "(" + p.Text(y) + ") != 0" }, y)
-	case (op == token.SHL || op == token.SHR) && !isBasic(t, types.IsUnsigned):
+	default:
 		p.guard(func() string { return "(" + p.Text(y) + ") >= 0" }, y)
+	}
+}
+
+// mayHoldInterface reports whether comparing or hashing a t can meet a value for which that panics.
+func mayHoldInterface(t types.Type) bool {
+	switch t := core(t).(type) {
+	case nil, *types.Interface:
+		return true
+	case *types.Array:
+		return mayHoldInterface(t.Elem())
+	case *types.Struct:
+		return slices.ContainsFunc(slices.Collect(t.Fields()), func(v *types.Var) bool { return mayHoldInterface(v.Type()) })
+	}
+	return false
+}
+
+func (p *plan) mayBeUnhashable(e *ast.IndexExpr) bool {
+	return !p.isInert(e.Index) && mayHoldInterface(p.typeOf(e.Index))
+}
+
+// guardEntry plans the tests for storing in a map. Repeating a store is no way to test it.
+func (p *plan) guardEntry(e *ast.IndexExpr) {
+	if p.mayBeUnhashable(e) || !p.isPredeclared("nil", e.Pos()) {
+		p.add(step{kind: hazardStep})
+	} else {
+		p.guard(func() string { return "(" + p.Text(e.X) + ") != nil" }, e.X)
 	}
 }
 
@@ -70,13 +106,14 @@ func (p *plan) hasUntypedShift(e ast.Expr) bool {
 	})
 }
 
-// guardAssertion repeats a type assertion. If that fails, the hook panics just as the statement would have.
-func (p *plan) guardAssertion(e *ast.TypeAssertExpr) {
-	if !is[*types.Tuple](p.typeOf(e)) {
-		p.add(step{kind: guardStep, panics: true, replays: []ast.Expr{e}, text: func() string {
-			return "_rpt.Hook{Done: _rpt.Any(" + p.Text(e) + ") == _rpt.Any(_rpt.Hook{})}.Z == struct{}{}"
-		}})
-	}
+// guardByRepeating is the guard for what has no simple test. If e fails, the hook panics just as the statement would have.
+// An e that cannot be repeated moves out of the statement, to before the hook.
+func (p *plan) guardByRepeating(e ast.Expr) { p.add(p.repetition(e)) }
+
+func (p *plan) repetition(e ast.Expr) step {
+	return step{kind: guardStep, panics: true, replays: []ast.Expr{e}, text: func() string {
+		return "_rpt.Hook{Done: _rpt.Any(" + p.Text(e) + ") == _rpt.Any(_rpt.Hook{})}.Z == struct{}{}"
+	}}
 }
 
 // slice plans a slice expression.
@@ -116,7 +153,7 @@ func (p *plan) slice(e *ast.SliceExpr) {
 	switch {
 	case len(bounds) == 0:
 	case limit == nil:
-		p.add(step{kind: hazardStep})
+		p.guardByRepeating(e)
 	default:
 		p.guard(func() string {
 			tests, upper := []string{}, limit()

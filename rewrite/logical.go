@@ -55,6 +55,9 @@ func (l *lowering) runLogical(s step) {
 		l.replace(s.expr, asBoolean(text, l.typeOf(s.expr)))
 		return
 	}
+	if l.hazard {
+		l.guards = append(l.guards, l.repetition(s.expr))
+	}
 	whole := step{kind: operationStep, expr: s.expr}
 	if anyStep([]step{s}, isCallStep) {
 		whole.kind = callStep
@@ -71,11 +74,20 @@ func (l *lowering) runLogical(s step) {
 func (l *lowering) chain(operands []operand, and bool, result string) (text string, moved bool) {
 	first, rest := operands[0], operands[1:]
 	l.run(first.steps)
-	if term, ok := l.conditional(operands, and); ok {
-		if term.text != nil {
+	term, complete := l.conditional(operands, and, true)
+	ok := complete && !term.panics
+	if complete = ok; !ok {
+		term, ok = l.conditional(operands, and, false)
+	}
+	if ok {
+		switch {
+		case term.text == nil:
+		case term.kind == guardStep:
+			l.guards = append(l.guards, term)
+		default:
 			l.addTerm(term)
 		}
-		l.hazard = l.hazard || slices.ContainsFunc(rest, func(o operand) bool { return anyStep(o.steps, mayFail) })
+		l.hazard = l.hazard || !complete
 		texts := make([]string, len(operands))
 		for i, o := range operands {
 			texts[i] = o.text()
@@ -92,7 +104,8 @@ func (l *lowering) chain(operands []operand, and bool, result string) (text stri
 	} else {
 		l.code.WriteString(result + " = " + first.text() + l.typedLike(operands) + "; ")
 	}
-	l.guards = nil
+	l.dropGuards(len(l.guards))
+	l.blind = false
 	l.code.WriteString(l.refund(3) + map[bool]string{true: "if ", false: "if !"}[and] + result + " { ")
 	l.branch(func() {
 		inner := &lowering{plan: l.plan, pos: rest[0].expr.Pos()}
@@ -113,18 +126,17 @@ func (l *lowering) typedLike(operands []operand) string {
 	return ""
 }
 
-func mayFail(s step) bool { return s.kind == guardStep || s.kind == hazardStep || s.kind == probeStep }
-
 // conditional returns one term that logs the accesses of the operands after the first, under their conditions.
-// The term has no text if there are none. It fails if they need a hook of their own.
-func (l *lowering) conditional(operands []operand, and bool) (term step, ok bool) {
+// If complete, it also holds the guards after the last of those. The term has no text if
+// it would be empty. It fails if the operands need a hook of their own.
+func (l *lowering) conditional(operands []operand, and, complete bool) (term step, ok bool) {
 	// After a call nothing is known, so then every probe counts.
 	needed := l.isNewProbe
 	if slices.ContainsFunc(operands, func(o operand) bool { return anyStep(o.steps, disturbs) }) {
 		needed = isProbe
 	}
 	last := len(operands) - 1
-	for last > 0 && !anyStep(operands[last].steps, needed) {
+	for last > 0 && !anyStep(operands[last].steps, func(s step) bool { return needed(s) || complete && mayFail(s) }) {
 		last--
 	}
 	if last == 0 {
@@ -135,20 +147,22 @@ func (l *lowering) conditional(operands []operand, and bool) (term step, ok bool
 	}
 	before := l.facts
 	defer func() { l.facts = before }()
-	terms, ok := l.straight(operands[1].steps, last == 1)
+	terms, ok := l.straight(operands[1].steps, last == 1 && !complete)
 	if ok && last > 1 {
 		var inner step
-		if inner, ok = l.conditional(operands[1:], and); inner.text != nil {
+		if inner, ok = l.conditional(operands[1:], and, complete); inner.text != nil {
 			terms = append(terms, inner)
 		}
 	}
 	if !ok || len(terms) == 0 {
 		return step{}, ok
 	}
-	term = step{kind: logicalStep, replays: []ast.Expr{operands[0].expr}}
+	term = step{kind: guardStep, replays: []ast.Expr{operands[0].expr}}
 	for _, t := range terms {
 		term.replays, term.loads = append(term.replays, t.replays...), append(term.loads, t.loads...)
-		term.panics = term.panics || t.panics
+		if term.panics = term.panics || t.panics; t.kind != guardStep {
+			term.kind = logicalStep
+		}
 	}
 	term.text = func() string {
 		texts := make([]string, len(terms))
@@ -159,6 +173,8 @@ func (l *lowering) conditional(operands []operand, and bool) (term step, ok bool
 	}
 	return term, true
 }
+
+func mayFail(s step) bool { return s.kind == guardStep || s.kind == hazardStep }
 
 func disturbs(s step) bool { return s.kind == callStep || len(s.changes) > 0 }
 
@@ -171,7 +187,7 @@ func (l *lowering) straight(steps []step, final bool) (terms []step, ok bool) {
 	}
 	for i, s := range steps {
 		switch s.kind {
-		case callStep:
+		case callStep, hazardStep:
 			return nil, false
 		case operationStep:
 			if len(s.changes) > 0 {
@@ -179,7 +195,7 @@ func (l *lowering) straight(steps []step, final bool) (terms []step, ok bool) {
 			}
 		case logicalStep:
 			first, ok := l.straight(s.operands[0].steps, false)
-			term, ok2 := l.conditional(s.operands, s.and)
+			term, ok2 := l.conditional(s.operands, s.and, !final || i < len(steps)-1)
 			if !ok || !ok2 || anyStep(steps[i:i+1], isCallStep) {
 				return nil, false
 			}

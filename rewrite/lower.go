@@ -16,9 +16,11 @@ type lowering struct {
 	temps   bool   // code declares something
 	pending []step // operations that are planned, and still in the statement
 	guards  []step // that no probe has needed yet
+	passed  int    // how many of those are tested by the pending operations
 	called  bool   // a pending operation is a call
 	changed []location
-	hazard  bool
+	hazard  bool // the statement may panic although the guards hold
+	blind   bool // so may what was planned since its last call
 }
 
 func (p *plan) lower(pos token.Pos) *lowering {
@@ -31,7 +33,7 @@ func (l *lowering) run(steps []step) {
 	for i, s := range steps {
 		switch s.kind {
 		case hazardStep:
-			l.hazard = true
+			l.hazard, l.blind = true, true
 		case guardStep:
 			l.guards = append(l.guards, s)
 		case probeStep:
@@ -72,14 +74,20 @@ func (l *lowering) operate(s step) {
 		l.pending = l.pending[:n-1]
 	}
 	l.pending = append(l.pending, s)
+	if !s.optional {
+		l.passed = len(l.guards)
+	}
 	l.changed = append(l.changed, s.changes...)
 	if len(s.changes) > 0 {
 		l.facts = nil
 	}
 	if s.kind == callStep {
-		l.called, l.guards, l.facts = true, nil, nil
+		l.dropGuards(len(l.guards))
+		l.called, l.blind, l.facts = true, false, nil
 	}
 }
+
+func (l *lowering) dropGuards(n int) { l.guards, l.passed = l.guards[n:], 0 }
 
 // canReplay reports whether e may be evaluated once more, just before its statement.
 func (l *lowering) canReplay(e ast.Expr) bool {
@@ -116,17 +124,23 @@ func (l *lowering) canReplayAll(s step) bool {
 
 // addTerm adds a probe, after the guards that lead up to it, to the hook that is in the right place for it.
 func (l *lowering) addTerm(s step) {
+	if l.blind {
+		return
+	}
 	reads := l.reads(s)
-	if l.called || !l.canReplayAll(s) || l.affectsAny(l.changed, reads) {
-		l.moveOut(s.replays)
+	terms := append(slices.Clip(l.guards), s)
+	if l.called || slices.ContainsFunc(terms, l.needsOperations) {
+		var needed []ast.Expr
+		for _, t := range terms[l.passed:] {
+			needed = append(needed, t.replays...)
+		}
+		l.moveOut(needed)
+		terms = append(slices.Clip(l.guards), s)
 	}
-	if !l.canReplayAll(s) {
-		panic("cannot repeat " + types.ExprString(s.replays[0]))
+	if i := slices.IndexFunc(terms, func(t step) bool { return !l.canReplayAll(t) }); i >= 0 {
+		panic("cannot repeat " + types.ExprString(terms[i].replays[0]))
 	}
-	terms := append(slices.DeleteFunc(l.guards, func(g step) bool {
-		return !l.canReplayAll(g) || l.affectsAny(l.changed, l.reads(g))
-	}), s)
-	l.guards = nil
+	l.dropGuards(len(l.guards))
 	if l.open == nil || slices.ContainsFunc(terms, l.isTooEarly) {
 		l.code.WriteString(l.newHook(l.pos))
 	}
@@ -142,6 +156,11 @@ func (l *lowering) addTerm(s step) {
 	}
 }
 
+// needsOperations reports whether the pending operations must come before a term.
+func (l *lowering) needsOperations(s step) bool {
+	return !l.canReplayAll(s) || len(l.changed) > 0 && (s.panics || slices.ContainsFunc(s.replays, l.mayPanic) || l.affectsAny(l.changed, l.reads(s)))
+}
+
 // isTooEarly reports whether a term cannot join the open hook, because of the statements after that.
 func (l *lowering) isTooEarly(s step) bool {
 	return l.open.used && (l.open.size() > maxTerms || s.panics || slices.ContainsFunc(s.replays, l.mayPanic) || l.isStale(l.reads(s)))
@@ -151,7 +170,7 @@ func (l *lowering) isTooEarly(s step) bool {
 func (l *lowering) mayPanic(e ast.Expr) bool {
 	p := l.newPlan()
 	p.evaluate([]ast.Expr{e}, nil)
-	return anyStep(p.steps, func(s step) bool { return s.kind == hazardStep || s.panics })
+	return anyStep(p.steps, func(s step) bool { return isHazard(s) || s.panics })
 }
 
 func anyStep(steps []step, match func(step) bool) bool {
@@ -161,6 +180,7 @@ func anyStep(steps []step, match func(step) bool) bool {
 }
 
 func isProbe(s step) bool    { return s.kind == probeStep }
+func isHazard(s step) bool   { return s.kind == hazardStep }
 func isCallStep(s step) bool { return s.kind == callStep }
 
 // moveOut moves the pending operations into temporaries. An optional one moves only if it is in one of needed.
@@ -173,6 +193,7 @@ func (l *lowering) moveOut(needed []ast.Expr) {
 		return true
 	})
 	l.change(l.changed)
+	l.dropGuards(l.passed)
 	l.called, l.changed, l.open = false, nil, nil
 }
 

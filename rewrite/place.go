@@ -225,7 +225,7 @@ func (p *plan) element(e *ast.IndexExpr) *place {
 	case *types.Basic:
 		p.guardIndex(e)
 	default:
-		p.add(step{kind: hazardStep})
+		p.guardByRepeating(e)
 	}
 	return nil
 }
@@ -253,8 +253,8 @@ func (p *plan) loadReceiver(e *ast.SelectorExpr, sel *types.Selection) {
 	default:
 		p.read(at)
 	}
-	if isInterface(t) {
-		p.add(step{kind: hazardStep})
+	if types.IsInterface(t) && !p.fused[e] { // a call fails only once its arguments are evaluated
+		p.guardByRepeating(e)
 	}
 }
 

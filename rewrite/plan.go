@@ -18,6 +18,7 @@ type plan struct {
 	steps    []step
 	forced   map[ast.Expr]bool // operands that are already loaded
 	assigned map[ast.Expr]bool
+	fused    map[ast.Expr]bool // with the call around them: a method that is called, or the make in append(s, make(…)...)
 }
 
 type stepKind int
@@ -25,7 +26,7 @@ type stepKind int
 const (
 	probeStep     stepKind = iota // logs an access
 	guardStep                     // tests that what follows will not panic first
-	hazardStep                    // may panic, and has no guard
+	hazardStep                    // may panic, and has no guard: what follows is logged afterwards or not at all
 	operationStep                 // is evaluated now, and can be moved to a temporary
 	callStep                      // an operation that may synchronise or change anything
 	logicalStep                   // && or ||
@@ -53,7 +54,7 @@ type step struct {
 }
 
 func (fn *function) newPlan() *plan {
-	return &plan{function: fn, forced: map[ast.Expr]bool{}, assigned: map[ast.Expr]bool{}}
+	return &plan{function: fn, forced: map[ast.Expr]bool{}, assigned: map[ast.Expr]bool{}, fused: map[ast.Expr]bool{}}
 }
 
 func (p *plan) add(s step) { p.steps = append(p.steps, s) }
@@ -222,6 +223,10 @@ func (p *plan) order(e ast.Expr) {
 	}
 	switch x := e.(type) {
 	case *ast.CallExpr:
+		p.fused[ast.Unparen(x.Fun)] = true
+		if p.extends(x) {
+			p.fused[ast.Unparen(x.Args[1])] = true
+		}
 		p.orderCall(x)
 	case *ast.CompositeLit:
 		p.orderLiteral(x)
@@ -373,7 +378,9 @@ func (p *plan) compute(e ast.Expr) []location {
 		if is[*types.Map](p.coreOf(x.X)) {
 			p.load(x.X)
 			p.load(x.Index)
-			p.probeMap(x.X, false)
+			if p.probeMap(x.X, false); p.mayBeUnhashable(x) {
+				p.guardByRepeating(x)
+			}
 		} else if !p.isInstantiation(x) {
 			p.read(p.locate(e))
 		}
@@ -396,9 +403,15 @@ func (p *plan) compute(e ast.Expr) []location {
 	}
 	switch x := e.(type) {
 	case *ast.BinaryExpr:
-		p.guardArithmetic(x.Op, x.X, x.Y)
+		p.guardOperator(x)
 	case *ast.TypeAssertExpr:
-		p.guardAssertion(x)
+		if !is[*types.Tuple](p.typeOf(x)) {
+			p.guardByRepeating(x)
+		}
+	case *ast.CompositeLit:
+		if m, ok := p.coreOf(x).(*types.Map); ok && len(x.Elts) > 0 && mayHoldInterface(m.Key()) {
+			p.guardByRepeating(x)
+		}
 	case *ast.CallExpr:
 		if p.isConversion(x) {
 			p.convert(x)

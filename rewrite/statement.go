@@ -150,11 +150,15 @@ func (fn *function) simple(s ast.Stmt) {
 	fn.Set(s, text)
 }
 
-// takeLate removes and returns the probes after the last call, if the assignment leaves their addresses as they were.
+// takeLate removes and returns the probes after the last call, or else after the first
+// hazard, if the assignment leaves their addresses as they were.
 func (p *plan) takeLate(changes []location) []step {
 	start := len(p.steps)
 	for start > 0 && p.steps[start-1].kind != callStep {
 		start--
+	}
+	if start == 0 {
+		start = slices.IndexFunc(p.steps, isHazard) + 1
 	}
 	late := slices.DeleteFunc(slices.Clone(p.steps[start:]), func(s step) bool { return s.kind != logicalStep && !isProbe(s) })
 	if start == 0 || len(changes) == 0 || len(late) == 0 || anyStep(p.steps[start:], disturbs) {
@@ -204,10 +208,13 @@ func (p *plan) assign(lhs []ast.Expr, op token.Token, rhs []ast.Expr) (changes [
 	}
 	p.evaluate(rhs, targets)
 	if op > token.ADD_ASSIGN && op <= token.AND_NOT_ASSIGN {
-		p.guardArithmetic(op-token.ADD_ASSIGN+token.ADD, lhs[0], rhs[0])
+		p.guardArithmetic(op-token.ADD_ASSIGN+token.ADD, rhs[0])
 	}
-	for _, e := range lhs {
-		p.store(e)
+	for i, e := range lhs {
+		start := len(p.steps)
+		if p.store(e); i > 0 && anyStep(p.steps[start:], func(s step) bool { return s.panics }) {
+			p.steps = slices.Insert(p.steps, start, step{kind: hazardStep}) // a hook that panicked would prevent the earlier stores
+		}
 	}
 	return changes
 }
@@ -224,6 +231,7 @@ func (p *plan) store(e ast.Expr) {
 			p.load(x.X)
 			p.load(x.Index)
 			p.probeMap(x.X, true)
+			p.guardEntry(x)
 			return
 		}
 	}
