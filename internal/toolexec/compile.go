@@ -103,7 +103,7 @@ func compileRewritten(c *call, config *importConfig, request *rewriter.Request) 
 				fmt.Println("rptinstrument:", message)
 			}
 			os.Stdout.Write(out)
-			return nil
+			return improveLayout(c)
 		}
 		if err := checkOriginal(); err != nil {
 			return err

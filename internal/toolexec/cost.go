@@ -3,14 +3,13 @@ package toolexec
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-)
 
-var errLayout = errors.New("the compiler's archive has an unknown layout: install a newer rptinstrument")
+	"github.com/rpt/rpt/internal/object"
+)
 
 // setZeroCost returns an archive in which the one function that costs the inliner nothing has another cost.
 //
@@ -30,7 +29,7 @@ func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 	elements := number(ends - 1)
 	data, found, at := start+4*(ends+elements), 0, 0
 	if elements <= 0 || elements > len(archive) || data+number(ends+elements-1) > len(archive) {
-		return nil, errLayout
+		return nil, object.ErrFormat
 	}
 	for i := number(1 + details); i < min(number(2+details), elements); i++ {
 		if bytes.HasSuffix(archive[data+number(ends+i-1):data+number(ends+i)], []byte{1, 1, 0, 0}) {
@@ -39,7 +38,7 @@ func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 	}
 	size, err := strconv.Atoi(strings.TrimSpace(string(archive[sizeField:][:10])))
 	if found != 1 || err != nil {
-		return nil, errLayout
+		return nil, object.ErrFormat
 	}
 	encoded := binary.AppendUvarint(nil, uint64(int64(cost)))
 	grown, place := len(encoded)-1, data+number(ends+at)-2

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/rpt/rpt/internal/object"
 	"github.com/rpt/rpt/rewrite"
 	"github.com/rpt/rpt/rewrite/inject"
 )
@@ -78,7 +79,7 @@ func compileOurs(c call, dir, importPath string, sources []inject.Source) (archi
 	const magic, size = "\x00go120ld", 8
 	_, rest, _ := bytes.Cut(data, []byte(magic))
 	if len(rest) < size {
-		return "", errLayout
+		return "", object.ErrFormat
 	}
 	if importPath == rewrite.GatePath && c.has("linkshared") {
 		if data, err = setZeroCost(data, rewrite.RefundCost); err != nil {

@@ -1,0 +1,132 @@
+/*
+Package layout moves the code behind gates to the end of its function, in what the compiler made for amd64.
+
+Go's compiler has no way to be told that a branch is cold. It puts a hook in line,
+so a shut gate is a taken branch and the program's own code is spread thin:
+
+	    CMPB gate, $0              CMPB gate, $0
+	    JNE  next                  JEQ  hook
+	    … the hook …          next: … the statement …
+	next: … the statement …        RET
+	    RET                  hook: … the hook …
+	                               JMP  next
+
+That is half of what a closed window costs. Only the order of instructions changes, with
+the jumps and padding between them. Each keeps its relocations, and its entry in every table
+that the runtime or a debugger looks up by pc. A function in which anything is not as expected
+stays as it is, which is slower and just as right.
+*/
+package layout
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/rpt/rpt/internal/object"
+)
+
+// gateName is the variable that every gate reads.
+const gateName = "runtime.RptGate"
+
+var errUnexpected = errors.New("unexpected code or table")
+
+// Improve rearranges the functions of f that have gates.
+func Improve(f *object.File) {
+	rearrangeAll(f, func(s *object.Symbol) bool { return slices.ContainsFunc(s.Relocs, isGate) }, (*function).markHot)
+}
+
+// rearrangeAll puts what mark finds hot first, in the chosen functions. It returns those that it had to leave.
+func rearrangeAll(f *object.File, chosen func(*object.Symbol) bool, mark func(*function)) (left []string) {
+	owners := map[*object.Symbol]int{}
+	for i := range f.Symbols {
+		for _, aux := range f.Symbols[i].Aux {
+			owners[aux.Symbol]++
+		}
+	}
+	for i := range f.Symbols {
+		s := &f.Symbols[i]
+		if find(s, object.FuncInfo) != nil && chosen(s) && improve(s, owners, mark) != nil {
+			left = append(left, s.Name)
+		}
+	}
+	return left
+}
+
+func isGate(r object.Reloc) bool { return r.Target != nil && r.Target.Name == gateName }
+
+func find(s *object.Symbol, kind object.AuxKind) *object.Symbol {
+	for _, aux := range s.Aux {
+		if aux.Kind == kind {
+			return aux.Symbol
+		}
+	}
+	return nil
+}
+
+// A function is the state of the rearrangement of one function.
+type function struct {
+	*object.Symbol
+	code   []instruction // in the old order
+	index  []int32       // for each old offset, and the end: the instruction that holds it
+	tables []*object.Symbol
+
+	placed  []*instruction // in the new order
+	hotSize int
+	size    int
+
+	// Nothing changes until all is understood.
+	drafts map[*object.Symbol]*object.Symbol
+}
+
+// draft returns the copy of s that will replace it.
+func (fn *function) draft(s *object.Symbol) *object.Symbol {
+	if fn.drafts[s] == nil {
+		fn.drafts[s] = &object.Symbol{Data: slices.Clone(s.Data), Relocs: slices.Clone(s.Relocs)}
+	}
+	return fn.drafts[s]
+}
+
+func improve(s *object.Symbol, owners map[*object.Symbol]int, mark func(*function)) error {
+	fn := &function{Symbol: s, drafts: map[*object.Symbol]*object.Symbol{}}
+	if err := fn.decode(); err != nil {
+		return err
+	}
+	mark(fn)
+	fn.arrange()
+	fn.assemble()
+	for _, aux := range s.Aux {
+		if err := fn.update(aux); err != nil {
+			return err
+		}
+	}
+	for symbol := range fn.drafts {
+		if owners[symbol] > 1 {
+			return errUnexpected
+		}
+	}
+	for symbol, draft := range fn.drafts {
+		symbol.Relocs = draft.Relocs
+		symbol.Set(draft.Data)
+	}
+	return nil
+}
+
+// update brings a symbol that describes the function up to date.
+func (fn *function) update(aux object.Aux) error {
+	switch aux.Kind {
+	case object.GoType, object.FuncData: // these hold no pc
+		return nil
+	case object.FuncInfo:
+		fn.updateInlineMarks(aux.Symbol)
+		return nil
+	case object.PCStack, object.PCFile, object.PCLine, object.PCInline, object.PCData:
+		return fn.updateTable(aux.Symbol)
+	case object.DwarfInfo:
+		return fn.updateEntry(aux.Symbol)
+	case object.DwarfLocations, object.DwarfRanges:
+		return nil // with the entry that refers to them
+	case object.DwarfLines:
+		return fn.updateLines(aux.Symbol)
+	}
+	return errUnexpected
+}

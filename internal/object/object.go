@@ -1,0 +1,222 @@
+// Package object edits the symbols in an archive from Go's compiler.
+//
+// The object file in the archive is a header and a series of blocks. Those that describe symbols
+// are tables of fixed-size records, so an edit can change what a symbol holds, but adds none.
+package object
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// ErrFormat is the error for an archive that is not laid out as expected.
+var ErrFormat = errors.New("the compiler's archive has an unknown layout: install a newer rptinstrument")
+
+// A Symbol is a function or some data, or only the name of one that is defined elsewhere.
+type Symbol struct {
+	Name    string
+	Data    []byte
+	Relocs  []Reloc
+	Aux     []Aux
+	changed bool
+}
+
+// Set gives s new contents. It must be called after any change, also one to its relocations.
+func (s *Symbol) Set(data []byte) { s.Data, s.changed = data, true }
+
+// A Reloc is a place in a symbol that the linker fills in.
+type Reloc struct {
+	Offset, Size int
+	Addend       int64
+	Target       *Symbol // nil if another package numbers it
+	record       [relocSize]byte
+}
+
+// An Aux is a symbol that describes another.
+type Aux struct {
+	Kind   AuxKind
+	Symbol *Symbol
+}
+
+// An AuxKind is what an [Aux] describes.
+type AuxKind uint8
+
+// The kinds of [Aux], as the compiler numbers them.
+const (
+	GoType AuxKind = iota
+	FuncInfo
+	FuncData
+	DwarfInfo
+	DwarfLocations
+	DwarfRanges
+	DwarfLines
+	PCStack
+	PCFile
+	PCLine
+	PCInline
+	PCData
+)
+
+// The blocks that we use, by their place in the header.
+const (
+	blockSymbols     = 3 // the first of five: numbered, short hashed, hashed, named, and only referred to
+	blockHashed      = 5
+	blockNamed       = 6
+	blockReferred    = 7
+	blockHashes      = 10
+	blockRelocIndex  = 11
+	blockAuxIndex    = 12
+	blockDataIndex   = 13
+	blockRelocs      = 14
+	blockAux         = 15
+	blockData        = 16
+	blocks           = 19
+	magic            = "\x00go120ld"
+	firstBlockOffset = len(magic) + 12
+)
+
+// Sizes of records, and places in them.
+const (
+	symbolSize, symbolSizeField = 21, 13
+	relocSize                   = 23
+	auxSize                     = 9
+	hashSize                    = 16
+
+	memberSize, memberSizeField = 60, 48 // of the header of an archive's member
+)
+
+var le = binary.LittleEndian
+
+// A File is a parsed archive.
+type File struct {
+	Symbols []Symbol
+
+	archive []byte
+	member  int // where the header of the object file's member is
+	start   int // of the object file, which ends the archive
+	offsets [blocks]int
+}
+
+// Parse reads an archive, and keeps it.
+func Parse(archive []byte) (f *File, err error) {
+	defer func() {
+		if recover() != nil { // an offset out of range
+			f, err = nil, ErrFormat
+		}
+	}()
+	f = &File{archive: archive, member: len("!<arch>\n")}
+	for !bytes.HasPrefix(archive[f.member:], []byte("_go_.o")) {
+		f.member += memberSize + (f.size()+1)&^1
+	}
+	header := bytes.Index(archive[f.member:], []byte("\n!\n"+magic))
+	f.start = f.member + header + len("\n!\n")
+	for i := range f.offsets {
+		f.offsets[i] = f.start + word(archive[f.start+firstBlockOffset:], i)
+	}
+	if end := f.member + memberSize + f.size(); header < 0 || f.offsets[blocks-1] != end || len(archive) != (end+1)&^1 {
+		return nil, ErrFormat
+	}
+	f.Symbols = make([]Symbol, f.first(blockReferred+1))
+	for i := range f.Symbols {
+		f.readSymbol(i)
+	}
+	return f, nil
+}
+
+func (f *File) size() int {
+	size, _ := strconv.ParseUint(strings.TrimSpace(string(f.archive[f.member+memberSizeField:][:10])), 10, 31)
+	return int(size)
+}
+
+func word(data []byte, i int) int { return int(le.Uint32(data[4*i:])) }
+
+func (f *File) block(b int) []byte { return f.archive[f.offsets[b]:f.offsets[b+1]] }
+
+// first returns the index of the first symbol in a block.
+func (f *File) first(b int) int { return (f.offsets[b] - f.offsets[blockSymbols]) / symbolSize }
+
+func (f *File) record(i int) []byte { return f.archive[f.offsets[blockSymbols]+i*symbolSize:] }
+
+// part returns the records of symbol i in a block that has an index.
+func (f *File) part(index, b, size, i int) []byte {
+	from, to := word(f.block(index), i)*size, word(f.block(index), i+1)*size
+	return f.block(b)[from:to:to]
+}
+
+func (f *File) readSymbol(i int) {
+	s := &f.Symbols[i]
+	s.Name = string(f.archive[f.start+word(f.record(i), 1):][:word(f.record(i), 0)])
+	if i >= f.first(blockReferred) {
+		return
+	}
+	s.Data = f.part(blockDataIndex, blockData, 1, i)
+	for r := range slices.Chunk(f.part(blockRelocIndex, blockRelocs, relocSize, i), relocSize) {
+		s.Relocs = append(s.Relocs, Reloc{word(r, 0), int(r[4]), int64(le.Uint64(r[7:])), f.resolve(r[15:]), [relocSize]byte(r)})
+	}
+	for a := range slices.Chunk(f.part(blockAuxIndex, blockAux, auxSize, i), auxSize) {
+		s.Aux = append(s.Aux, Aux{AuxKind(a[0]), f.resolve(a[1:])})
+	}
+}
+
+// resolve returns the symbol that a reference names: a package, of which the highest numbers are special, and an index.
+func (f *File) resolve(reference []byte) *Symbol {
+	var block int
+	switch 1<<31 - 1 - word(reference, 0) {
+	case 0:
+		block = blockNamed
+	case 1:
+		block = blockHashed - 1
+	case 2:
+		block = blockHashed
+	case 4:
+		block = blockSymbols
+	default:
+		return nil
+	}
+	return &f.Symbols[f.first(block)+word(reference, 1)]
+}
+
+// Bytes returns the edited archive. The file cannot be used afterwards.
+func (f *File) Bytes() []byte {
+	defined := f.Symbols[:f.first(blockReferred)]
+	data := make([]byte, 0, len(f.block(blockData))*9/8)
+	for i := range defined {
+		if defined[i].changed {
+			f.writeSymbol(i)
+		}
+		data = append(data, defined[i].Data...)
+		le.PutUint32(f.block(blockDataIndex)[4*(i+1):], uint32(len(data)))
+	}
+	grown := len(data) - len(f.block(blockData))
+	for b := blockData + 1; b < blocks; b++ {
+		le.PutUint32(f.archive[f.start+firstBlockOffset+4*b:], uint32(f.offsets[b]-f.start+grown))
+	}
+	size := f.size() + grown
+	copy(f.archive[f.member+memberSizeField:], fmt.Sprintf("%-10d", size))
+	return slices.Concat(f.archive[:f.offsets[blockData]], data, f.archive[f.offsets[blockData+1]:f.offsets[blocks-1]], make([]byte, size%2))
+}
+
+func (f *File) writeSymbol(i int) {
+	s := &f.Symbols[i]
+	le.PutUint32(f.record(i)[symbolSizeField:], uint32(len(s.Data)))
+	slices.SortStableFunc(s.Relocs, func(a, b Reloc) int { return cmp.Compare(a.Offset, b.Offset) })
+	relocs := f.part(blockRelocIndex, blockRelocs, relocSize, i)
+	for j, r := range s.Relocs {
+		le.PutUint32(r.record[:], uint32(r.Offset))
+		le.PutUint64(r.record[7:], uint64(r.Addend))
+		copy(relocs[j*relocSize:], r.record[:])
+	}
+	// The linker keeps one of all the symbols with a hash.
+	if i >= f.first(blockHashed) && i < f.first(blockNamed) {
+		hash := f.block(blockHashes)[(i-f.first(blockHashed))*hashSize:][:hashSize]
+		sum := sha256.Sum256(slices.Concat(hash, s.Data))
+		copy(hash, sum[:])
+	}
+}
