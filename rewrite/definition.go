@@ -14,6 +14,16 @@ import (
 //	e := &t.rows[i]; e.hits++
 //
 //	hook(… && write(&(&t.rows[i]).hits)); e := &t.rows[i]; e.hits++
+//
+// A value that comes from memory is volatile: in a racy program the hook may get another one each time.
+// A program that tests its own copy before using it cannot fail, and neither may the hook.
+// So once a volatile value has been tested, it serves only terms that are safe for any value.
+
+// A definition is the value of a variable, as a hook can compute it.
+type definition struct {
+	text     string
+	volatile bool
+}
 
 // maxDefinitionCost keeps definitions from growing as they are put into each other.
 const maxDefinitionCost = 24
@@ -31,25 +41,43 @@ func (h *hook) change(locations []location) {
 // isStale reports whether something in reads, other than a variable with a definition, has changed since the open hook.
 func (fn *function) isStale(reads []location) bool {
 	return fn.affectsAny(fn.open.changed, slices.DeleteFunc(slices.Clone(reads), func(l location) bool {
-		return fn.open.definitions[l.variable] != "" || fn.open.definitions[l.declared] != ""
+		return fn.open.definitions[l.variable] != nil || fn.open.definitions[l.declared] != nil
 	}))
+}
+
+// isVolatile reports whether the open hook has a volatile value for a variable in e.
+func (fn *function) isVolatile(e ast.Expr) bool {
+	return contains(e, func(n ast.Node) bool {
+		name, ok := n.(*ast.Ident)
+		return ok && fn.open.definitions[fn.variable(name)] != nil && fn.open.definitions[fn.variable(name)].volatile
+	})
+}
+
+// trustsStaleTest reports whether a term could fail at the open hook, because a volatile value has changed since its test.
+func (l *lowering) trustsStaleTest(s step) bool {
+	if !slices.ContainsFunc(s.replays, l.isVolatile) || !l.open.tested && s.kind != logicalStep {
+		return false
+	}
+	p := l.newPlan()
+	p.evaluate(s.replays, nil)
+	return s.text != nil && !s.nilSafe || anyStep(p.steps, func(s step) bool { return mayFail(s) || isProbe(s) })
 }
 
 // atHook returns a text that mentions the given operands, as it must read at the open hook.
 func (fn *function) atHook(operands []ast.Expr, text func() string) string {
 	for _, e := range operands {
 		for n := range ast.Preorder(e) {
-			if name, ok := n.(*ast.Ident); ok && !fn.Edited(name) && fn.open.definitions[fn.variable(name)] != "" {
+			if name, ok := n.(*ast.Ident); ok && !fn.Edited(name) && fn.open.definitions[fn.variable(name)] != nil {
 				defer fn.Checkpoint(name)()
-				fn.Set(name, fn.open.definitions[fn.variable(name)])
+				fn.Set(name, fn.open.definitions[fn.variable(name)].text)
 			}
 		}
 	}
 	return text()
 }
 
-// definition returns the variable that s sets and the text of its new value at the open hook, or nil.
-func (l *lowering) definition(s ast.Stmt) (*types.Var, string) {
+// definition returns the variable that s sets and its new value at the open hook, or nil.
+func (l *lowering) definition(s ast.Stmt) (*types.Var, *definition) {
 	var target, value ast.Expr
 	var operator string
 	switch s := s.(type) {
@@ -65,39 +93,42 @@ func (l *lowering) definition(s ast.Stmt) (*types.Var, string) {
 	}
 	v := l.variable(target)
 	if l.open == nil || v == nil || !l.isPrivate(v) || l.slices[v] != foreignSlice || isComposite(v.Type()) || isInterface(v.Type()) {
-		return nil, ""
+		return nil, nil
 	}
 	var operands []ast.Expr
 	text := func() string { return "1" }
 	if value != nil {
 		// Where it is put, the value must keep its type, and must not become a constant that the compiler can object to.
 		if operator == "" && l.isInert(value) || !types.Identical(l.typeOf(value), v.Type()) || l.hasUntypedShift(value) || !l.canReplay(value) {
-			return nil, ""
+			return nil, nil
 		}
 		operands, text = []ast.Expr{value}, l.textOf(value)
 	}
 	if operator != "" {
 		if !isBasic(v.Type(), types.IsInteger) {
-			return nil, ""
+			return nil, nil
 		}
 		step := text
 		operands, text = append(operands, target), func() string { return "(" + l.Text(target) + operator + step() + ")" }
 	}
-	if slices.ContainsFunc(operands, func(e ast.Expr) bool { return l.isStale(l.dependencies(e)) || l.mayPanic(e) }) {
-		return nil, ""
+	if slices.ContainsFunc(operands, func(e ast.Expr) bool { return l.isStale(l.dependencies(e)) || l.mayPanic(e) }) || l.trustsStaleTest(step{replays: operands}) {
+		return nil, nil
 	}
-	if definition := l.atHook(operands, text); l.costOf(definition) <= maxDefinitionCost {
-		return v, definition
+	d := &definition{l.atHook(operands, text), slices.ContainsFunc(operands, func(e ast.Expr) bool {
+		return l.isVolatile(e) || slices.ContainsFunc(l.dependencies(e), func(at location) bool { return at.typ != nil })
+	})}
+	if l.costOf(d.text) > maxDefinitionCost {
+		return nil, nil
 	}
-	return nil, ""
+	return v, d
 }
 
 // define records a definition, once the statement that makes it is finished.
-func (fn *function) define(v *types.Var, text string) {
+func (fn *function) define(v *types.Var, d *definition) {
 	if h := fn.open; h != nil && v != nil {
 		if h.definitions == nil {
-			h.definitions = map[*types.Var]string{}
+			h.definitions = map[*types.Var]*definition{}
 		}
-		h.definitions[v] = text
+		h.definitions[v] = d
 	}
 }

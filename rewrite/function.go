@@ -167,12 +167,12 @@ func (fn *function) counted(pos token.Pos, worth func(*tally) bool, rewrite func
 	return t.total()
 }
 
-// branch runs rewrite on code that may be skipped.
-func (fn *function) branch(rewrite func()) {
+// branch runs rewrite on one of several ways that control may take.
+func (fn *function) branch(ways int, rewrite func()) {
 	before, share := fn.facts, fn.tally.share
 	fn.open = nil
 	fn.nesting++
-	fn.tally.share /= 2
+	fn.tally.share /= float64(ways)
 	rewrite()
 	fn.nesting--
 	fn.tally.share = share

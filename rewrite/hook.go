@@ -12,10 +12,11 @@ import (
 type hook struct {
 	terms       []term
 	outer       *hook
-	changed     []location            // by the statements that follow it so far
-	definitions map[*types.Var]string // the values of some of those, as the hook can compute them
-	used        bool                  // a statement follows it already
-	count       int                   // the events that it takes from the lease
+	changed     []location                 // by the statements that follow it so far
+	definitions map[*types.Var]*definition // of some of those
+	tested      bool                       // one of its conditions holds a volatile value
+	used        bool                       // a statement follows it already
+	count       int                        // the events that it takes from the lease
 }
 
 // A term is a guard, a probe, or the terms of a branch, which are skipped if its text is true.

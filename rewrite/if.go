@@ -67,6 +67,7 @@ func (l *lowering) testAtHook(e ast.Expr) string {
 		l.open = nil
 		return ""
 	}
+	l.open.tested = l.open.tested || l.isVolatile(e)
 	// The operands of a hook's && are of type bool.
 	if !is[*types.Basic](types.Unalias(l.typeOf(e))) {
 		return "(" + l.atHook([]ast.Expr{e}, l.textOf(e)) + " == (0 == 0))"
@@ -86,14 +87,14 @@ type arm struct {
 func (fn *function) arm(before flow, unless string, body ast.Stmt, rewrite func()) arm {
 	a := arm{unless: unless}
 	if h := before.open; h != nil {
-		a.own = &hook{outer: h, changed: slices.Clone(h.changed), definitions: h.definitions, used: true}
+		a.own = &hook{outer: h, changed: slices.Clone(h.changed), definitions: h.definitions, tested: h.tested, used: true}
 		h.terms, a.inherited = append(h.terms, term{text: unless, branch: a.own}), len(h.changed)
 	}
 	if block, ok := body.(*ast.BlockStmt); ok && len(block.List) > 0 {
 		a.leaves = fn.leaves(block.List[len(block.List)-1])
 	}
 	fn.flow = before
-	fn.branch(func() {
+	fn.branch(2, func() {
 		fn.open = a.own
 		rewrite()
 		a.flow = fn.flow
@@ -117,6 +118,9 @@ func (fn *function) meet(before flow, arms ...arm) {
 			fn.facts = slices.DeleteFunc(slices.Clone(fn.facts), func(f fact) bool {
 				return !slices.ContainsFunc(a.facts, func(g fact) bool { return g.key == f.key && g.write == f.write })
 			})
+		}
+		if fn.open != nil && a.own.tested {
+			fn.open.tested = true
 		}
 		switch h := fn.open; {
 		case h == nil:

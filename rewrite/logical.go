@@ -107,7 +107,7 @@ func (l *lowering) chain(operands []operand, and bool, result string) (text stri
 	l.dropGuards(len(l.guards))
 	l.blind = false
 	l.code.WriteString(l.refund(3) + map[bool]string{true: "if ", false: "if !"}[and] + result + " { ")
-	l.branch(func() {
+	l.branch(2, func() {
 		inner := &lowering{plan: l.plan, pos: rest[0].expr.Pos()}
 		if text, moved := inner.chain(rest, and, result); !moved {
 			inner.code.WriteString(result + " = (" + text + ")" + l.typedLike(operands))

@@ -163,7 +163,8 @@ func (l *lowering) needsOperations(s step) bool {
 
 // isTooEarly reports whether a term cannot join the open hook, because of the statements after that.
 func (l *lowering) isTooEarly(s step) bool {
-	return l.open.used && (l.open.size() > maxTerms || s.panics || slices.ContainsFunc(s.replays, l.mayPanic) || l.isStale(l.reads(s)))
+	return l.open.used && (l.open.size() > maxTerms || s.panics || slices.ContainsFunc(s.replays, l.mayPanic) ||
+		l.isStale(l.reads(s)) || l.trustsStaleTest(s))
 }
 
 // mayPanic reports whether e can panic although all its guards hold.

@@ -278,6 +278,7 @@ func (p *plan) probe(at *place, write bool) {
 	kind := kindOf(write)
 	p.add(step{
 		kind: probeStep, replays: at.replays, loads: at.loads, panics: at.panics, write: write, key: p.keyOf(at), element: at.element,
+		nilSafe: at.nilable && at.loads == nil,
 		text: func() string {
 			pointer, name := "_rpt.Pointer("+at.pointer()+")", p.quoted(at.name)
 			if 0 < size && size <= protocol.MaxSize {

@@ -41,6 +41,7 @@ type step struct {
 	replays []ast.Expr // the operands that text evaluates
 	loads   []location // memory that text reads, besides those operands
 	panics  bool       // text panics where the statement would
+	nilSafe bool       // text hands a pointer over as it is, and stops the hook if that is nil
 	key     string     // equal for probes of the same bytes
 	write   bool
 	element *ast.IndexExpr // the element that is accessed whole, or whose index is tested

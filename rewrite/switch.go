@@ -9,8 +9,8 @@ import (
 
 // clause rewrites the body of a case, which starts with what was known before the switch, if known is set.
 // It returns the body's text.
-func (fn *function) clause(clause ast.Stmt, colon token.Pos, body []ast.Stmt, known bool, first func() string) (text string) {
-	fn.branch(func() {
+func (fn *function) clause(among *ast.BlockStmt, clause ast.Stmt, colon token.Pos, body []ast.Stmt, known bool, first func() string) (text string) {
+	fn.branch(max(len(among.List), 2), func() {
 		if !known {
 			fn.forget()
 		}
@@ -63,7 +63,7 @@ func (fn *function) switchStatement(s *ast.SwitchStmt, label string) {
 		text += fn.switchByIfs(s, clauses, tag, label)
 	} else {
 		for _, c := range clauses {
-			fn.clause(c, c.Colon, c.Body, quiet, nil)
+			fn.clause(s.Body, c, c.Colon, c.Body, quiet, nil)
 		}
 		text += label + fn.At(s.Switch) + "switch " + tag + " " + fn.Text(s.Body)
 	}
@@ -91,7 +91,7 @@ func (fn *function) switchByIfs(s *ast.SwitchStmt, clauses []*ast.CaseClause, ta
 	}
 	body := func(i int) string {
 		if c := clauses[i]; number == "" {
-			return fn.clause(c, c.Colon, c.Body, true, nil)
+			return fn.clause(s.Body, c, c.Colon, c.Body, true, nil)
 		}
 		return fmt.Sprint(number, " = ", i)
 	}
@@ -115,7 +115,7 @@ func (fn *function) switchByIfs(s *ast.SwitchStmt, clauses []*ast.CaseClause, ta
 		if c.List == nil {
 			head = "default: "
 		}
-		text += head + fn.clause(c, c.Colon, c.Body, false, nil) + "; "
+		text += head + fn.clause(s.Body, c, c.Colon, c.Body, false, nil) + "; "
 	}
 	return text + "}"
 }
@@ -150,7 +150,7 @@ func (fn *function) typeSwitch(s *ast.TypeSwitchStmt, label string) {
 	}
 	text += fn.condition(ast.Unparen(guard).(*ast.TypeAssertExpr).X).code.String()
 	for _, c := range caseClauses(s.Body) {
-		fn.clause(c, c.Colon, c.Body, true, nil)
+		fn.clause(s.Body, c, c.Colon, c.Body, true, nil)
 	}
 	fn.forget()
 	fn.Set(s, text+label+fn.At(s.Switch)+"switch "+fn.Text(s.Assign)+" "+fn.Text(s.Body)+" }")
@@ -182,7 +182,7 @@ func (fn *function) selectStatement(s *ast.SelectStmt, label string) {
 	fn.tally.add(2)
 	for _, c := range s.Body.List {
 		c := c.(*ast.CommClause)
-		fn.clause(c, c.Colon, c.Body, false, func() string {
+		fn.clause(s.Body, c, c.Colon, c.Body, false, func() string {
 			if a, ok := c.Comm.(*ast.AssignStmt); ok {
 				return fn.logAssigned(a.Lhs, a.Pos())
 			}

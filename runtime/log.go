@@ -88,7 +88,7 @@ type rptGoroutine struct {
 	log     uintptr // that it last used
 	ticket  uint64  // of its latest switch entry; 0 if it needs another
 	window  uint32  // when the lease was granted
-	granted int16
+	granted int32
 	cleanup uint16 // the one that it runs, or 0
 	ignore  int16  // calls of rpt.Ignore in progress
 }

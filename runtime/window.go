@@ -43,8 +43,11 @@ var control struct {
 var counters [emit.Counters]atomic.Int64
 
 const (
-	minLease  = 32
-	maxLease  = 16 << 10
+	minLease = 32
+	// What goroutines have counted against their leases is not yet in the index, so many of them get shorter ones.
+	allLeases    = 4 << 20
+	crowdedLease = 16 << 10
+
 	maxCredit = 1 << 10
 	maxInt    = int(^uint(0) >> 1)
 )
@@ -70,8 +73,8 @@ func renewLease(gp *g) {
 	if gp.rpt.window == uint32(state) { // otherwise the debt is from a window, which counted those events itself
 		used -= int64(gp.rptLease)
 	}
-	grant := min(max(advance(used), minLease), maxLease)
-	gp.rpt.window, gp.rpt.granted, gp.rptLease = uint32(state), int16(grant), int(grant)
+	grant := min(max(advance(used), minLease), max(crowdedLease, allLeases/int64(allglen)))
+	gp.rpt.window, gp.rpt.granted, gp.rptLease = uint32(state), int32(grant), int(grant)
 }
 
 // renewCredit adds the events that l has logged to the index, and grants it more.

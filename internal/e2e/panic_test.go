@@ -81,3 +81,10 @@ func TestAnAccessThatAPanicPreventsIsNotReported(t *testing.T) {
 		}
 	}
 }
+
+func TestAHookDoesNotCrashOnWhatARaceChanges(t *testing.T) {
+	t.Parallel()
+	if r := run(t, ".", "RPT="+full, instrument(t, "./internal/e2e/testdata/once")); r.status != 66 {
+		t.Errorf("%d: %s", r.status, r.stderr[max(len(r.stderr)-1000, 0):])
+	}
+}
