@@ -71,19 +71,20 @@ func (s *Schedule) Init(p Params, m uint64) {
 }
 
 // At reports whether index lies in a window, and the index at which to ask again.
-// Indices must not go back. A caller that asks late still gets a whole window.
+// Indices must not go back. A caller that asks late gets a window as long as those it missed.
 func (s *Schedule) At(index, m uint64) (open bool, until uint64) {
-	k := s.params.Length(m)
+	k, wasOpen, missed := s.params.Length(m), s.end != 0, uint64(0)
 	for start := min(s.online, s.exact); start <= index; start = min(s.online, s.exact) {
-		if s.end == 0 {
-			s.end = index + k
-		}
+		missed += max(s.end, start+k) - max(s.end, start)
 		s.end = max(s.end, start+k)
 		if start == s.exact {
 			s.drawExact(k)
 		} else {
 			s.online = s.drawOnline(start+1, k)
 		}
+	}
+	if !wasOpen {
+		s.end = index + missed
 	}
 	if index < s.end {
 		return true, s.end

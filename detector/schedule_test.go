@@ -46,6 +46,26 @@ func TestScheduleCoverage(t *testing.T) {
 	}
 }
 
+func TestAskingLateLosesNoCoverage(t *testing.T) {
+	const m, n, lateness = 20, 1e9, 1e6
+	p := Params{Epsilon: 0.01, Delta: 0.1, Events: n}
+	var s Schedule
+	s.Init(p, m)
+	var sampled uint64
+	for index := uint64(0); index < n; {
+		open, until := s.At(index, m)
+		if open {
+			sampled += until - index
+		} else {
+			until += lateness
+		}
+		index = until
+	}
+	if want := sampledOf(p, m, n); math.Abs(float64(sampled)/float64(want)-1) > 0.02 {
+		t.Errorf("sampled %d events, want about %d", sampled, want)
+	}
+}
+
 func TestPaperConstants(t *testing.T) {
 	p := Params{Epsilon: 0.01, Delta: 0.1}
 	if m := Weight(4, 2); m != 20 || p.Length(m) != 8000 || p.Starts() != 1727 {

@@ -4,7 +4,6 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"math"
 	"slices"
 )
 
@@ -34,21 +33,6 @@ type function struct {
 	nesting int // of branches and loops
 	tally   *tally
 }
-
-// A tally estimates the events in one run of a function's or loop's body.
-type tally struct {
-	events  float64
-	share   float64 // of the runs that reach the present statement
-	nesting int
-	first   *hook // the first one outside any branch
-}
-
-// callEvents is what a call is taken to stand for.
-const callEvents = 6
-
-func (t *tally) add(events float64) { t.events += events * t.share }
-
-func (t *tally) total() int { return int(min(math.Ceil(t.events), 1<<12)) }
 
 // A label is how a statement's label is used.
 type label struct {
@@ -137,34 +121,7 @@ func (f *file) isFunctionLoop(n ast.Node) bool {
 }
 
 func (fn *function) rewrite() {
-	fn.counted(fn.body.Lbrace, func(t *tally) bool {
-		// Counting costs more than a gate. Any long run is in loops or recursion, which count their calls.
-		return t.events >= 8*callEvents || t.events > 0 && fn.recursive
-	}, func(entry string) { fn.block(fn.body, entry) })
-}
-
-// counted runs rewrite on a body that, if worth says so, takes its estimate from the lease.
-// The body must start with the text that rewrite is given. It returns the estimate.
-func (fn *function) counted(pos token.Pos, worth func(*tally) bool, rewrite func(entry string)) int {
-	outer := fn.tally
-	fn.nesting++
-	fn.tally = &tally{share: 1, nesting: -1}
-	t := fn.tally
-	entry := fn.newHook(pos) // counts if no other hook can
-	fallback := fn.open
-	fn.forget()
-	t.nesting = fn.nesting
-	rewrite(entry)
-	if t.first == nil {
-		t.first = fallback
-	}
-	if worth(t) {
-		t.first.count = t.total()
-	}
-	fn.forget()
-	fn.nesting--
-	fn.tally = outer
-	return t.total()
+	fn.counted(fn.body.Lbrace, fn.entryCounting, func(entry string) { fn.block(fn.body, entry) })
 }
 
 // branch runs rewrite on one of several ways that control may take.
@@ -177,17 +134,4 @@ func (fn *function) branch(ways int, rewrite func()) {
 	fn.nesting--
 	fn.tally.share = share
 	fn.flow = flow{facts: before}
-}
-
-// tallyCalls adds the calls in n to the estimate.
-func (fn *function) tallyCalls(n ast.Node) { fn.tally.add(float64(callEvents * fn.callsOf(n))) }
-
-func (f *file) callsOf(n ast.Node) (calls int) {
-	contains(n, func(n ast.Node) bool {
-		if f.isCall(n) {
-			calls++
-		}
-		return false
-	})
-	return calls
 }

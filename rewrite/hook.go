@@ -17,6 +17,7 @@ type hook struct {
 	tested      bool                       // one of its conditions holds a volatile value
 	used        bool                       // a statement follows it already
 	count       int                        // the events that it takes from the lease
+	owes        bool                       // it does so without testing the lease
 }
 
 // A term is a guard, a probe, or the terms of a branch, which are skipped if its text is true.
@@ -102,7 +103,12 @@ func (fn *function) newHook(pos token.Pos) string {
 
 func (fn *function) hookText(h *hook, pos token.Pos) string {
 	gate, terms := "_rpt.Shut", h.texts(true)
-	if h.count > 0 {
+	switch {
+	case h.count > 0 && h.owes && len(terms) == 0:
+		gate, terms = fmt.Sprintf("_rpt.Events(%d).Owe()", h.count), []string{"0 == 0"}
+	case h.count > 0 && h.owes:
+		gate = fmt.Sprintf("_rpt.Events(%d).Owe() && %s", h.count, gate)
+	case h.count > 0:
 		gate = fmt.Sprintf("_rpt.Events(%d).Spend()", h.count)
 		if len(terms) == 0 || !h.terms[0].certain {
 			terms = append([]string{"_rpt." + fn.thin + "Renew()"}, terms...) // a logging call would renew the lease

@@ -56,6 +56,8 @@ func (f *file) costOf(text string) (cost int) {
 			cost++
 		case literal == "Spend", literal == "Spans":
 			cost += 18
+		case literal == "Owe":
+			cost += 11
 		case literal == "Loop":
 			cost += 28
 		case literal == "Pay":

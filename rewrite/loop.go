@@ -8,15 +8,6 @@ import (
 	"slices"
 )
 
-// worthCounting returns the test of whether a loop's body should count its events. One that never repeats need not.
-func worthCounting(body *ast.BlockStmt) func(*tally) bool {
-	repeats := len(body.List) == 0 || !isExit(body.List[len(body.List)-1]) || contains(body, func(n ast.Node) bool {
-		b, ok := n.(*ast.BranchStmt)
-		return ok && b.Tok == token.CONTINUE
-	})
-	return func(t *tally) bool { return t.events > 0 && repeats }
-}
-
 // forLoop moves a condition or post statement that makes accesses into the body:
 //
 //	for p := head; p.more; p = p.next { …; continue; … }
@@ -41,7 +32,7 @@ func (fn *function) forLoop(s *ast.ForStmt, label string) {
 		start.finish(changes...)
 		init = fn.Text(s.Init)
 	}
-	each := fn.counted(s.Body.Lbrace, worthCounting(s.Body), func(entry string) {
+	each := fn.counted(s.Body.Lbrace, fn.loopCounting(s, s.Body), func(entry string) {
 		body = entry
 		if s.Cond != nil {
 			l := fn.condition(s.Cond)
@@ -200,7 +191,7 @@ func (fn *function) rangeLoop(s *ast.RangeStmt, label string) {
 		readsElements = fn.variable(s.Key) != nil && isBasic(fn.typeOf(s.Key), types.IsInteger)
 	}
 	var body string
-	each := fn.counted(s.Body.Lbrace, worthCounting(s.Body), func(entry string) {
+	each := fn.counted(s.Body.Lbrace, fn.loopCounting(s, s.Body), func(entry string) {
 		top := fn.newPlan()
 		if top.probeMap(s.X, false); readsElements {
 			top.readElement(s.X, index)

@@ -65,7 +65,7 @@ func (fn *function) labeled(s *ast.LabeledStmt) {
 		outer = fn.At(s.Pos()) + name + ": "
 		if fn.forget(); use.loops {
 			outer += fn.newHook(s.Pos())
-			fn.open.count = 2 * callEvents
+			fn.open.count, fn.open.owes = 2*callEvents, true
 		}
 	}
 	if len(use.branches) > 0 {

@@ -25,6 +25,7 @@ var control struct {
 	_      [64]byte
 	index  atomic.Int64 // the global event index
 	until  atomic.Int64 // the index at which to decide again
+	slack  atomic.Int64 // how late that may be noticed, while no window is open
 	opened atomic.Int64 // the index at which the latest window opened
 
 	lock     mutex
@@ -73,9 +74,13 @@ func renewLease(gp *g) {
 	if gp.rpt.window == uint32(state) { // otherwise the debt is from a window, which counted those events itself
 		used -= int64(gp.rptLease)
 	}
-	grant := min(max(advance(used), minLease), max(crowdedLease, allLeases/int64(allglen)))
+	grant := min(max(advance(used), control.slack.Load(), minLease), max(crowdedLease, allLeases/int64(allglen)))
 	gp.rpt.window, gp.rpt.granted, gp.rptLease = uint32(state), int32(grant), int(grant)
 }
+
+// rptSettle is called before gp runs, if it is in debt. Go preempts a goroutine
+// every 10 ms or so, which bounds the wait for one whose loops never test their lease.
+func rptSettle(gp *g) { renewLease(gp) }
 
 // renewCredit adds the events that l has logged to the index, and grants it more.
 func (l *log) renewCredit() {
@@ -158,6 +163,7 @@ func cutWindow(why emit.Counter) {
 // after it, so whoever follows a logged event finds the gates open.
 func setWindow(open bool, until uint64) {
 	control.until.Store(control.base + int64(until))
+	control.slack.Store((control.until.Load() - control.index.Load()) / int64(gomaxprocs) / 4)
 	switch {
 	case open == isOpen(window.state.Load()):
 	case open:

@@ -60,6 +60,7 @@ var hooks = []hook{
 	{function: "newproc1", before: "racegostart", code: "rptFork(newg)"},
 	{function: "runCleanups", before: "raceEnterNewCtx", code: inWindow("rptEnterCleanup()")},
 	{function: "runCleanups", before: "raceRestoreCtx", code: "rptLeaveCleanup()"},
+	{function: "execute", code: "if $0.rptLease < 0 { rptSettle($0) }"},
 	{function: "gdestroy", code: inWindow("rptEnd($0)")},
 	{function: "unlockAndRun", code: inWindow("raceacquire(unsafe.Pointer(t))")},
 	{function: "sweep", before: "racefree", code: inWindow("rptSweep(s)")},

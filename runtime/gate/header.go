@@ -38,7 +38,7 @@ func Map(m Any, name string, kind uintptr) bool { return Shut }
 //
 //go:noinline
 //rpt:linkname Renew runtime.rptRenew
-func Renew() bool { return Shut }
+func Renew() bool { return Events(0).Owe() } // importers can inline only what this package has inlined
 
 // Pay is [Renew], but reports whether there is still no window open.
 //

@@ -27,3 +27,9 @@ func (n RptEvents) Spend() bool {
 	*left -= int(n)
 	return *left >= RptGate.Floor
 }
+
+// Owe takes n from the lease without a test. The next Spend finds the debt, or else the scheduler does.
+func (n RptEvents) Owe() bool {
+	*(*int)(unsafe.Add(getg(), RptOffset)) -= int(n)
+	return true
+}
