@@ -132,7 +132,9 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 
 // rptFork is called on the system stack for each new goroutine.
 func rptFork(child *g) {
-	child.rpt.ticket, child.rpt.ignore, child.raceignore = 0, 0, 0
+	if child.rpt.ticket != 0 || child.rpt.ignore != 0 || child.raceignore != 0 { // a write would take the line from another core
+		child.rpt.ticket, child.rpt.ignore, child.raceignore = 0, 0, 0
+	}
 	if isOpen(window.state.Load()) {
 		logFork(child)
 	}

@@ -215,7 +215,10 @@ func compileRuntime(c *call) error {
 			return err
 		}
 	}
-	return patched.run()
+	if err := patched.run(); err != nil {
+		return err
+	}
+	return improveLayout(c)
 }
 
 func absolute(path string) string {
