@@ -13,7 +13,7 @@ import "embed"
 //
 //go:embed runtime/*.go runtime/gate runtime/lease runtime/internal
 //go:embed detector/clock.go detector/event.go detector/fasttrack.go detector/float.go
-//go:embed detector/schedule.go detector/shadow.go detector/threads.go
+//go:embed detector/pages.go detector/schedule.go detector/shadow.go detector/threads.go
 //go:embed internal/offheap/arena.go internal/offheap/array.go internal/offheap/table.go
 //go:embed internal/emit/*.go internal/options/*.go internal/protocol/*.go internal/suppress/*.go internal/traceenc/*.go
 //go:embed rewrite/*.go rewrite/internal/splice/*.go internal/rewriter

@@ -22,7 +22,7 @@ type FastTrack struct {
 	limits   Limits
 	reporter Reporter
 	threads
-	pages   offheap.Table // by address / pageSize
+	regions offheap.Table // by address / regionSize
 	objects offheap.Table // by address
 }
 
@@ -54,7 +54,7 @@ func (f *FastTrack) SetLimits(limits Limits) {
 // Reset forgets every event, as at the start of a window. It touches no shadow memory.
 func (f *FastTrack) Reset() {
 	f.arena.Reset()
-	f.threads, f.pages, f.objects = threads{}, offheap.Table{}, offheap.Table{}
+	f.threads, f.regions, f.objects = threads{}, offheap.Table{}, offheap.Table{}
 }
 
 // Full reports whether f has used up its epochs or its memory. It then ignores accesses until Reset.
@@ -69,7 +69,7 @@ func (f *FastTrack) object(addr uint64) *object {
 	at := f.objects.Get(addr)
 	if at == 0 {
 		at = f.arena.Alloc(unsafe.Sizeof(object{}))
-		p := f.page(addr)
+		p := f.divide(f.summary(addr))
 		*offheap.At[object](at) = object{addr: addr, next: p.objects}
 		p.objects = at
 		f.objects.Put(&f.arena, addr, at)
@@ -109,24 +109,33 @@ func (f *FastTrack) Exchange(id Thread, addr uint64) {
 // Free forgets the accesses and objects in a range: what is put there next is new memory.
 func (f *FastTrack) Free(addr, size uint64) {
 	for end := addr + size; addr < end; addr = addr - addr%pageSize + pageSize {
-		at := f.pages.Get(addr / pageSize)
-		if at == 0 {
+		summary, stop := f.known(addr), min(end, addr-addr%pageSize+pageSize)
+		switch whole := stop-addr == pageSize; {
+		case summary == nil:
+		case whole && summary[0] != divided:
+			f.freeList(summary)
+		default:
+			f.freeWords(f.divide(summary), addr, stop)
+			if whole {
+				f.unite(summary)
+			}
+		}
+	}
+}
+
+func (f *FastTrack) freeWords(p *page, addr, end uint64) {
+	for a := addr; a < end; a = a - a%wordSize + wordSize {
+		f.forget(p.cell(a), maskOf(a, end))
+	}
+	for link := &p.objects; *link != 0; {
+		at, o := *link, offheap.At[object](*link)
+		if o.addr < addr || o.addr >= end {
+			link = &o.next
 			continue
 		}
-		p, stop := offheap.At[page](at), min(end, addr-addr%pageSize+pageSize)
-		for a := addr; a < stop; a = a - a%wordSize + wordSize {
-			f.forget(p.cell(a), maskOf(a, stop))
-		}
-		for link := &p.objects; *link != 0; {
-			at, o := *link, offheap.At[object](*link)
-			if o.addr < addr || o.addr >= stop {
-				link = &o.next
-				continue
-			}
-			*link = o.next
-			f.objects.Delete(o.addr)
-			o.clock.Free(&f.arena)
-			f.arena.Free(at, unsafe.Sizeof(object{}))
-		}
+		*link = o.next
+		f.objects.Delete(o.addr)
+		o.clock.Free(&f.arena)
+		f.arena.Free(at, unsafe.Sizeof(object{}))
 	}
 }

@@ -41,6 +41,15 @@ func (s step) apply(f *FastTrack, index int) {
 	}
 }
 
+// coarsen makes most accesses and frees cover whole pages.
+func coarsen(random *rand.Rand, steps []step) {
+	for i, s := range steps {
+		if (s.verb == doAccess || s.verb == doFree) && random.IntN(8) > 0 {
+			steps[i].addr, steps[i].size = pageSize*(1+random.Uint64N(2)), pageSize+random.Uint64N(2)*wordSize
+		}
+	}
+}
+
 // The oracle sees the whole trace and the engine only a window, so this also shows
 // that a race found in any window is a race of the whole trace.
 func TestFastTrackAgreesWithOracle(t *testing.T) {
@@ -49,7 +58,11 @@ func TestFastTrackAgreesWithOracle(t *testing.T) {
 	var racy, clean int
 	for seed := range uint64(600) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		o := newOracle(randomSteps(random, 100))
+		steps := randomSteps(random, 100)
+		if seed%10 == 0 {
+			coarsen(random, steps)
+		}
+		o := newOracle(steps)
 		from := random.IntN(90)
 		for _, window := range [][2]int{{0, 100}, {from, from + 1 + random.IntN(100-from)}} {
 			exact.Reset()
@@ -96,6 +109,17 @@ func TestShortThreadsShareSlots(t *testing.T) {
 	}
 	if f.slots.Len() != 1 || len(*races) != 0 {
 		t.Errorf("%d slots and %d races, want 1 and 0", f.slots.Len(), len(*races))
+	}
+}
+
+func TestALargeBufferTakesLittleMemory(t *testing.T) {
+	const size = 64 << 20
+	f, races := newFastTrack(Limits{})
+	for reader := range Thread(4) {
+		f.Access(reader, size, size, Read, 0)
+	}
+	if f.Access(1, size+size/2, 1, Write, 0); f.Memory() > size/4 || len(*races) != 3 {
+		t.Errorf("%d bytes and %d races, want 3", f.Memory(), len(*races))
 	}
 }
 

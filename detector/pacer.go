@@ -1,7 +1,5 @@
 package detector
 
-import "github.com/rpt/rpt/internal/offheap"
-
 // pacer keeps its accesses and its threads' clocks in a FastTrack. That advances a clock only
 // to remember an access, so outside sampling periods time stands still, as Pacer requires.
 type pacer struct {
@@ -60,12 +58,12 @@ func (p *pacer) Process(index uint64, events []Event) {
 // probe checks an access that is not sampled. Most find nothing remembered, and cost one look.
 func (p *pacer) probe(e *Event) {
 	for addr, end := e.Addr, e.Addr+e.Size; addr < end; {
-		at := p.f.pages.Get(addr / pageSize)
-		if at == 0 {
+		summary := p.f.known(addr)
+		if summary == nil {
 			addr += pageSize - addr%pageSize
 			continue
 		}
-		if c := offheap.At[page](at).cell(addr); *c != (cell{}) {
+		if c := p.f.divide(summary).cell(addr); *c != (cell{}) {
 			p.probeWord(e, c, addr, stamp(e.Kind)<<kindShift|maskOf(addr, end))
 		}
 		addr += wordSize - addr%wordSize

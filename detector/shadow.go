@@ -1,10 +1,6 @@
 package detector
 
-import (
-	"unsafe"
-
-	"github.com/rpt/rpt/internal/offheap"
-)
+import "github.com/rpt/rpt/internal/offheap"
 
 // A stamp is a remembered access to some bytes of one word. From its low bits up:
 // a mask of the bytes, the kind, the context and the epoch. 0 is no access.
@@ -47,30 +43,8 @@ func maskOf(addr, end uint64) stamp {
 	return (1<<min(end-addr, wordSize) - 1) << (addr % wordSize) & maskBits
 }
 
-const (
-	wordSize = 8
-	pageSize = 512
-)
-
 // A cell shadows one word. Two stamps, such as a write and a read, are nearly always enough.
 type cell [2]stamp
-
-// A page shadows pageSize bytes.
-type page struct {
-	cells   [pageSize / wordSize]cell
-	objects uintptr
-}
-
-func (p *page) cell(addr uint64) *cell { return &p.cells[addr%pageSize/wordSize] }
-
-func (f *FastTrack) page(addr uint64) *page {
-	at := f.pages.Get(addr / pageSize)
-	if at == 0 {
-		at = f.arena.Alloc(unsafe.Sizeof(page{}))
-		f.pages.Put(&f.arena, addr/pageSize, at)
-	}
-	return offheap.At[page](at)
-}
 
 // stamps returns c's stamps, some of which may be 0.
 func (c *cell) stamps() []stamp {
@@ -79,12 +53,6 @@ func (c *cell) stamps() []stamp {
 	}
 	// The low byte is log2 of the length; the address is above it.
 	return offheap.Slice[stamp](uintptr(c[1]>>8), 1<<(c[1]&63))
-}
-
-// Shadow returns the address of what an access to addr will look at, if that is quick to find.
-// Otherwise the result is of no use. It is for a caller that can prefetch.
-func (f *FastTrack) Shadow(addr uint64) uintptr {
-	return f.pages.Peek(addr/pageSize) + uintptr(addr%pageSize/wordSize)*unsafe.Sizeof(cell{})
 }
 
 // Access checks an access to size bytes at addr against earlier ones, and remembers it.
@@ -98,15 +66,12 @@ func (f *FastTrack) Access(id Thread, addr, size uint64, kind Kind, context Cont
 	}
 	s := stamp(t.epoch)<<epochShift | stamp(context)<<contextShift | stamp(kind)<<kindShift
 	end := addr + size
-	p := offheap.At[page](f.pages.Peek(addr / pageSize))
-	if p == nil && f.arena.Used() <= f.limits.Memory {
-		p = f.page(addr)
-	}
-	if p == nil || addr%pageSize+size > pageSize || size > 4*wordSize {
+	r := offheap.At[region](f.regions.Peek(addr / regionSize))
+	if r == nil || r.summary(addr)[0] != divided || addr%pageSize+size > pageSize || size > 4*wordSize {
 		f.checkRange(t, addr, end, s)
 		return
 	}
-	for ; addr < end; addr = addr - addr%wordSize + wordSize {
+	for p := r.summary(addr).page(); addr < end; addr = addr - addr%wordSize + wordSize {
 		// Most words are new, or were last touched in this epoch.
 		switch c, s := p.cell(addr), s|maskOf(addr, end); {
 		case c[0]|c[1] == 0:
@@ -119,22 +84,51 @@ func (f *FastTrack) Access(id Thread, addr, size uint64, kind Kind, context Cont
 
 func (f *FastTrack) checkRange(t *thread, addr, end uint64, s stamp) {
 	for addr < end && f.arena.Used() <= f.limits.Memory {
-		p := f.page(addr)
-		// Neighbouring words often have the same history, and so the same future.
-		before, after := cell{spilled}, cell{}
-		for stop := min(end, addr-addr%pageSize+pageSize); addr < stop; addr = addr - addr%wordSize + wordSize {
-			c, mask := p.cell(addr), maskOf(addr, stop)
-			if *c == before && mask == maskBits {
-				*c = after
-				continue
-			}
-			old := *c
-			raced := f.check(t, c, addr, s|mask)
-			if !raced && mask == maskBits && old[0] != spilled && c[0] != spilled {
-				before, after = old, *c
+		summary, stop := f.summary(addr), min(end, addr-addr%pageSize+pageSize)
+		whole := stop-addr == pageSize
+		switch {
+		case summary[0] != divided && summary.holdsRepeat(s|maskBits):
+		case summary[0] != divided && whole && !f.races(t, summary, s): // a race is reported for each word
+			f.check(t, summary, addr, s|maskBits)
+		default:
+			if f.checkWords(t, f.divide(summary), addr, stop, s); whole {
+				f.unite(summary)
 			}
 		}
+		addr = stop
 	}
+}
+
+func (f *FastTrack) checkWords(t *thread, p *page, addr, end uint64, s stamp) {
+	// Neighbouring words often have the same history, and so the same future.
+	before, after := cell{spilled}, cell{}
+	for ; addr < end; addr = addr - addr%wordSize + wordSize {
+		c, mask := p.cell(addr), maskOf(addr, end)
+		if *c == before && mask == maskBits {
+			*c = after
+			continue
+		}
+		old := *c
+		raced := f.check(t, c, addr, s|mask)
+		if !raced && mask == maskBits && old[0] != spilled && c[0] != spilled {
+			before, after = old, *c
+		}
+	}
+}
+
+// holdsRepeat reports whether it is quick to see that s would tell c nothing new.
+func (c *cell) holdsRepeat(s stamp) bool {
+	return c[0].makesRedundant(s) || c[0] != spilled && c[1].makesRedundant(s)
+}
+
+// races reports whether s, on all of a word, would race with a stamp in c.
+func (f *FastTrack) races(t *thread, c *cell, s stamp) bool {
+	for _, old := range c.stamps() {
+		if old != 0 && s.conflicts(old) && !t.knows(f.blocks.At(int(old.epoch()/blockSize)).slot, old.epoch()) {
+			return true
+		}
+	}
+	return false
 }
 
 // check is FastTrack's rule for one word.
@@ -230,11 +224,17 @@ func (f *FastTrack) spill(c *cell, s stamp) {
 	if c[0] == spilled {
 		order = c[1]&63 + 1
 	}
-	list := cell{spilled, stamp(f.arena.Alloc(wordSize<<order))<<8 | order}
-	copy(list.stamps(), stamps)
+	list := f.newList(order, stamps)
 	list.stamps()[len(stamps)] = s
 	f.freeList(c)
 	*c = list
+}
+
+// newList returns a cell with room for 1<<order stamps, of which these are the first.
+func (f *FastTrack) newList(order stamp, stamps []stamp) cell {
+	list := cell{spilled, stamp(f.arena.Alloc(wordSize<<order))<<8 | order}
+	copy(list.stamps(), stamps)
+	return list
 }
 
 func (f *FastTrack) freeList(c *cell) {

@@ -11,7 +11,7 @@ import (
 const filterSize = 1 << 13
 
 func (l *log) filterSlot(addr uintptr) *uint64 {
-	return &l.filter[(addr>>3+addr>>13+addr&7*(filterSize/8))%filterSize]
+	return &l.filter[(addr>>3+addr>>13+addr*(filterSize/8))%filterSize]
 }
 
 func (l *log) filterKey(addr uintptr, op uint32) uint64 {
@@ -80,19 +80,23 @@ func admit(gp *g) *log {
 //rpt:linkname rptAccess
 func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	gp := getg()
-	l := logAt(gp.rpt.log)
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
-	switch {
-	case p == nil:
+	// Until another goroutine takes a log over, its filter holds for this one, on any P.
+	if l := logAt(gp.rpt.log); l != nil && p != nil && l.ticket == gp.rpt.ticket && l.state == window.state.Load() && l.credit > 0 {
+		if l.repeats(addr, short) || onStack(gp, addr) {
+			l.credit--
+			return true
+		}
+		if l.owner == gp.m.p {
+			l.credit--
+			l.appendAccess(addr, short, name)
+			return true
+		}
+	}
+	if p == nil {
 		return !rptRenew()
-	case l == nil || !l.isCurrent(gp):
-		return observe(addr, uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
 	}
-	l.credit--
-	if !onStack(getg(), addr) && !l.repeats(addr, short) {
-		l.appendAccess(addr, short, name)
-	}
-	return true
+	return observe(addr, uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
 }
 
 // observe logs an access by the calling goroutine.
@@ -129,6 +133,9 @@ func (l *log) appendAccess(addr uintptr, op uint32, name string) {
 		return
 	}
 	*l.filterSlot(addr) = l.filterKey(addr, op)
+	if d := &firstmoduledata; addr-d.types < d.etypes-d.types { // reflection reads these a lot, and nothing writes them
+		return
+	}
 	var pc uintptr
 	if hasFramePointers {
 		fp := callerFrame(getfp())

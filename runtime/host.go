@@ -119,6 +119,7 @@ func (markBits) isMarked() bool          { return false }
 func (*markBits) advance()               {}
 
 type moduledata struct {
+	types, etypes                                                      uintptr
 	noptrdata, enoptrdata, data, edata, bss, ebss, noptrbss, enoptrbss uintptr
 	next                                                               *moduledata
 }
@@ -152,3 +153,5 @@ func (srcFunc) name() string                               { return "" }
 
 // Caller is Go's runtime.Caller.
 func Caller(int) (uintptr, string, int, bool) { return 0, "", 0, false }
+
+func sysHugePageOS(unsafe.Pointer, uintptr) {}

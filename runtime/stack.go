@@ -38,20 +38,29 @@ func (l *log) followFrames(gp *g, fp uintptr) {
 	for n > 0 && l.frames[uint8(n-1)].offset > top-fp {
 		n--
 	}
-	var differ uintptr
-	for _, f := range l.frames[:n] {
-		differ |= returnAddress(top-f.offset) ^ f.pc
-	}
-	if differ != 0 {
-		for n = 0; returnAddress(top-l.frames[n].offset) == l.frames[n].pc; {
-			n++
-		}
-	}
+	n = framesInPlace(l.frames[:n], top)
 	if n == 0 || l.frames[uint8(n-1)].offset != top-fp || l.truncated && n < leastFrames {
 		l.walkFrames(gp, fp, n)
 	} else {
 		l.depth = int32(n)
 	}
+}
+
+// framesInPlace returns how many frames, from the outermost, still have their return addresses.
+//
+//go:nosplit
+func framesInPlace(frames []frame, top uintptr) int {
+	differs := func(f *frame) uintptr { return returnAddress(top-f.offset) ^ f.pc }
+	n := 0
+	for ; n+4 <= len(frames); n += 4 {
+		if f := (*[4]frame)(unsafe.Pointer(&frames[n])); differs(&f[0])|differs(&f[1])|differs(&f[2])|differs(&f[3]) != 0 {
+			break
+		}
+	}
+	for n < len(frames) && differs(&frames[n]) == 0 {
+		n++
+	}
+	return n
 }
 
 // walkFrames follows the chain until it meets one of the first keep frames of the log's stack.

@@ -1,6 +1,11 @@
 package runtime
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/offheap"
+)
 
 // startThread runs body on a new system thread. The body must call becomeSystemThread first, and never return.
 func startThread(body func()) {
@@ -76,6 +81,7 @@ func (systemMemory) Map(size uintptr) uintptr {
 	if addr == 0 {
 		throw("out of memory") // which only switches the detector off
 	}
+	sysHugePageOS(unsafe.Pointer(offheap.At[byte](addr)), size) // shadow memory is used at random
 	return addr
 }
 

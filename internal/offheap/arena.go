@@ -28,6 +28,7 @@ func Slice[T any](addr uintptr, n int) []T {
 const (
 	grain     = 16
 	chunkSize = 256 << 10
+	hugeChunk = 2 << 20 // for a large arena: a huge page, where the system has those
 	maxSmall  = 4 << 10 // blocks up to this size are reused after Free
 	maxSpare  = 4 << 20 // bytes that a Reset keeps mapped, to spare the next window the page faults
 )
@@ -65,8 +66,12 @@ func (a *Arena) Alloc(size uintptr) uintptr {
 		addr = a.grow(size + grain)
 	default:
 		if a.end-a.next < size {
-			a.next = a.grow(chunkSize)
-			a.end = a.next + chunkSize - grain
+			more := uintptr(chunkSize)
+			if a.used >= maxSpare {
+				more = hugeChunk
+			}
+			a.next = a.grow(more)
+			a.end = a.next + more - grain
 		}
 		addr = a.next
 		a.next += size

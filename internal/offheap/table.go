@@ -14,7 +14,10 @@ type tableSlot struct {
 	value uintptr // 0 in an empty slot
 }
 
-const spread = 0x9e3779b97f4a7c15
+const (
+	spread     = 0x9e3779b97f4a7c15
+	roomySlots = 4 << 10 // a smaller table is kept nearly empty, so that Peek rarely misses
+)
 
 func (t *Table) home(key uint64) int { return int(key * spread >> (t.shift & 63)) }
 
@@ -42,7 +45,7 @@ func (t *Table) Get(key uint64) uintptr {
 
 // Put adds a key that is not in the table.
 func (t *Table) Put(a *Arena, key uint64, value uintptr) {
-	if 2*t.count >= t.slots.Len() {
+	if n := t.slots.Len(); 2*t.count >= n || 8*t.count >= n && n < roomySlots {
 		t.grow(a)
 	}
 	slots := t.slots.All()
