@@ -16,8 +16,11 @@ const (
 
 	firstGrant = 1e6 // so that a short run samples something
 	maxSaved   = 1e7 // bounds the burst after a quiet time
-	maxDebt    = 2e6 // how far an open window may overdraw
+	maxDebt    = 3e6 // how far an open window may overdraw
 	maxLogCost = 40  // for one event; a longer time was spent on something else
+
+	// analysisCost is set aside for each entry, or a window would run on while its bill was yet to come.
+	analysisCost = 100
 )
 
 // affordable reports whether a window may open, or stay open. One that is
@@ -29,8 +32,17 @@ func affordable(short bool) bool {
 		budget.earned = min(budget.earned+int64(float64(cpu-budget.cpu)*control.tuning.Budget), spent+maxSaved)
 		budget.cpu, budget.checked = cpu, now
 	}
-	balance := firstGrant + budget.earned - spent
+	balance := firstGrant + budget.earned - spent - backlog()*analysisCost
 	return balance > 0 || short && balance > -maxDebt
+}
+
+// backlog returns the number of entries that wait for the analyst.
+func backlog() (entries int64) {
+	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
+		tail := l.tail.Load()
+		entries += int64(l.head.Load() - tail)
+	}
+	return entries
 }
 
 // chargeLogging charges for the events that l logged since its last credit.
