@@ -30,9 +30,14 @@ const gateName = "runtime.RptGate"
 
 var errUnexpected = errors.New("unexpected code or table")
 
-// Improve rearranges the functions of f that have gates.
-func Improve(f *object.File) {
-	rearrangeAll(f, func(s *object.Symbol) bool { return slices.ContainsFunc(s.Relocs, isGate) }, (*function).markHot)
+// Improve rearranges the functions of f that have gates, and reports whether there are any.
+func Improve(f *object.File) (found bool) {
+	rearrangeAll(f, func(s *object.Symbol) bool {
+		gated := slices.ContainsFunc(s.Relocs, isGate)
+		found = found || gated
+		return gated
+	}, (*function).markHot)
+	return found
 }
 
 // rearrangeAll puts what mark finds hot first, in the chosen functions. It returns those that it had to leave.

@@ -16,10 +16,9 @@ func improveLayout(c *call) error {
 	if err != nil {
 		return err
 	}
-	file, err := object.Parse(archive)
-	if err != nil {
-		return err
+	// An archive that we cannot read is right as it is.
+	if file, err := object.Parse(archive); err == nil && layout.Improve(file) {
+		return os.WriteFile(c.value("o"), file.Bytes(), 0o666)
 	}
-	layout.Improve(file)
-	return os.WriteFile(c.value("o"), file.Bytes(), 0o666)
+	return nil
 }
