@@ -60,7 +60,9 @@ func (l *lowering) trustsStaleTest(s step) bool {
 	}
 	p := l.newPlan()
 	p.evaluate(s.replays, nil)
-	return s.text != nil && !s.nilSafe || anyStep(p.steps, func(s step) bool { return mayFail(s) || isProbe(s) })
+	// An element is safe because its guard comes just before it, and the compiler reads the value once for both.
+	safe := s.text == nil || s.nilSafe || s.element != nil || s.kind == guardStep
+	return !safe || anyStep(p.steps, func(s step) bool { return (mayFail(s) || isProbe(s)) && slices.ContainsFunc(s.replays, l.isVolatile) })
 }
 
 // atHook returns a text that mentions the given operands, as it must read at the open hook.

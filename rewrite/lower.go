@@ -146,7 +146,7 @@ func (l *lowering) addTerm(s step) {
 	}
 	h := l.open
 	for _, t := range terms {
-		if text := l.atHook(t.replays, t.text); t.kind != guardStep || !h.checks(text) {
+		if text := l.atHook(t.replays, t.text); t.kind != guardStep || !h.checks(text) || h.tested && slices.ContainsFunc(t.replays, l.isVolatile) {
 			h.terms = append(h.terms, term{text: text, logs: t.kind != guardStep, certain: t.kind == probeStep})
 		}
 	}

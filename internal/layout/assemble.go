@@ -40,22 +40,24 @@ func (fn *function) assemble() {
 			}
 		}
 	}
+	text := fn.draft(fn.Symbol)
 	code := make([]byte, 0, fn.size)
+	text.Relocs = nil
 	for _, in := range fn.placed {
 		for left := in.padding; left > 0; left -= len(fillers) - 1 {
 			code = append(code, fillers[min(left, len(fillers)-1)]...)
 		}
 		code = in.appendTo(code)
+		for _, r := range in.relocs {
+			r.Offset += in.offset - in.old
+			text.Relocs = append(text.Relocs, r)
+		}
 	}
-	text := fn.draft(fn.Symbol)
 	text.Data = code
-	for i, r := range text.Relocs {
-		text.Relocs[i].Offset = fn.moved(r.Offset)
-	}
 	for _, table := range fn.tables {
 		for i, r := range table.Relocs {
 			if r.Target == fn.Symbol {
-				fn.draft(table).Relocs[i].Addend = int64(fn.moved(int(r.Addend)))
+				fn.draft(table).Relocs[i].Addend = int64(fn.at(int(r.Addend)).offset)
 			}
 		}
 	}
@@ -97,10 +99,4 @@ func (in *instruction) appendTo(code []byte) []byte {
 		return append(code, in.bytes...)
 	}
 	return binary.LittleEndian.AppendUint32(code, uint32(in.distance()))
-}
-
-// moved returns the new offset of a byte of the old code.
-func (fn *function) moved(old int) int {
-	in := &fn.code[fn.index[old]]
-	return in.offset + old - in.old
 }

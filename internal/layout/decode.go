@@ -9,18 +9,28 @@ import (
 	"github.com/rpt/rpt/internal/object"
 )
 
-// An instruction is one of the old code, or a jump that the new order needs.
+// An instruction is one of the old code, a copy of one, or a jump that the new order needs.
 type instruction struct {
 	old    int // its offset; a new jump has its target's, whose state it shares
 	bytes  []byte
+	relocs []object.Reloc
 	kind   kind
+	next   *instruction // if control can fall through
 	target *instruction // of a branch or jump
 	test   condition    // of a branch
 
-	readsGate bool
-	fuses     bool // with a branch that follows it
-	marked    bool // a table names its very pc, so it must stay
-	hot       bool
+	compares   bool
+	keepsFlags bool // it surely neither reads nor sets them
+	fuses      bool // with a branch that follows it
+	pads       bool // it only aligned the old code
+	marked     bool // a table names its very pc
+
+	gate          *instruction // the comparison, if this is a gate's branch
+	hot, visiting bool
+	sinceGate     int  // the most bytes that the hot code runs to get here
+	spared        bool // a part of a gate that only the cold code has
+	copied        bool
+	twin          *instruction // the copy
 
 	offset, padding int // in the new code: where it is, and the room before it
 	far             bool
@@ -62,14 +72,18 @@ func (fn *function) decode() error {
 			return err
 		}
 		end := offset + inst.Len
-		in := instruction{old: offset, bytes: fn.Data[offset:end], kind: kindOf(inst), fuses: fuses(inst)}
+		in := instruction{
+			old: offset, bytes: fn.Data[offset:end], kind: kindOf(inst), fuses: fuses(inst), compares: inst.Op == x86asm.CMP,
+			keepsFlags: slices.Contains([]x86asm.Op{x86asm.NOP, x86asm.MOV, x86asm.MOVZX, x86asm.LEA}, inst.Op),
+		}
+		in.pads = in.kind == filler && inst.Len > 1 && offset > 0 && fn.code[len(fn.code)-1].kind != call // which returns to it
 		relocated := false
 		for ; len(relocs) > 0 && relocs[0].Offset < end; relocs = relocs[1:] {
 			r := relocs[0]
 			if r.Offset+r.Size > end || r.Size > 0 && r.Offset <= offset || r.Target == fn.Symbol && r.Addend != 0 {
 				return errUnexpected
 			}
-			in.readsGate, in.marked, relocated = in.readsGate || isGate(r), true, relocated || r.Size > 0
+			in.relocs, in.marked, relocated = append(in.relocs, r), true, relocated || r.Size > 0
 			fn.noteTable(r.Target)
 		}
 		switch distance, direct := inst.Args[0].(x86asm.Rel); {
@@ -86,6 +100,11 @@ func (fn *function) decode() error {
 		fn.code = append(fn.code, in)
 	}
 	fn.index[len(fn.Data)] = int32(len(fn.code))
+	for i := range fn.code {
+		if in := &fn.code[i]; in.kind < jump {
+			in.next = fn.at(in.old + len(in.bytes))
+		}
+	}
 	for i, target := range targets {
 		if fn.code[i].target = fn.at(target); fn.code[i].target == nil {
 			return errUnexpected
@@ -171,9 +190,6 @@ func (fn *function) at(offset int) *instruction {
 	}
 	return &fn.code[fn.index[offset]]
 }
-
-// after returns the instruction that followed in, or nil.
-func (fn *function) after(in *instruction) *instruction { return fn.at(in.old + len(in.bytes)) }
 
 // noteTable remembers s if it is a jump table: data that points into the function.
 func (fn *function) noteTable(s *object.Symbol) {

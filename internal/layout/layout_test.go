@@ -2,6 +2,7 @@ package layout
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -34,7 +35,7 @@ func compiled(t *testing.T, path, level string) []byte {
 }
 
 func parse(t *testing.T, archive []byte) *object.File {
-	f, err := object.Parse(slices.Clone(archive))
+	f, err := object.Parse(slices.Clone(archive), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -67,11 +68,15 @@ func TestAnyOrderRunsTheSameInstructionsInTheSameStates(t *testing.T) {
 	}
 }
 
-// compare follows every path through two functions in step.
+// compare follows every path through two functions in step, with any gates open.
 func compare(old, now *object.Symbol) error {
-	work, seen := [][2]int{{0, 0}}, map[[2]int]bool{}
+	type place struct {
+		old, now int
+		gated    bool
+	}
+	work, seen := []place{{}}, map[place]bool{}
 	for i, offset := range tableOffsets(old) {
-		work = append(work, [2]int{offset, tableOffsets(now)[i]})
+		work = append(work, place{offset, tableOffsets(now)[i], false})
 	}
 	for i, offset := range (&function{Symbol: old}).inlineMarks() {
 		if a, b := stateAt(old, offset), stateAt(now, (&function{Symbol: now}).inlineMarks()[i]); !reflect.DeepEqual(a, b) {
@@ -83,13 +88,16 @@ func compare(old, now *object.Symbol) error {
 			continue
 		}
 		seen[work[0]] = true
-		a, fromA := effectAt(old, work[0][0])
-		b, fromB := effectAt(now, work[0][1])
+		a, fromA := effectAt(old, work[0].old)
+		b, fromB := effectAt(now, work[0].now)
 		if a.bytes != nil && !reflect.DeepEqual(a, b) { // the code ends after a call that never returns
-			return fmt.Errorf("from %d: %v became %v", work[0][0], a, b)
+			return fmt.Errorf("from %d: %v became %v", work[0].old, a, b)
 		}
+		gated := work[0].gated || strings.Contains(fmt.Sprint(a.relocs), gateName)
 		for i := range fromA {
-			work = append(work, [2]int{fromA[i], fromB[i]})
+			if branches := len(fromA) == 2; !gated || !branches || i == 1 {
+				work = append(work, place{fromA[i], fromB[i], gated && !branches})
+			}
 		}
 	}
 	return nil
@@ -118,7 +126,7 @@ func effectAt(s *object.Symbol, pc int) (e effect, next []int) {
 		e = effect{bytes: s.Data[pc:end], state: stateAt(s, pc)}
 		for _, r := range s.Relocs {
 			if r.Size > 0 && pc <= r.Offset && r.Offset < end {
-				e.relocs = append(e.relocs, fmt.Sprint(r.Offset-pc, r.Addend, r.Target != nil && r.Target.Name != ""))
+				e.relocs = append(e.relocs, fmt.Sprint(r.Offset-pc, r.Addend, cmp.Or(r.Target, new(object.Symbol)).Name))
 			}
 		}
 		distance, direct := inst.Args[0].(x86asm.Rel)
@@ -179,7 +187,7 @@ func TestAFunctionThatIsNotUnderstoodStaysAsItIs(t *testing.T) {
 func TestADamagedArchiveIsRefused(t *testing.T) {
 	archive := compiled(t, "go/parser", "v1")
 	for _, size := range []int{0, 70, len(archive) / 2, len(archive) - 9} {
-		if _, err := object.Parse(archive[:size:size]); !errors.Is(err, object.ErrFormat) {
+		if _, err := object.Parse(archive[:size:size], nil); !errors.Is(err, object.ErrFormat) {
 			t.Errorf("%d bytes: %v", size, err)
 		}
 	}

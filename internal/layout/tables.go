@@ -113,6 +113,10 @@ func (fn *function) inlineMarks() (offsets []int) {
 
 func (fn *function) updateInlineMarks(info *object.Symbol) {
 	for _, field := range markFields(fn.draft(info).Data) {
-		binary.LittleEndian.PutUint32(field, uint32(fn.moved(int(binary.LittleEndian.Uint32(field)))))
+		mark := fn.at(int(binary.LittleEndian.Uint32(field)))
+		if mark.spared {
+			mark = mark.twin
+		}
+		binary.LittleEndian.PutUint32(field, uint32(mark.offset))
 	}
 }

@@ -6,7 +6,6 @@ package object
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
@@ -28,7 +27,7 @@ type Symbol struct {
 	changed bool
 }
 
-// Set gives s new contents. It must be called after any change, also one to its relocations.
+// Set gives s new contents. It must be called after any change, also one to its relocations, which stay in order.
 func (s *Symbol) Set(data []byte) { s.Data, s.changed = data, true }
 
 // A Reloc is a place in a symbol that the linker fills in.
@@ -98,20 +97,24 @@ var le = binary.LittleEndian
 type File struct {
 	Symbols []Symbol
 
-	archive []byte
-	member  int // where the header of the object file's member is
-	start   int // of the object file, which ends the archive
-	offsets [blocks]int
+	builtins []Symbol
+	archive  []byte
+	member   int // where the header of the object file's member is
+	start    int // of the object file, which ends the archive
+	offsets  [blocks]int
 }
 
-// Parse reads an archive, and keeps it.
-func Parse(archive []byte) (f *File, err error) {
+// Parse reads an archive, and keeps it. Builtins are the names of the runtime's symbols that the compiler refers to by number.
+func Parse(archive []byte, builtins []string) (f *File, err error) {
 	defer func() {
 		if recover() != nil { // an offset out of range
 			f, err = nil, ErrFormat
 		}
 	}()
 	f = &File{archive: archive, member: len("!<arch>\n")}
+	for _, name := range builtins {
+		f.builtins = append(f.builtins, Symbol{Name: name})
+	}
 	for !bytes.HasPrefix(archive[f.member:], []byte("_go_.o")) {
 		f.member += memberSize + (f.size()+1)&^1
 	}
@@ -175,6 +178,11 @@ func (f *File) resolve(reference []byte) *Symbol {
 		block = blockHashed - 1
 	case 2:
 		block = blockHashed
+	case 3:
+		if i := word(reference, 1); i < len(f.builtins) {
+			return &f.builtins[i]
+		}
+		return nil
 	case 4:
 		block = blockSymbols
 	default:
@@ -186,33 +194,32 @@ func (f *File) resolve(reference []byte) *Symbol {
 // Bytes returns the edited archive. The file cannot be used afterwards.
 func (f *File) Bytes() []byte {
 	defined := f.Symbols[:f.first(blockReferred)]
-	data := make([]byte, 0, len(f.block(blockData))*9/8)
-	for i := range defined {
-		if defined[i].changed {
+	data, relocs := make([]byte, 0, len(f.block(blockData))*9/8), make([]byte, 0, len(f.block(blockRelocs))*9/8)
+	for i, s := range defined {
+		if s.changed {
 			f.writeSymbol(i)
 		}
-		data = append(data, defined[i].Data...)
+		for _, r := range s.Relocs {
+			le.PutUint32(r.record[:], uint32(r.Offset))
+			le.PutUint64(r.record[7:], uint64(r.Addend))
+			relocs = append(relocs, r.record[:]...)
+		}
+		data = append(data, s.Data...)
+		le.PutUint32(f.block(blockRelocIndex)[4*(i+1):], uint32(len(relocs)/relocSize))
 		le.PutUint32(f.block(blockDataIndex)[4*(i+1):], uint32(len(data)))
 	}
-	grown := len(data) - len(f.block(blockData))
-	for b := blockData + 1; b < blocks; b++ {
-		le.PutUint32(f.archive[f.start+firstBlockOffset+4*b:], uint32(f.offsets[b]-f.start+grown))
+	parts, end := [][]byte{f.archive[:f.offsets[blockRelocs]], relocs, f.block(blockAux), data, f.block(blockData + 1)}, f.offsets[blockRelocs]
+	for i, part := range parts[1:] {
+		end += len(part)
+		le.PutUint32(f.archive[f.start+firstBlockOffset+4*(blockRelocs+1+i):], uint32(end-f.start))
 	}
-	size := f.size() + grown
-	copy(f.archive[f.member+memberSizeField:], fmt.Sprintf("%-10d", size))
-	return slices.Concat(f.archive[:f.offsets[blockData]], data, f.archive[f.offsets[blockData+1]:f.offsets[blocks-1]], make([]byte, size%2))
+	copy(f.archive[f.member+memberSizeField:], fmt.Sprintf("%-10d", end-f.member-memberSize))
+	return slices.Concat(append(parts, make([]byte, end%2))...)
 }
 
 func (f *File) writeSymbol(i int) {
 	s := &f.Symbols[i]
 	le.PutUint32(f.record(i)[symbolSizeField:], uint32(len(s.Data)))
-	slices.SortStableFunc(s.Relocs, func(a, b Reloc) int { return cmp.Compare(a.Offset, b.Offset) })
-	relocs := f.part(blockRelocIndex, blockRelocs, relocSize, i)
-	for j, r := range s.Relocs {
-		le.PutUint32(r.record[:], uint32(r.Offset))
-		le.PutUint64(r.record[7:], uint64(r.Addend))
-		copy(relocs[j*relocSize:], r.record[:])
-	}
 	// The linker keeps one of all the symbols with a hash.
 	if i >= f.first(blockHashed) && i < f.first(blockNamed) {
 		hash := f.block(blockHashes)[(i-f.first(blockHashed))*hashSize:][:hashSize]

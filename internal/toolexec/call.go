@@ -83,6 +83,9 @@ func (c *call) scratch() (string, error) {
 // work returns the folder that all actions of this run of the go command share.
 func (c *call) work() string { return filepath.Dir(filepath.Dir(c.value("importcfg"))) }
 
+// goroot returns the Go installation, which has its tools in pkg/tool/OS_ARCH.
+func (c *call) goroot() string { return filepath.Join(c.tool, "../../../..") }
+
 // once returns the path of a file in dir. If that is missing, build makes it in a folder of its own.
 func once(dir, name string, build func(dir string) (string, error)) (string, error) {
 	path := filepath.Join(dir, name)

@@ -2,6 +2,8 @@ package toolexec
 
 import (
 	"os"
+	"path/filepath"
+	"regexp"
 
 	"github.com/rpt/rpt/internal/layout"
 	"github.com/rpt/rpt/internal/object"
@@ -17,8 +19,17 @@ func improveLayout(c *call) error {
 		return err
 	}
 	// An archive that we cannot read is right as it is.
-	if file, err := object.Parse(archive); err == nil && layout.Improve(file) {
+	if file, err := object.Parse(archive, builtins(c)); err == nil && layout.Improve(file) {
 		return os.WriteFile(c.value("o"), file.Bytes(), 0o666)
 	}
 	return nil
+}
+
+// builtins returns the compiler's numbered symbols of the runtime, from its source. Without them fewer gates are spared.
+func builtins(c *call) (names []string) {
+	source, _ := os.ReadFile(filepath.Join(c.goroot(), "src/cmd/internal/goobj/builtinlist.go"))
+	for _, entry := range regexp.MustCompile(`\{"(.+)", \d\},`).FindAllSubmatch(source, -1) {
+		names = append(names, string(entry[1]))
+	}
+	return names
 }

@@ -46,7 +46,7 @@ func buildServer(c *call) (string, error) {
 			return "", err
 		}
 		server := filepath.Join(dir, "server")
-		goCommand := filepath.Join(c.tool, "../../../../bin/go") // from GOROOT/pkg/tool/OS_ARCH/compile
+		goCommand := filepath.Join(c.goroot(), "bin/go")
 		cmd := exec.Command(goCommand, "build", "-toolexec=", "-trimpath", "-buildvcs=false", "-o", server, "./internal/rewriter/serve")
 		cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOOS="+runtime.GOOS, "GOARCH="+runtime.GOARCH,
 			"GOFLAGS=-mod=mod", "GO111MODULE=on", "GOWORK=off", "GOTOOLCHAIN=local", "CGO_ENABLED=0")
