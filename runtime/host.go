@@ -10,7 +10,7 @@ import (
 
 // These are called from outside: by Go's runtime, by rewritten code, and by package rpt.
 var _ = []any{
-	rptStart, rptExit, rptCrash, rptFault, rptFork, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptFreeNow, rptCopy,
+	rptStart, rptExit, rptCrash, rptFault, rptFork, rptSettle, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptFreeNow, rptCopy,
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
