@@ -153,6 +153,19 @@ func (p *plan) probeMap(m ast.Expr, write bool) {
 	}
 }
 
+// deferredLog returns what must follow s, if that defers a delete or clear: a call that logs the write to the map just before it.
+func (l *lowering) deferredLog(s ast.Stmt) string {
+	d, ok := s.(*ast.DeferStmt)
+	if !ok || l.builtin(d.Call) != "delete" && l.builtin(d.Call) != "clear" {
+		return ""
+	}
+	m := d.Call.Args[0]
+	if !is[*types.Map](l.coreOf(m)) || !l.canReplay(m) {
+		return ""
+	}
+	return "; if _rpt.Shut {} else { defer " + l.logCall(s.Pos(), "Map", l.Text(m), l.quoted(l.nameOf(m)), fmt.Sprint(kindOf(true))) + " }"
+}
+
 // convert plans the elements that a conversion reads from a slice.
 func (p *plan) convert(call *ast.CallExpr) {
 	from := call.Args[0]

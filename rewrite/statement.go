@@ -143,7 +143,7 @@ func (fn *function) simple(s ast.Stmt) {
 	fn.define(variable, value)
 	fn.tallyCalls(s)
 	assignment, _ := s.(*ast.AssignStmt)
-	text := l.around(fn.Text(s), assignment != nil && assignment.Tok == token.DEFINE)
+	text := l.around(fn.Text(s)+l.deferredLog(s), assignment != nil && assignment.Tok == token.DEFINE)
 	if after != nil {
 		text += "; " + fn.logDone(after, s.Pos())
 	}
