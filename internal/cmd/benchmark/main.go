@@ -5,6 +5,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -130,20 +131,15 @@ func cpuSeconds(cmd *exec.Cmd) float64 {
 	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
 }
 
-// medians runs the settings in turn, several times, and returns the median run of each.
-func (b *bench) medians(rounds int, settings []setting, program string, args ...string) []cost {
-	runs := make([][]cost, len(settings))
-	for range rounds {
-		for i, s := range settings {
-			runs[i] = append(runs[i], b.measure(s, program, args...))
-		}
+// medianPair runs a program plain and in the field profile, in turn, and returns the pair with the median ratio.
+// Neighbouring runs meet much the same disturbances.
+func (b *bench) medianPair(rounds int, program string, args ...string) []cost {
+	pairs := make([][]cost, rounds)
+	for i := range pairs {
+		pairs[i] = []cost{b.measure(plain, program, args...), b.measure(field, program, args...)}
 	}
-	medians := make([]cost, len(settings))
-	for i, list := range runs {
-		slices.SortFunc(list, func(a, b cost) int { return int(1e6 * (a.cpu - b.cpu)) })
-		medians[i] = list[len(list)/2]
-	}
-	return medians
+	slices.SortFunc(pairs, func(a, b []cost) int { return cmp.Compare(a[1].cpu/a[0].cpu, b[1].cpu/b[0].cpu) })
+	return pairs[rounds/2]
 }
 
 func header(columns ...string) {

@@ -20,7 +20,10 @@ func (b *bench) overhead() {
 	var logs [4]float64
 	for _, job := range jobs {
 		args := []string{job, fmt.Sprint(*scale)}
-		runs := append(b.medians(5, []setting{plain, field}, "workloads", args...), b.medians(1, []setting{byDefault, full, race}, "workloads", args...)...)
+		runs := b.medianPair(9, "workloads", args...)
+		for _, s := range []setting{byDefault, full, race} {
+			runs = append(runs, b.measure(s, "workloads", args...))
+		}
 		fmt.Print("| ", job)
 		for i, r := range runs[1:] {
 			if r.output != runs[0].output {
@@ -47,7 +50,7 @@ func (b *bench) length() {
 		args := []string{"json", fmt.Sprint(*scale * factor)}
 		online := b.measure(byDefault, "workloads", args...)
 		exact := b.measure(setting{"", "rpt", fmt.Sprint("events=", online.summary.Events)}, "workloads", args...)
-		cheap := b.medians(map[bool]int{true: 3, false: 1}[factor <= 1], []setting{plain, field}, "workloads", args...)
+		cheap := b.medianPair(map[bool]int{true: 9, false: 3}[factor <= 1], "workloads", args...)
 		fmt.Printf("| %.3g | %.0fM | %.0fM | %.0fM", *scale*factor, float64(online.summary.Events)/1e6,
 			float64(online.summary.SampledEvents)/1e6, float64(exact.summary.SampledEvents)/1e6)
 		for i, r := range []cost{online, exact, cheap[1]} {
@@ -77,7 +80,7 @@ func (b *bench) goroutines() {
 		{"20 million in turn", "workloads", []string{"spawn", "10"}},
 		{"100,000 alive", "load", []string{"crowd", "40"}},
 	} {
-		r := b.medians(1, []setting{plain, field}, c.program, c.args...)
+		r := b.medianPair(3, c.program, c.args...)
 		s := r[1].summary
 		fmt.Printf("| %s | %.2f | %.0f | %.0f | %.2f%% | %.2g |\n", c.name, r[1].cpu/r[0].cpu, r[0].mebibytes, r[1].mebibytes,
 			100*float64(s.SampledEvents)/float64(s.Events), s.Epsilon)
