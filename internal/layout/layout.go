@@ -11,7 +11,7 @@ so a shut gate is a taken branch and the program's own code is spread thin:
 	    RET                  hook: … the hook …
 	                               JMP  next
 
-That is half of what a closed window costs. Instructions are moved, and a few are copied
+That is much of what a closed window costs. Instructions are moved, and a few are copied
 (see flow.go), but only jumps and padding are made anew. Each keeps its relocations, and its entry
 in every table that the runtime or a debugger looks up by pc. A function in which anything
 is not as expected stays as it is, which is slower and just as right.
