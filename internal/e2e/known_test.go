@@ -82,6 +82,9 @@ func knownCase(random *rand.Rand, index int) (source string, racy bool) {
 	}
 	global := fmt.Sprint("global", index)
 	place := strings.Replace(places[random.IntN(len(places))], "GLOBAL", global, 1)
+	if place == "p.m[1]" && (first.callFirst || !second.callFirst) {
+		place = "p.n" // Go ends a program whose accesses to a map really overlap
+	}
 	fill := func(f form, call string) string { return strings.NewReplacer("X", place, "CALL", call).Replace(f.text) }
 	return fmt.Sprintf(`
 var %s int
@@ -118,7 +121,7 @@ func TestGeneratedProgramsHaveExactlyTheirRaces(t *testing.T) {
 		for _, options := range []string{full, churn} {
 			r := run(t, dir, "RPT=json=stdout "+options, "./watched")
 			races, summaries := decode(t, r.stdout)
-			if len(summaries) != 1 || summaries[0].Dropped.ReportsRateLimited > 0 {
+			if r.status == 2 || len(summaries) != 1 || summaries[0].Dropped.ReportsRateLimited > 0 {
 				t.Fatalf("seed %d: %v", seed, r)
 			}
 			got := map[string]bool{}
