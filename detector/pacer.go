@@ -1,5 +1,7 @@
 package detector
 
+import "github.com/rpt/rpt/internal/offheap"
+
 // pacer keeps its accesses and its threads' clocks in a FastTrack. That advances a clock only
 // to remember an access, so outside sampling periods time stands still, as Pacer requires.
 type pacer struct {
@@ -57,16 +59,20 @@ func (p *pacer) Process(index uint64, events []Event) {
 
 // probe checks an access that is not sampled. Most find nothing remembered, and cost one look.
 func (p *pacer) probe(e *Event) {
-	for addr, end := e.Addr, e.Addr+e.Size; addr < end; {
-		summary := p.f.known(addr)
-		if summary == nil {
-			addr += pageSize - addr%pageSize
+	for addr, end := e.Addr, e.Addr+e.Size; addr < end; addr += pageSize - addr%pageSize {
+		r := offheap.At[region](p.f.regions.Get(addr / regionSize))
+		if r == nil || *r.summary(addr) == (cell{}) {
 			continue
 		}
-		if c := p.f.divide(summary).cell(addr); *c != (cell{}) {
-			p.probeWord(e, c, addr, stamp(e.Kind)<<kindShift|maskOf(addr, end))
+		summary := r.summary(addr)
+		if summary[0] != divided {
+			p.f.divide(summary)
 		}
-		addr += wordSize - addr%wordSize
+		for a, stop := addr, min(end, addr-addr%pageSize+pageSize); a < stop; a += wordSize - a%wordSize {
+			if c := summary.page().cell(a); *c != (cell{}) {
+				p.probeWord(e, c, a, stamp(e.Kind)<<kindShift|maskOf(a, end))
+			}
+		}
 	}
 }
 
