@@ -1,5 +1,10 @@
 package detector
 
+const (
+	wordSize = 8
+	pageSize = 512
+)
+
 // An addrMap holds a value for some addresses, and can forget a range of them. The zero value is empty.
 type addrMap[T any] struct {
 	values map[uint64]*T

@@ -1,6 +1,12 @@
 package detector
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/fasttrack"
+)
+
+const noSlot = -1
 
 // djit shares no state or rule with FastTrack, so that each is a check on the other.
 type djit struct {
@@ -174,13 +180,13 @@ func (d *djit) access(index uint64, e *Event) {
 	}
 	now := lastAccess{thread: e.Thread, time: t.clock[t.slot], slot: t.slot, context: e.Context, kind: e.Kind}
 	for addr, end := e.Addr, e.Addr+e.Size; addr < end && !d.full(); addr += wordSize - addr%wordSize {
-		now.mask = uint8(maskOf(addr, end))
+		now.mask = fasttrack.MaskOf(addr, end)
 		list := d.words.at(addr - addr%wordSize)
 		kept := (*list)[:0]
 		for _, old := range *list {
 			shared, conflict := old.mask&now.mask, (old.kind|now.kind)&Write != 0 && old.kind&now.kind&Atomic == 0
 			if shared != 0 && conflict && !t.clock.knows(old.slot, old.time) {
-				d.options.Report(index, Race{firstByte(addr, stamp(shared)), d.describe(now), d.describe(old)})
+				d.options.Report(index, Race{Addr: fasttrack.FirstByte(addr, shared), Current: d.describe(now), Previous: d.describe(old)})
 			}
 			if old.slot == now.slot && old.kind == now.kind {
 				old.mask &^= shared
@@ -198,14 +204,6 @@ func (d *djit) describe(a lastAccess) Access {
 	return Access{Thread: a.thread, Kind: a.kind, Context: a.context, Finished: d.threads[a.thread] == nil}
 }
 
-// firstByte returns the address of the first byte that mask selects in addr's word.
-func firstByte(addr uint64, mask stamp) uint64 {
-	for addr -= addr % wordSize; mask&1 == 0; mask >>= 1 {
-		addr++
-	}
-	return addr
-}
-
 func (d *djit) free(addr, end uint64) {
 	d.objects.prune(addr, end, func(_ uint64, v *vector) bool {
 		d.bytes -= bytesOf(*v)
@@ -214,7 +212,7 @@ func (d *djit) free(addr, end uint64) {
 	d.words.prune(addr-addr%wordSize, end, func(word uint64, list *[]lastAccess) bool {
 		var left uint8
 		for i := range *list {
-			(*list)[i].mask &^= uint8(maskOf(max(word, addr), end))
+			(*list)[i].mask &^= fasttrack.MaskOf(max(word, addr), end)
 			left |= (*list)[i].mask
 		}
 		if left == 0 {

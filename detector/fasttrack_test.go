@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/rpt/rpt/internal/offheap"
+	"github.com/rpt/rpt/internal/linked/fasttrack"
 )
 
 type raceList []Race
@@ -14,7 +14,7 @@ func (l *raceList) Report(r Race) { *l = append(*l, r) }
 
 func newFastTrack(limits Limits) (*FastTrack, *raceList) {
 	f, races := new(FastTrack), new(raceList)
-	f.Init(offheap.Heap{}, limits, races)
+	f.Init(heap{}, limits, races)
 	return f, races
 }
 
@@ -107,8 +107,8 @@ func TestShortThreadsShareSlots(t *testing.T) {
 		f.Join(0, child)
 		f.End(child)
 	}
-	if f.slots.Len() != 1 || len(*races) != 0 {
-		t.Errorf("%d slots and %d races, want 1 and 0", f.slots.Len(), len(*races))
+	if slots := len(fasttrack.TimelineOf(f, 0).Times()); slots != 1 || len(*races) != 0 {
+		t.Errorf("%d slots and %d races, want 1 and 0", slots, len(*races))
 	}
 }
 

@@ -1,5 +1,7 @@
 package detector
 
+import "github.com/rpt/rpt/internal/linked/fasttrack"
+
 // Pacer's synchronisation. While time stands still, clocks soon stop changing. A release
 // then shares the copy that the last one made, and an acquire sees from the copy's version
 // that it has nothing to learn. Both take constant time.
@@ -13,15 +15,16 @@ type version struct {
 
 // A sharedClock is what an object holds. It is never changed, unless it is a mix, which is not shared.
 type sharedClock struct {
-	times   []epoch
+	times   []fasttrack.Epoch
 	version version
 }
 
 type pacerThread struct {
-	*thread
+	fasttrack.Timeline
+	id      Thread
 	version version
-	copy    []epoch   // of the clock at that version; nil once the clock has learnt more
-	joined  []version // by lane, the latest that the clock is known to include
+	copy    []fasttrack.Epoch // of the clock at that version; nil once the clock has learnt more
+	joined  []version         // by lane, the latest that the clock is known to include
 }
 
 // sharing is the state of Pacer's synchronisation. The zero value is empty.
@@ -45,7 +48,7 @@ func (p *pacer) thread(id Thread) *pacerThread {
 			p.threads = map[Thread]*pacerThread{}
 		}
 		p.serials++
-		t = &pacerThread{thread: p.f.thread(id), version: version{serial: p.serials, lane: len(p.threads)}}
+		t = &pacerThread{Timeline: fasttrack.TimelineOf(&p.f, id), id: id, version: version{serial: p.serials, lane: len(p.threads)}}
 		if last := len(p.freeLanes) - 1; last >= 0 {
 			t.version.lane, p.freeLanes = p.freeLanes[last], p.freeLanes[:last]
 		}
@@ -97,14 +100,15 @@ func (p *pacer) store(object *sharedClock, c sharedClock) {
 
 // share ends t's epoch and returns its clock, copying it only if it has changed.
 func (p *pacer) share(t *pacerThread) sharedClock {
-	times := t.clock.All()
-	ticked := t.slot != noSlot && (int(t.slot) >= len(t.copy) || t.copy[t.slot] != times[t.slot])
+	times := t.Times()
+	slot, ok := t.Slot()
+	ticked := ok && (slot >= len(t.copy) || t.copy[slot] != times[slot])
 	if t.copy == nil || ticked {
 		p.slow++
-		t.copy = append([]epoch{}, times...)
+		t.copy = append([]fasttrack.Epoch{}, times...)
 		t.version.number++
 	}
-	t.epoch = 0
+	t.EndEpoch()
 	return sharedClock{t.copy, t.version}
 }
 
@@ -121,7 +125,7 @@ func (p *pacer) includes(t *pacerThread, c *sharedClock) bool {
 	}
 	p.slow++
 	for slot, e := range c.times {
-		if e != 0 && !t.knows(int32(slot), e) {
+		if e != 0 && !t.Knows(slot, e) {
 			return false
 		}
 	}
@@ -147,8 +151,7 @@ func (p *pacer) acquire(t *pacerThread, c *sharedClock) {
 	if p.includes(t, c) {
 		return
 	}
-	t.clock.Resize(&p.f.arena, max(t.clock.Len(), len(c.times)))
-	raise(t.clock.All(), c.times)
+	t.Learn(c.times)
 	t.copy = nil
 	t.note(c.version)
 }
@@ -159,16 +162,16 @@ func (p *pacer) merge(t *pacerThread, object *sharedClock) {
 		return
 	}
 	mix := object.times
-	if object.version.serial != 0 || len(mix) < t.clock.Len() {
-		mix = make([]epoch, max(len(mix), t.clock.Len()))
+	if object.version.serial != 0 || len(mix) < len(t.Times()) {
+		mix = make([]fasttrack.Epoch, max(len(mix), len(t.Times())))
 		copy(mix, object.times)
 	}
-	raise(mix, t.clock.All())
+	raise(mix, t.Times())
 	p.store(object, sharedClock{times: mix})
-	t.epoch = 0
+	t.EndEpoch()
 }
 
-func raise(into, from []epoch) {
+func raise(into, from []fasttrack.Epoch) {
 	for i, e := range from {
 		into[i] = max(into[i], e)
 	}

@@ -1,7 +1,5 @@
 package detector
 
-import "github.com/rpt/rpt/internal/offheap"
-
 // A replay makes an Engine of a FastTrack.
 type replay struct {
 	f      FastTrack
@@ -19,7 +17,7 @@ func NewFastTrack(options Options) Engine {
 
 func (r *replay) init(options Options) {
 	r.report = options.Report
-	r.f.Init(offheap.Heap{}, Limits{Memory: options.Memory}, r)
+	r.f.Init(heap{}, Limits{Memory: options.Memory}, r)
 }
 
 func (r *replay) Report(race Race)                    { r.report(r.index, race) }

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // The functions of sync/atomic are compiled to instructions, so there is no body to add a hook to.

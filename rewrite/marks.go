@@ -7,7 +7,7 @@ import (
 	"go/types"
 	"strings"
 
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // The standard library marks its edges for -race by calling package internal/race. A marking

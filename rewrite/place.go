@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // A place is memory that other goroutines may reach. A nil *place is memory that they cannot.

@@ -7,7 +7,7 @@ import (
 	"go/types"
 	"slices"
 
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // A loop with no branch and no call, whose accesses stay put or step through slices,

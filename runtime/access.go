@@ -3,7 +3,7 @@ package runtime
 import (
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // The filter drops repeats of an access: until the goroutine's next release they tell nothing new.

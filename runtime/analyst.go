@@ -4,9 +4,9 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/emit"
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/runtime/internal/sys"
 )
 
@@ -22,7 +22,7 @@ var analyst struct {
 	m         uintptr
 	_         [64]byte
 
-	engine  detector.FastTrack
+	engine  fasttrack.FastTrack
 	ticket  uint64 // the last one analysed
 	window  uint32
 	held    int64 // mutexes, as far as this window shows
@@ -32,7 +32,7 @@ var analyst struct {
 // A reader is the analyst's place in one log.
 type reader struct {
 	position, end uint32
-	thread        detector.Thread // of the accesses at position
+	thread        fasttrack.Thread // of the accesses at position
 	window        uint32
 	started       uintptr // where the thread was started
 	stack         stackMirror
@@ -186,11 +186,11 @@ func (l *log) analyseAccesses(position, end uint32) uint32 {
 			l.stack.context(int(e.depth))
 		}
 		caller := l.stack.contexts[e.depth]
-		context := detector.Context(contexts.index.Peek(contextKey(caller, uintptr(e.b))))
+		context := fasttrack.Context(contexts.index.Peek(contextKey(caller, uintptr(e.b))))
 		if context == 0 {
-			context = contexts.child(caller, uintptr(e.b), emit.NameAt(uintptr(e.c&(1<<nameSizeShift-1)), int(e.c>>nameSizeShift)))
+			context = contexts.child(caller, uintptr(e.b), printer.NameAt(uintptr(e.c&(1<<nameSizeShift-1)), int(e.c>>nameSizeShift)))
 		}
-		analyst.engine.Access(l.thread, e.a, uint64(e.wide), detector.Kind(e.small), context)
+		analyst.engine.Access(l.thread, e.a, uint64(e.wide), fasttrack.Kind(e.small), context)
 		if recorder.enabled {
 			recorder.recordAccess(l.thread, e, context)
 		}
@@ -199,7 +199,7 @@ func (l *log) analyseAccesses(position, end uint32) uint32 {
 }
 
 func (l *log) analyseOrdered(e *entry) {
-	engine, thread := &analyst.engine, detector.Thread(e.b)
+	engine, thread := &analyst.engine, fasttrack.Thread(e.b)
 	if e.kind == entrySwitch {
 		l.thread, l.window, l.started = thread, e.wide, uintptr(e.c)
 	}
@@ -229,7 +229,7 @@ func (l *log) analyseOrdered(e *entry) {
 	case protocol.Exchange:
 		engine.Exchange(thread, e.c)
 	case entryFork:
-		engine.Fork(thread, detector.Thread(e.c), l.stack.context(int(e.depth)))
+		engine.Fork(thread, fasttrack.Thread(e.c), l.stack.context(int(e.depth)))
 	case entryEnd:
 		engine.End(thread)
 	case entryAcquireAll:
@@ -245,7 +245,7 @@ func (l *log) analyseOrdered(e *entry) {
 // describe gives the engine the go statement of l's thread, for when the fork was before the window.
 func (l *log) describe() {
 	if l.started != 0 && !analyst.engine.Described(l.thread) {
-		analyst.engine.Describe(l.thread, contexts.child(0, l.started, emit.Name{}))
+		analyst.engine.Describe(l.thread, contexts.child(0, l.started, printer.Name{}))
 	}
 }
 
@@ -263,7 +263,7 @@ func forget() {
 
 func checkLimits() {
 	if analyst.engine.Full() || contexts.full(analyst.allowed/4) {
-		counters[emit.CutMemory].Add(1)
+		counters[printer.CutMemory].Add(1)
 		forget()
 	}
 }
@@ -278,7 +278,7 @@ func setLimits() {
 	}
 	if allowed != analyst.allowed {
 		analyst.allowed = allowed
-		analyst.engine.SetLimits(detector.Limits{Slots: maxSlots, Stamps: maxStamps, Epochs: maxEpochs, Memory: allowed - allowed/4})
+		analyst.engine.SetLimits(fasttrack.Limits{Slots: maxSlots, Stamps: maxStamps, Epochs: maxEpochs, Memory: allowed - allowed/4})
 	}
 }
 

@@ -5,24 +5,23 @@ import (
 	"testing"
 	"unsafe"
 
-	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/offheap"
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 type raceCount int
 
-func (n *raceCount) Report(detector.Race) { *n++ }
+func (n *raceCount) Report(fasttrack.Race) { *n++ }
 
 // simulate plays threads that take turns at a mutex, move between logs at random, and
 // write one word while they hold it, or with racy set, now and then without it.
 // The analyst runs at random points. It returns how many races that found.
 func simulate(seed uint64, racy bool) raceCount {
 	const window, mutex, word, entries = 1, 0x1000, 0x2000, 1 << 12
-	heap, dice := offheap.Heap{}, random.New(random.NewPCG(seed, 0))
+	heap, dice := new(testMemory), random.New(random.NewPCG(seed, 0))
 	var races raceCount
-	analyst.engine, analyst.ticket, analyst.window, analyst.allowed = detector.FastTrack{}, 0, 0, 0
-	analyst.engine.Init(heap, detector.Limits{}, &races)
+	analyst.engine, analyst.ticket, analyst.window, analyst.allowed = fasttrack.FastTrack{}, 0, 0, 0
+	analyst.engine.Init(heap, fasttrack.Limits{}, &races)
 	contexts = contextTree{}
 	contexts.arena.Init(heap)
 	shared.tickets.Store(0)
@@ -68,3 +67,13 @@ func TestLogsMergeInAnOrderThatKeepsEveryEdge(t *testing.T) {
 		}
 	}
 }
+
+// testMemory maps memory from Go's heap, and keeps it all.
+type testMemory [][]byte
+
+func (m *testMemory) Map(size uintptr) uintptr {
+	*m = append(*m, make([]byte, size))
+	return uintptr(unsafe.Pointer(&(*m)[len(*m)-1][0]))
+}
+
+func (*testMemory) Unmap(_, _ uintptr) {}

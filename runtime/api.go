@@ -4,10 +4,10 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/emit"
-	"github.com/rpt/rpt/internal/offheap"
-	"github.com/rpt/rpt/internal/options"
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/options"
+	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // rptAPI becomes the value of a variable in package rpt, which is nil in a plain build. A program
@@ -44,7 +44,7 @@ var kept struct {
 const maxKept = 1 << 20
 
 // keep stores a race as fields that end in zero bytes: fingerprint, expression, two places, text and JSON.
-func keep(race *emit.Race, index int32) {
+func keep(race *printer.Race, index int32) {
 	b := &reports.buffer
 	b.Reset()
 	b.Hex("", reports.counts[index].Fingerprint, 16)
@@ -58,7 +58,7 @@ func keep(race *emit.Race, index int32) {
 		if place.Line == 0 {
 			place = leaf
 		}
-		b.Add(emit.Stripped(place.File.String(), paths.StripPrefix))
+		b.Add(printer.Stripped(place.File.String(), paths.StripPrefix))
 		b.Number(":", uint64(place.Line))
 		b.Add("\x00")
 	}
@@ -120,11 +120,11 @@ func apiRace(i int) (fields string, count int64) {
 
 // apiStatistics calls set for each number in a summary, counted from the start of the process, and returns the mode.
 func apiStatistics(set func(key string, value float64)) (mode string) {
-	var s emit.Summary
-	var total [emit.Counters]uint64
+	var s printer.Summary
+	var total [printer.Counters]uint64
 	systemstack(func() { s, total = periodSoFar() })
 	for c, n := range total {
-		set(emit.Counter(c).Key(), float64(n))
+		set(printer.Counter(c).Key(), float64(n))
 	}
 	set("races", float64(reports.known.Load()))
 	set("occurrences", float64(reports.seen.Load()))

@@ -1,9 +1,9 @@
 package runtime
 
 import (
-	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/emit"
-	"github.com/rpt/rpt/internal/offheap"
+	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/runtime/internal/abi"
 )
 
@@ -16,10 +16,10 @@ type contextTree struct {
 }
 
 type contextNode struct {
-	parent detector.Context
+	parent fasttrack.Context
 	site   uint32 // in the recorded trace, or 0
 	pc     uintptr
-	name   emit.Name // of what is accessed
+	name   printer.Name // of what is accessed
 }
 
 var contexts contextTree
@@ -37,11 +37,11 @@ func (t *contextTree) full(memory uintptr) bool {
 	return t.nodes.Len() > maxContexts || t.arena.Used() > memory
 }
 
-func (t *contextTree) node(c detector.Context) *contextNode { return &t.nodes.All()[c-1] }
+func (t *contextTree) node(c fasttrack.Context) *contextNode { return &t.nodes.All()[c-1] }
 
-func contextKey(parent detector.Context, pc uintptr) uint64 { return uint64(parent)<<44 ^ uint64(pc) }
+func contextKey(parent fasttrack.Context, pc uintptr) uint64 { return uint64(parent)<<44 ^ uint64(pc) }
 
-func (t *contextTree) child(parent detector.Context, pc uintptr, name emit.Name) detector.Context {
+func (t *contextTree) child(parent fasttrack.Context, pc uintptr, name printer.Name) fasttrack.Context {
 	key := contextKey(parent, pc)
 	c := t.index.Get(key)
 	if c == 0 {
@@ -49,14 +49,14 @@ func (t *contextTree) child(parent detector.Context, pc uintptr, name emit.Name)
 		c = uintptr(t.nodes.Len())
 		t.index.Put(&t.arena, key, c)
 	}
-	return detector.Context(c)
+	return fasttrack.Context(c)
 }
 
 // A stackMirror is the analyst's copy of a log's stack.
 type stackMirror struct {
 	interned int // frames whose context is known
 	pcs      [maxFrames]uintptr
-	contexts [maxFrames + 1]detector.Context // by depth
+	contexts [maxFrames + 1]fasttrack.Context // by depth
 }
 
 func (s *stackMirror) replace(depth int, pcs []uint64) {
@@ -66,12 +66,12 @@ func (s *stackMirror) replace(depth int, pcs []uint64) {
 	}
 }
 
-func (s *stackMirror) context(depth int) detector.Context {
+func (s *stackMirror) context(depth int) fasttrack.Context {
 	for ; s.interned < depth; s.interned++ {
 		caller, pc := s.contexts[s.interned], s.pcs[s.interned]
-		c := detector.Context(contexts.index.Peek(contextKey(caller, pc)))
+		c := fasttrack.Context(contexts.index.Peek(contextKey(caller, pc)))
 		if c == 0 {
-			c = contexts.child(caller, pc, emit.Name{})
+			c = contexts.child(caller, pc, printer.Name{})
 		}
 		s.contexts[s.interned+1] = c
 	}
@@ -79,7 +79,7 @@ func (s *stackMirror) context(depth int) detector.Context {
 }
 
 // symbolise fills stack with the frames of c, without ours and those that the compiler made up.
-func (t *contextTree) symbolise(c detector.Context, stack *emit.Stack) {
+func (t *contextTree) symbolise(c fasttrack.Context, stack *printer.Stack) {
 	stack.Reset()
 	for ; c != 0; c = t.node(c).parent {
 		pc := t.node(c).pc
@@ -94,8 +94,8 @@ func (t *contextTree) symbolise(c detector.Context, stack *emit.Stack) {
 				continue
 			}
 			file, line := u.fileLine(call)
-			stack.Add(emit.Frame{
-				Function: emit.NameOf(name), File: emit.NameOf(file), Line: line,
+			stack.Add(printer.Frame{
+				Function: printer.NameOf(name), File: printer.NameOf(file), Line: line,
 				Offset: call.pc + 1 - f.entry(), Std: isStandard(name, file),
 			})
 		}

@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // threadOf returns the detector's name for gp. Timers run on a thread's system stack,

@@ -4,8 +4,8 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/offheap"
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // The kinds of entry, after the kinds of edge. Those below entryAccess take a

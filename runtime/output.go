@@ -4,8 +4,8 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/emit"
-	"github.com/rpt/rpt/internal/offheap"
+	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/printer"
 )
 
 // An output is a queue of records from the analyst to a thread that writes them.
@@ -55,13 +55,13 @@ func (o *output) configure(name string) {
 }
 
 // send queues what the buffer holds.
-func (o *output) send(b *emit.Buffer) {
+func (o *output) send(b *printer.Buffer) {
 	m, n := message{size: uintptr(len(b.Bytes()))}, o.queued.Load()
 	if !b.Overflowed && n-o.done.Load() < int64(len(o.queue)) && o.bytes.Load() < maxQueuedBytes {
 		m.addr = uintptr(sysAllocOS(m.size, memoryName))
 	}
 	if m.addr == 0 {
-		counters[emit.WritesFailed].Add(1)
+		counters[printer.WritesFailed].Add(1)
 		return
 	}
 	copy(m.bytes(), b.Bytes())
@@ -113,7 +113,7 @@ func (o *output) write(data []byte) bool {
 }
 
 func (o *output) failed(data []byte) {
-	counters[emit.WritesFailed].Add(1)
+	counters[printer.WritesFailed].Add(1)
 	if o.path == nil {
 		return
 	}

@@ -3,7 +3,7 @@ package runtime
 import (
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/protocol"
+	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/runtime/lease"
 )
 

@@ -1,11 +1,11 @@
 package runtime
 
 import (
-	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/emit"
-	"github.com/rpt/rpt/internal/offheap"
-	"github.com/rpt/rpt/internal/protocol"
-	"github.com/rpt/rpt/internal/traceenc"
+	"github.com/rpt/rpt/internal/linked/encode"
+	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // A traceRecorder writes what the analyst gives the engine to a file. It is for
@@ -17,8 +17,8 @@ type traceRecorder struct {
 	arena   offheap.Arena
 	sites   offheap.Table // by the key of an access's frames
 	count   uint32
-	access  emit.Access // for symbolising
-	encoder traceenc.Encoder
+	access  printer.Access // for symbolising
+	encoder encode.Encoder
 }
 
 var recorder traceRecorder
@@ -38,11 +38,11 @@ func (r *traceRecorder) flush(final bool) {
 		return
 	}
 	if final {
-		r.encoder.Finish(totals()[emit.Events])
+		r.encoder.Finish(totals()[printer.Events])
 	}
 	ok := writeAll(r.file, r.encoder.Flush())
 	if !ok {
-		counters[emit.WritesFailed].Add(1)
+		counters[printer.WritesFailed].Add(1)
 		warn("cannot write to ", r.path, ": the trace ends here")
 	}
 	r.enabled = ok && !final
@@ -64,7 +64,7 @@ func (r *traceRecorder) window() {
 
 // site returns the number of the line that a context stands for. Where the runtime
 // made the access, that is the innermost line outside the standard library.
-func (r *traceRecorder) site(c detector.Context) uint32 {
+func (r *traceRecorder) site(c fasttrack.Context) uint32 {
 	node := contexts.node(c)
 	if node.site != 0 {
 		return node.site
@@ -84,7 +84,7 @@ func (r *traceRecorder) site(c detector.Context) uint32 {
 	return node.site
 }
 
-func (r *traceRecorder) recordAccess(thread detector.Thread, e *entry, c detector.Context) {
+func (r *traceRecorder) recordAccess(thread fasttrack.Thread, e *entry, c fasttrack.Context) {
 	r.encoder.Access(uint64(thread), e.a, uint64(e.wide), e.small, r.site(c))
 	r.flushIfFull()
 }

@@ -3,9 +3,9 @@ package runtime
 import (
 	"sync/atomic"
 
-	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/emit"
-	"github.com/rpt/rpt/internal/suppress"
+	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/suppress"
 )
 
 const (
@@ -21,7 +21,7 @@ var reports struct {
 	known   atomic.Int32
 	seen    atomic.Int64 // occurrences, apart from suppressed ones
 	keys    [maxKnown]uint64
-	counts  [maxKnown]emit.Count // since the last summary
+	counts  [maxKnown]printer.Count // since the last summary
 	totals  [maxKnown]atomic.Int64
 	allowed int64 // when the rate limit's bucket was last empty
 
@@ -31,8 +31,8 @@ var reports struct {
 		verdict verdict
 	}
 
-	race   emit.Race
-	buffer emit.Buffer
+	race   printer.Race
+	buffer printer.Buffer
 }
 
 var suppressions []suppress.Entry
@@ -48,10 +48,10 @@ const (
 
 type reporter struct{}
 
-// Report implements [detector.Reporter].
+// Report implements [fasttrack.Reporter].
 //
 //rpt:nowritebarrierrec
-func (reporter) Report(r detector.Race) {
+func (reporter) Report(r fasttrack.Race) {
 	if !isGoMemory(uintptr(r.Addr)) {
 		return
 	}
@@ -62,12 +62,12 @@ func (reporter) Report(r detector.Race) {
 	}
 	switch v := recent.verdict; v {
 	case verdictSuppressed:
-		counters[emit.Suppressed].Add(1)
+		counters[printer.Suppressed].Add(1)
 		return
 	case verdictTableFull:
-		counters[emit.TableFull].Add(1)
+		counters[printer.TableFull].Add(1)
 	case verdictTooFast:
-		counters[emit.RateLimited].Add(1)
+		counters[printer.RateLimited].Add(1)
 	default:
 		reports.counts[v].Count++
 		reports.totals[v].Add(1)
@@ -85,12 +85,12 @@ func (reporter) Report(r detector.Race) {
 func mayReport(now int64) bool { return reports.allowed+reportInterval <= now }
 
 // judge looks a race up, and reports it if it is new.
-func judge(r detector.Race) verdict {
+func judge(r fasttrack.Race) verdict {
 	race := &reports.race
 	race.Address = r.Addr
-	for i, from := range [...]detector.Access{r.Current, r.Previous} {
+	for i, from := range [...]fasttrack.Access{r.Current, r.Previous} {
 		a := &race.Accesses[i]
-		a.Write, a.Atomic = from.Kind&detector.Write != 0, from.Kind&detector.Atomic != 0
+		a.Write, a.Atomic = from.Kind&fasttrack.Write != 0, from.Kind&fasttrack.Atomic != 0
 		a.Goroutine, a.Finished = uint64(from.Thread)%(1<<cleanupShift), from.Finished
 		a.Expression = contexts.node(from.Context).name
 		contexts.symbolise(from.Context, &a.Stack)
@@ -120,7 +120,7 @@ func judge(r detector.Race) verdict {
 	return verdict(known)
 }
 
-func publish(race *emit.Race, index int32) {
+func publish(race *printer.Race, index int32) {
 	b := &reports.buffer
 	if b.Reset(); jsonOutput.enabled {
 		race.JSON(b, paths.StripPrefix, &process, unixMillis())
@@ -137,7 +137,7 @@ func unixMillis() uint64 {
 	return uint64(max(seconds, 0))*1000 + uint64(nanos)/1e6
 }
 
-func isSuppressed(race *emit.Race) bool {
+func isSuppressed(race *printer.Race) bool {
 	for i := range suppressions {
 		entry := &suppressions[i]
 		for j := range race.Accesses {
@@ -155,7 +155,7 @@ func isSuppressed(race *emit.Race) bool {
 	return false
 }
 
-func matchesAny(entry *suppress.Entry, frames []emit.Frame) bool {
+func matchesAny(entry *suppress.Entry, frames []printer.Frame) bool {
 	for _, f := range frames {
 		if entry.Matches(f.Function.String()) || entry.Matches(f.File.String()) {
 			return true

@@ -3,7 +3,7 @@ package runtime
 import (
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/offheap"
+	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
 // Every access has its stack, so the earlier of two can always be shown. To make

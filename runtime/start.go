@@ -3,10 +3,10 @@ package runtime
 import (
 	_ "unsafe" // for linkname
 
-	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/emit"
-	"github.com/rpt/rpt/internal/options"
-	"github.com/rpt/rpt/internal/suppress"
+	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/options"
+	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/suppress"
 )
 
 // The linker sets these.
@@ -19,7 +19,7 @@ var (
 var (
 	started    bool
 	paths      options.Paths
-	process    emit.Process
+	process    printer.Process
 	goSource   string // GOROOT/src/, or "" under -trimpath
 	mainModule string // its path and a slash
 )
@@ -61,7 +61,7 @@ func start() {
 	loadSuppressions()
 	period.start = nanotime()
 	reports.allowed = period.start - reportBurst*reportInterval
-	analyst.engine.Init(systemMemory{}, detector.Limits{}, reporter{})
+	analyst.engine.Init(systemMemory{}, fasttrack.Limits{}, reporter{})
 	contexts.arena.Init(systemMemory{})
 	kept.arena.Init(systemMemory{})
 	if name := paths.Log; name == "" || name == "stderr" || name == "stdout" {
@@ -82,7 +82,7 @@ func start() {
 }
 
 func describeProcess() {
-	process = emit.Process{Host: hostName(), Build: rptBuild, ID: processID()}
+	process = printer.Process{Host: hostName(), Build: rptBuild, ID: processID()}
 	if len(argslice) > 0 {
 		process.Program = argslice[0]
 		for i, c := range argslice[0] {
@@ -145,7 +145,7 @@ func loadSuppressions() {
 	for _, p := range problems[:min(len(problems), 10)] {
 		warn(path, ":", decimal(uint64(p.Line)), ": skipped \"", p.Text[:min(len(p.Text), 80)], "\": want race:PATTERN or race_top:PATTERN")
 	}
-	period.unused = make([]emit.Name, len(suppressions))
+	period.unused = make([]printer.Name, len(suppressions))
 }
 
 //rpt:linkname rptSuppressions

@@ -1,34 +1,34 @@
 package runtime
 
 import (
-	"github.com/rpt/rpt/internal/emit"
-	"github.com/rpt/rpt/internal/options"
+	"github.com/rpt/rpt/internal/linked/options"
+	"github.com/rpt/rpt/internal/linked/printer"
 )
 
 var period struct {
 	start    int64
-	before   [emit.Counters]uint64 // the totals at its start
+	before   [printer.Counters]uint64 // the totals at its start
 	finished bool
-	unused   []emit.Name // room for every suppression
+	unused   []printer.Name // room for every suppression
 }
 
 // totals returns the counters, with the events that logs have not yet added to the index.
-func totals() (t [emit.Counters]uint64) {
+func totals() (t [printer.Counters]uint64) {
 	for c := range t {
 		t[c] = uint64(counters[c].Load())
 	}
-	t[emit.Events] = uint64(control.index.Load())
+	t[printer.Events] = uint64(control.index.Load())
 	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
 		pending := uint64(max(l.granted-l.credit, 0))
-		t[emit.Events] += pending
-		t[emit.SampledEvents] += pending
+		t[printer.Events] += pending
+		t[printer.SampledEvents] += pending
 	}
-	t[emit.Events] = max(t[emit.Events], t[emit.SampledEvents]) // they were not read at one instant
+	t[printer.Events] = max(t[printer.Events], t[printer.SampledEvents]) // they were not read at one instant
 	return t
 }
 
 // periodSoFar returns the summary of the present period, without its lists, and the totals that it ends at.
-func periodSoFar() (s emit.Summary, end [emit.Counters]uint64) {
+func periodSoFar() (s printer.Summary, end [printer.Counters]uint64) {
 	lock(&control.lock)
 	end = totals()
 	for c := range end {
@@ -38,12 +38,12 @@ func periodSoFar() (s emit.Summary, end [emit.Counters]uint64) {
 	s.Mode, s.Delta = control.tuning.Mode.String(), control.tuning.Delta
 	s.Threads, s.Locks = threadsAndLocks()
 	n := &s.Counters
-	followed := n[emit.SkippedBudget]+n[emit.CutBudget]+n[emit.CutBuffer]+n[emit.CutMemory] == 0
+	followed := n[printer.SkippedBudget]+n[printer.CutBudget]+n[printer.CutBuffer]+n[printer.CutMemory] == 0
 	switch {
 	case control.tuning.Mode == options.Off || analyst.failed.Load():
 		s.Epsilon = 1
-	case !followed || n[emit.SampledEvents] < n[emit.Events]:
-		s.Epsilon = control.params.Achieved(weight(), n[emit.SampledEvents], followed)
+	case !followed || n[printer.SampledEvents] < n[printer.Events]:
+		s.Epsilon = control.params.Achieved(weight(), n[printer.SampledEvents], followed)
 	}
 	unlock(&control.lock)
 	return s, end
@@ -55,7 +55,7 @@ func summarise(final bool) {
 	unused := 0
 	for i := range suppressions {
 		if !suppressions[i].Used {
-			period.unused[unused] = emit.NameOf(suppressions[i].Text)
+			period.unused[unused] = printer.NameOf(suppressions[i].Text)
 			unused++
 		}
 	}

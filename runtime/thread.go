@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/offheap"
+	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
 // startThread runs body on a new system thread. The body must call becomeSystemThread first, and never return.

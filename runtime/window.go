@@ -3,9 +3,9 @@ package runtime
 import (
 	"sync/atomic"
 
-	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/emit"
-	"github.com/rpt/rpt/internal/options"
+	"github.com/rpt/rpt/internal/linked/options"
+	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/schedule"
 	"github.com/rpt/rpt/runtime/lease"
 )
 
@@ -30,8 +30,8 @@ var control struct {
 
 	lock     mutex
 	tuning   options.Tuning
-	params   detector.Params
-	schedule detector.Schedule
+	params   schedule.Params
+	schedule schedule.Schedule
 	base     int64 // the index at which the schedule started
 	watchers int   // calls of rpt.Watch in progress
 	stopped  bool  // for good: the program is exiting, or the detector failed
@@ -41,7 +41,7 @@ var control struct {
 }
 
 // counters only grow. A summary shows the difference from the one before.
-var counters [emit.Counters]atomic.Int64
+var counters [printer.Counters]atomic.Int64
 
 const (
 	minLease = 32
@@ -86,7 +86,7 @@ func rptSettle(gp *g) { renewLease(gp) }
 func (l *log) renewCredit() {
 	used := int64(l.granted - l.credit)
 	l.granted, l.credit = 0, 0
-	counters[emit.SampledEvents].Add(used)
+	counters[printer.SampledEvents].Add(used)
 	if !control.patient {
 		l.chargeLogging(used)
 	}
@@ -97,7 +97,7 @@ func (l *log) renewCredit() {
 // weight returns the paper's m. The lock is held.
 func weight() uint64 {
 	threads, locks := threadsAndLocks()
-	return detector.Weight(threads, locks)
+	return schedule.Weight(threads, locks)
 }
 
 // threadsAndLocks returns the paper's |T| and h. The lock is held.
@@ -117,7 +117,7 @@ func threadsAndLocks() (threads, locks uint64) {
 // restartSchedule begins the schedule at the present index. The lock is held.
 func restartSchedule() {
 	t := &control.tuning
-	control.params = detector.Params{
+	control.params = schedule.Params{
 		Epsilon: t.Epsilon, Delta: t.Delta, Events: t.Events, Window: t.Window, Rate: t.Rate,
 		Seed: control.params.Seed + 1,
 	}
@@ -133,9 +133,9 @@ func decide() {
 	control.patient = whole || t.Budget == 0
 	switch {
 	case control.stopped || t.Mode == options.Off:
-		setWindow(false, detector.Never)
+		setWindow(false, schedule.Never)
 	case whole:
-		setWindow(true, detector.Never)
+		setWindow(true, schedule.Never)
 	default:
 		index := uint64(control.index.Load() - control.base)
 		open, until := control.schedule.At(index, weight())
@@ -146,15 +146,15 @@ func decide() {
 		case affordable(wasOpen && uint64(control.index.Load()-control.opened.Load()) < control.params.Length(weight())):
 			setWindow(true, min(until, index+budgetInterval))
 		case wasOpen:
-			cutWindow(emit.CutBudget)
+			cutWindow(printer.CutBudget)
 		default:
-			cutWindow(emit.SkippedBudget)
+			cutWindow(printer.SkippedBudget)
 		}
 	}
 }
 
 // cutWindow gives up the present window. The lock is held.
-func cutWindow(why emit.Counter) {
+func cutWindow(why printer.Counter) {
 	counters[why].Add(1)
 	setWindow(false, control.schedule.Cut(uint64(control.index.Load()-control.base), weight()))
 }
@@ -169,7 +169,7 @@ func setWindow(open bool, until uint64) {
 	case open:
 		lease.RptGate.Shut, lease.RptGate.Floor = false, maxInt
 		window.state.Add(1)
-		counters[emit.Windows].Add(1)
+		counters[printer.Windows].Add(1)
 		control.opened.Store(control.index.Load())
 	default:
 		window.state.Add(1)
@@ -181,7 +181,7 @@ func setWindow(open bool, until uint64) {
 func loseEvent() {
 	lock(&control.lock)
 	if isOpen(window.state.Load()) {
-		cutWindow(emit.CutBuffer)
+		cutWindow(printer.CutBuffer)
 		if control.tuning.Mode == options.Full || control.watchers > 0 {
 			decide() // the next window starts at once
 		}

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 
-	"github.com/rpt/rpt/internal/analysis"
+	"github.com/rpt/rpt/internal/trace/replay"
 )
 
 var analyzeCommand = &command{
@@ -22,7 +22,7 @@ It exits with 66 if it found a race, 0 if it found none, and 2 if it cannot read
 }
 
 func setupAnalyze(flags *flag.FlagSet) func([]string) error {
-	q := analysis.Request{Settings: analysis.Defaults()}
+	q := replay.Request{Settings: replay.Defaults()}
 	flags.StringVar((*string)(&q.Engine), "engine", string(q.Engine), "the engine's `name`: djit, fasttrack, pacer or rpt")
 	flags.Float64Var(&q.Epsilon, "epsilon", q.Epsilon, "rpt's ε: how far from race-free a trace must be for the guarantee to apply")
 	flags.Float64Var(&q.Delta, "delta", q.Delta, "rpt's δ: the chance of finding no race in such a trace")

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/rpt/rpt/internal/gocommand"
-	"github.com/rpt/rpt/internal/toolexec"
+	"github.com/rpt/rpt/internal/build/gocommand"
+	"github.com/rpt/rpt/internal/build/toolexec"
 )
 
 // building returns the setup of a command that takes our build flags.

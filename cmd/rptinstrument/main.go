@@ -13,8 +13,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rpt/rpt/internal/gocommand"
-	"github.com/rpt/rpt/internal/toolexec"
+	"github.com/rpt/rpt/internal/build/gocommand"
+	"github.com/rpt/rpt/internal/build/toolexec"
 )
 
 func commands() []*command {

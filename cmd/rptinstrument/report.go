@@ -10,10 +10,10 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/rpt/rpt/internal/logscan"
-	"github.com/rpt/rpt/internal/merge"
-	"github.com/rpt/rpt/internal/render"
-	"github.com/rpt/rpt/internal/sourcetree"
+	"github.com/rpt/rpt/internal/report/logscan"
+	"github.com/rpt/rpt/internal/report/merge"
+	"github.com/rpt/rpt/internal/report/sourcetree"
+	"github.com/rpt/rpt/internal/report/view"
 )
 
 var reportCommand = &command{
@@ -60,7 +60,7 @@ func splitReportArgs(args []string) (flags, files []string) {
 }
 
 type reportJob struct {
-	format                   render.Format
+	format                   view.Format
 	output, baseline, source string
 }
 
@@ -75,10 +75,10 @@ func (j *reportJob) run(files []string) error {
 		return err
 	}
 	if j.format == "" && j.format.Set(strings.TrimPrefix(filepath.Ext(j.output), ".")) != nil {
-		j.format = render.Text
+		j.format = view.Text
 	}
-	options := render.Options{Format: j.format}
-	if j.format == render.HTML || j.format == render.SARIF {
+	options := view.Options{Format: j.format}
+	if j.format == view.HTML || j.format == view.SARIF {
 		source, err := sourcetree.Open(j.source)
 		if err != nil {
 			return fmt.Errorf("-source: %w", err)
@@ -88,7 +88,7 @@ func (j *reportJob) run(files []string) error {
 	}
 	report, err := j.read(files)
 	if err != nil {
-		return errors.New(render.Visible(err.Error())) // a folder's file names can hold anything
+		return errors.New(view.Visible(err.Error())) // a folder's file names can hold anything
 	}
 	if err := j.write(report, options); err != nil {
 		return err
@@ -135,7 +135,7 @@ func (j *reportJob) read(files []string) (*merge.Report, error) {
 		}
 	}
 	stats := scanner.Stats
-	if stats.Records == 0 || j.format != render.Text || j.output != "" { // else the report itself says so
+	if stats.Records == 0 || j.format != view.Text || j.output != "" { // else the report itself says so
 		warnOfSkipped(stats)
 	}
 	if stats.Records == 0 {
@@ -146,19 +146,19 @@ func (j *reportJob) read(files []string) (*merge.Report, error) {
 }
 
 func warnOfSkipped(stats logscan.Stats) {
-	for _, line := range render.Skipped(stats) {
+	for _, line := range view.Skipped(stats) {
 		fmt.Fprintln(os.Stderr, "rptinstrument:", line)
 	}
 }
 
-func (j *reportJob) write(report *merge.Report, options render.Options) error {
+func (j *reportJob) write(report *merge.Report, options view.Options) error {
 	if j.output == "" || j.output == "-" {
 		options.Color = term.IsTerminal(int(os.Stdout.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
-		return render.Write(os.Stdout, report, options)
+		return view.Write(os.Stdout, report, options)
 	}
 	file, err := os.Create(j.output)
 	if err != nil {
 		return err
 	}
-	return errors.Join(render.Write(file, report, options), file.Close())
+	return errors.Join(view.Write(file, report, options), file.Close())
 }

@@ -14,7 +14,7 @@ func TestReportCommand(t *testing.T) {
 		}
 		return string(text)
 	}
-	fleet := read("../../internal/merge/testdata/v1.jsonl")
+	fleet := read("../../internal/report/merge/testdata/v1.jsonl")
 	lines := strings.SplitAfter(fleet, "\n")
 	files := map[string]string{
 		"fleet.log":  fleet,
@@ -23,7 +23,7 @@ func TestReportCommand(t *testing.T) {
 		"clean.log":  lines[5],
 		"cut.log":    lines[0][:80],
 		"other.log":  "served\n",
-		"saved.json": read("../../internal/merge/testdata/v1-report.json"),
+		"saved.json": read("../../internal/report/merge/testdata/v1-report.json"),
 	}
 	for _, c := range []struct {
 		args       string

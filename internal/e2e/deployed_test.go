@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 // TestDeployed checks, with real processes, what a service relies on.
@@ -120,7 +120,7 @@ func testKilled(t *testing.T, binary string) {
 }
 
 func testLimits(t *testing.T, binary string) {
-	work := func(options string) (total record.Summary, periods int, peak int64) {
+	work := func(options string) (total schema.Summary, periods int, peak int64) {
 		cmd := command(t, "", "RPT=json=stdout "+options, binary, "work")
 		out, err := cmd.Output()
 		if err != nil {

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 var slow = flag.Bool("slow", false, "also run the tests that need qemu-user or another Go toolchain, and more generated programs")
@@ -123,13 +123,13 @@ func read(t *testing.T, path string) string {
 }
 
 // decode returns the records in JSON Lines, every line of which must be one.
-func decode(t *testing.T, lines string) (races []record.Race, summaries []record.Summary) {
+func decode(t *testing.T, lines string) (races []schema.Race, summaries []schema.Summary) {
 	t.Helper()
 	for line := range strings.Lines(lines) {
-		switch r, err := record.Decode([]byte(line)); r := r.(type) {
-		case *record.Race:
+		switch r, err := schema.Decode([]byte(line)); r := r.(type) {
+		case *schema.Race:
 			races = append(races, *r)
-		case *record.Summary:
+		case *schema.Summary:
 			summaries = append(summaries, *r)
 		default:
 			t.Fatalf("%v in %.500q", err, line)

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 // tries is how often a program may run to show its race. On a busy machine its sleeps can end in another order.
@@ -57,7 +57,7 @@ func testCases(t *testing.T, env, emulator []string) {
 		}
 		races, _ := decode(t, read(t, filepath.Join(dir, name+".jsonl")))
 		for _, race := range races {
-			if want := record.FingerprintOf(race.Accesses[0], race.Accesses[1]); race.Fingerprint != want {
+			if want := schema.FingerprintOf(race.Accesses[0], race.Accesses[1]); race.Fingerprint != want {
 				t.Errorf("%s: the program's fingerprint is %v, and the report command's %v", name, race.Fingerprint, want)
 			}
 		}

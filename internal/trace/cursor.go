@@ -7,7 +7,7 @@ import (
 	"sort"
 
 	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/traceenc"
+	"github.com/rpt/rpt/internal/linked/encode"
 )
 
 // A block is the least that can be decoded alone.
@@ -21,22 +21,22 @@ type block struct {
 
 // readTable returns c's blocks, reusing the slice.
 func (t *Trace) readTable(c chunk, blocks []block) ([]block, error) {
-	table, err := t.read(nil, c.table, c.blocks*traceenc.BlockEntrySize)
+	table, err := t.read(nil, c.table, c.blocks*encode.BlockEntrySize)
 	if err != nil {
 		return nil, err
 	}
 	blocks = blocks[:0]
 	at, first := c.body(), c.first
-	for ; len(table) > 0; table = table[traceenc.BlockEntrySize:] {
+	for ; len(table) > 0; table = table[encode.BlockEntrySize:] {
 		b := block{
 			at:           at,
 			end:          at + int64(binary.LittleEndian.Uint32(table)),
 			first:        first,
 			events:       int(binary.LittleEndian.Uint16(table[4:])),
-			startsWindow: binary.LittleEndian.Uint16(table[6:])&traceenc.StartsWindow != 0,
+			startsWindow: binary.LittleEndian.Uint16(table[6:])&encode.StartsWindow != 0,
 			runIndex:     binary.LittleEndian.Uint64(table[8:]),
 		}
-		if b.events == 0 || b.events > traceenc.MaxBlockEvents {
+		if b.events == 0 || b.events > encode.MaxBlockEvents {
 			return nil, t.damaged(c.table, fmt.Errorf("a block cannot hold %d events", b.events))
 		}
 		at, first = b.end, first+uint64(b.events)
@@ -62,7 +62,7 @@ type Cursor struct {
 	data   []byte  // some of those blocks
 	dataAt int64
 	block  block // the one in events
-	events [traceenc.MaxBlockEvents]detector.Event
+	events [encode.MaxBlockEvents]detector.Event
 }
 
 // Cursor returns a new cursor.

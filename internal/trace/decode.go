@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/traceenc"
+	"github.com/rpt/rpt/internal/linked/encode"
 )
 
 var errCutRecord = errors.New("a record runs past the end of its part of the file")
@@ -49,7 +49,7 @@ func (s *scanner) delta() uint64 {
 
 func (s *scanner) name() string {
 	n := s.varint()
-	if n > traceenc.MaxName || int(n) > len(s.data)-s.at {
+	if n > encode.MaxName || int(n) > len(s.data)-s.at {
 		s.fail(fmt.Errorf("a name of %d bytes does not fit", n))
 		return ""
 	}
@@ -57,18 +57,18 @@ func (s *scanner) name() string {
 	return string(s.data[s.at-int(n) : s.at])
 }
 
-var opOfCode = [traceenc.CodeMask + 1]detector.Op{
-	traceenc.CodeAcquire:    detector.OpAcquire,
-	traceenc.CodeRelease:    detector.OpRelease,
-	traceenc.CodeMerge:      detector.OpMerge,
-	traceenc.CodeExchange:   detector.OpExchange,
-	traceenc.CodeLock:       detector.OpLock,
-	traceenc.CodeUnlock:     detector.OpUnlock,
-	traceenc.CodeFork:       detector.OpFork,
-	traceenc.CodeJoin:       detector.OpJoin,
-	traceenc.CodeEnd:        detector.OpEnd,
-	traceenc.CodeAcquireAll: detector.OpAcquireAll,
-	traceenc.CodeFree:       detector.OpFree,
+var opOfCode = [encode.CodeMask + 1]detector.Op{
+	encode.CodeAcquire:    detector.OpAcquire,
+	encode.CodeRelease:    detector.OpRelease,
+	encode.CodeMerge:      detector.OpMerge,
+	encode.CodeExchange:   detector.OpExchange,
+	encode.CodeLock:       detector.OpLock,
+	encode.CodeUnlock:     detector.OpUnlock,
+	encode.CodeFork:       detector.OpFork,
+	encode.CodeJoin:       detector.OpJoin,
+	encode.CodeEnd:        detector.OpEnd,
+	encode.CodeAcquireAll: detector.OpAcquireAll,
+	encode.CodeFree:       detector.OpFree,
 }
 
 // decode fills events from the start of a block. It returns the events and bytes that were valid.
@@ -82,35 +82,35 @@ func decode(events []detector.Event, data []byte) (n, used int, err error) {
 		}
 		tag := data[start]
 		s.at++
-		if tag&traceenc.NewThread != 0 {
+		if tag&encode.NewThread != 0 {
 			thread += s.delta()
 		}
-		code, e := tag&traceenc.CodeMask, &events[i]
+		code, e := tag&encode.CodeMask, &events[i]
 		*e = detector.Event{Op: opOfCode[code], Thread: detector.Thread(thread)}
 		switch {
-		case code < traceenc.CodeAcquire || code == traceenc.CodeFree:
+		case code < encode.CodeAcquire || code == encode.CodeFree:
 			addr += s.delta()
-			class := tag >> traceenc.SizeShift & traceenc.SizeMask
-			if e.Addr, e.Size = addr, 1<<class; class == traceenc.SizeExplicit {
+			class := tag >> encode.SizeShift & encode.SizeMask
+			if e.Addr, e.Size = addr, 1<<class; class == encode.SizeExplicit {
 				e.Size = s.varint()
 			}
-			if code == traceenc.CodeFree {
+			if code == encode.CodeFree {
 				e.Thread = 0
 			} else {
 				site += s.delta()
 				e.Kind, e.Context = detector.Kind(code), detector.Context(site)
 			}
-			if e.Size-1 >= traceenc.MaxSize || addr > traceenc.MaxAddr {
+			if e.Size-1 >= encode.MaxSize || addr > encode.MaxAddr {
 				s.fail(fmt.Errorf("%d bytes at %#x are no range of memory", e.Size, e.Addr))
-			} else if site >= traceenc.MaxSites {
+			} else if site >= encode.MaxSites {
 				s.fail(fmt.Errorf("site number %d is too large", site))
 			}
-		case code <= traceenc.CodeUnlock:
+		case code <= encode.CodeUnlock:
 			object += s.delta()
 			e.Addr = object
-		case code <= traceenc.CodeJoin:
+		case code <= encode.CodeJoin:
 			e.Addr = thread + s.delta()
-		case code > traceenc.CodeFree:
+		case code > encode.CodeFree:
 			s.fail(fmt.Errorf("unknown record %#02x", tag))
 		}
 		if s.err != nil {

@@ -9,7 +9,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/rpt/rpt/internal/traceenc"
+	"github.com/rpt/rpt/internal/linked/encode"
 )
 
 // binaryMark is the part of the magic that survives a change of line ends, so that such damage gets named.
@@ -47,7 +47,7 @@ func Load(name string, file *os.File, progress func(done, total uint64)) (*Trace
 }
 
 func startsWith(in *bufio.Reader, prefix string) bool {
-	head, _ := in.Peek(len(traceenc.Magic)) // an error comes back at the next read
+	head, _ := in.Peek(len(encode.Magic)) // an error comes back at the next read
 	return strings.HasPrefix(string(head), prefix)
 }
 

@@ -12,7 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/traceenc"
+	"github.com/rpt/rpt/internal/linked/encode"
 )
 
 // The nth variable of a text trace lives at n*variableSize, and the nth lock at lockBase+n.
@@ -146,8 +146,8 @@ func parseLine(line []byte) (e textEvent, err error) {
 		err = fmt.Errorf("%.60q lacks its closing parenthesis", action)
 	case len(e.thread) == 0:
 		err = errors.New("the thread is missing")
-	case max(len(e.thread), len(e.target), len(e.location)) > traceenc.MaxName:
-		err = fmt.Errorf("a name is over %d bytes long", traceenc.MaxName)
+	case max(len(e.thread), len(e.target), len(e.location)) > encode.MaxName:
+		err = fmt.Errorf("a name is over %d bytes long", encode.MaxName)
 	}
 	return e, err
 }

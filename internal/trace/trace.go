@@ -1,4 +1,4 @@
-// Package trace reads and writes trace files: those of package traceenc, and RAPID's STD text.
+// Package trace reads and writes trace files: those of package encode, and RAPID's STD text.
 package trace
 
 import (
@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/traceenc"
+	"github.com/rpt/rpt/internal/linked/encode"
 )
 
 // A Summary is what is known of a trace without reading its events.
@@ -97,17 +97,17 @@ func (t *Trace) Close() error {
 // New opens size bytes of a binary trace. It reads only the chunks' headers and sites.
 func New(name string, data io.ReaderAt, size int64) (*Trace, error) {
 	t := &Trace{Name: name, data: data, sites: map[detector.Context]Site{}}
-	header, err := t.read(nil, 0, int(min(size, int64(traceenc.FileHeaderSize))))
+	header, err := t.read(nil, 0, int(min(size, int64(encode.FileHeaderSize))))
 	switch {
 	case err != nil:
 		return nil, err
-	case len(header) < traceenc.FileHeaderSize:
+	case len(header) < encode.FileHeaderSize:
 		return nil, fmt.Errorf("%s: the file ends within its header", name)
-	case string(header[:len(traceenc.Magic)]) != traceenc.Magic:
+	case string(header[:len(encode.Magic)]) != encode.Magic:
 		return nil, fmt.Errorf("%s: the header is damaged; was the file copied as text?", name)
 	}
-	if v := binary.LittleEndian.Uint32(header[len(traceenc.Magic):]); v != traceenc.Version {
-		return nil, fmt.Errorf("%s: the trace has format version %d, and this rptinstrument reads version %d", name, v, traceenc.Version)
+	if v := binary.LittleEndian.Uint32(header[len(encode.Magic):]); v != encode.Version {
+		return nil, fmt.Errorf("%s: the trace has format version %d, and this rptinstrument reads version %d", name, v, encode.Version)
 	}
 	t.CutShort = true
 	for at := int64(len(header)); at < size; {
@@ -136,28 +136,28 @@ func (t *Trace) read(buf []byte, at int64, n int) ([]byte, error) {
 // addChunk takes in the chunk at an offset, and returns the next one's.
 func (t *Trace) addChunk(at, size int64) (int64, error) {
 	t.CutShort = true
-	if size-at < traceenc.ChunkHeaderSize {
+	if size-at < encode.ChunkHeaderSize {
 		return size, nil
 	}
-	h, err := t.read(nil, at, traceenc.ChunkHeaderSize)
+	h, err := t.read(nil, at, encode.ChunkHeaderSize)
 	if err != nil {
 		return 0, err
 	}
 	field := func(at int) uint32 { return binary.LittleEndian.Uint32(h[at:]) }
 	siteBytes, blocks, bytes, events := field(8), field(12), field(16), field(20)
 	switch {
-	case [traceenc.ChunkHeaderSize]byte(h) == [traceenc.ChunkHeaderSize]byte{}:
+	case [encode.ChunkHeaderSize]byte(h) == [encode.ChunkHeaderSize]byte{}:
 		return size, nil // after a power cut, a file can end in zeros
-	case string(h[:len(traceenc.Magic)]) == traceenc.Magic:
+	case string(h[:len(encode.Magic)]) == encode.Magic:
 		return 0, t.damaged(at, errors.New("a second trace starts here; give each process a file of its own"))
-	case string(h[:4]) != traceenc.ChunkMagic || field(44) != traceenc.Checksum(h[:44]):
+	case string(h[:4]) != encode.ChunkMagic || field(44) != encode.Checksum(h[:44]):
 		return 0, t.damaged(at, errors.New("not a chunk's header"))
-	case siteBytes > traceenc.MaxSiteBytes || blocks > traceenc.MaxBlocks || bytes > traceenc.MaxBlockBytes || events > bytes:
+	case siteBytes > encode.MaxSiteBytes || blocks > encode.MaxBlocks || bytes > encode.MaxBlockBytes || events > bytes:
 		return 0, t.damaged(at, fmt.Errorf("a chunk cannot hold %d bytes of sites and %d events in %d blocks of %d bytes", siteBytes, events, blocks, bytes))
 	}
 	t.Threads, t.Locks = max(t.Threads, uint64(field(28))), max(t.Locks, uint64(field(32)))
 
-	at += traceenc.ChunkHeaderSize
+	at += encode.ChunkHeaderSize
 	c := chunk{table: at + int64(siteBytes), first: t.Events, blocks: int(blocks), bytes: int(bytes), events: int(events)}
 	if c.body() > size {
 		return size, nil
@@ -174,14 +174,14 @@ func (t *Trace) addChunk(at, size int64) (int64, error) {
 	}
 	t.Events += uint64(events)
 	t.Windows += uint64(field(24))
-	if field(4)&traceenc.Finished != 0 {
+	if field(4)&encode.Finished != 0 {
 		t.CutShort, t.RunEvents = false, binary.LittleEndian.Uint64(h[36:])
 	}
 	return end, nil
 }
 
 // body returns the offset of the chunk's first block.
-func (c chunk) body() int64 { return c.table + int64(c.blocks*traceenc.BlockEntrySize) }
+func (c chunk) body() int64 { return c.table + int64(c.blocks*encode.BlockEntrySize) }
 
 // addCutChunk counts the whole records of a chunk that the file's end cuts.
 func (t *Trace) addCutChunk(c chunk, size int64) error {
@@ -230,7 +230,7 @@ func (t *Trace) addSites(at int64, n int) error {
 		if s.err != nil {
 			return t.damaged(start, fmt.Errorf("in a site: %w", s.err))
 		}
-		if id >= traceenc.MaxSites {
+		if id >= encode.MaxSites {
 			return t.damaged(start, fmt.Errorf("site number %d is too large", id))
 		}
 		t.sites[detector.Context(id)] = site

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/traceenc"
+	"github.com/rpt/rpt/internal/linked/encode"
 )
 
 // readAll returns a trace's events, and for each index that starts a window its index in the run.
@@ -126,7 +126,7 @@ func TestSeekingReadsLittle(t *testing.T) {
 func TestEveryCutIsReadable(t *testing.T) {
 	data, want, _ := randomTrace(3, 200, 40)
 	var before int
-	for size := traceenc.FileHeaderSize; size < len(data); size++ {
+	for size := encode.FileHeaderSize; size < len(data); size++ {
 		trace, got, windows := mustRead(t, data[:size])
 		// One more byte completes one record at most, so nothing before the cut is lost.
 		if n := len(got); !trace.CutShort || !slices.Equal(got, want[:n]) || n < before || n > before+1 || trace.Windows != uint64(len(windows)) {
@@ -185,7 +185,7 @@ func TestHugeRangesAreRecordedSafely(t *testing.T) {
 	w.Event(detector.Event{Addr: 64, Size: 1})
 	w.Flush()
 	_, got, windows := mustRead(t, append(out.Bytes(), make([]byte, 4096)...))
-	if want := []detector.Event{{Addr: 64, Size: traceenc.MaxSize}, {Addr: 64, Size: 1}}; !slices.Equal(got, want) || windows[1] != 1 {
+	if want := []detector.Event{{Addr: 64, Size: encode.MaxSize}, {Addr: 64, Size: 1}}; !slices.Equal(got, want) || windows[1] != 1 {
 		t.Errorf("events %v and windows %v", got, windows)
 	}
 }
@@ -193,12 +193,12 @@ func TestHugeRangesAreRecordedSafely(t *testing.T) {
 // forged returns a trace of one chunk with one block, whatever they hold.
 func forged(sites string, events int, block string) []byte {
 	le := binary.LittleEndian
-	header := []byte(traceenc.ChunkMagic)
+	header := []byte(encode.ChunkMagic)
 	for _, field := range []int{0, len(sites), 1, len(block), events, 0, 1, 0, 0, 0} {
 		header = le.AppendUint32(header, uint32(field))
 	}
 	entry := le.AppendUint64(le.AppendUint32(le.AppendUint32(nil, uint32(len(block))), uint32(events)), 0)
-	return slices.Concat([]byte(traceenc.Magic+"\x01\x00\x00\x00"), le.AppendUint32(header, traceenc.Checksum(header)), []byte(sites), entry, []byte(block))
+	return slices.Concat([]byte(encode.Magic+"\x01\x00\x00\x00"), le.AppendUint32(header, encode.Checksum(header)), []byte(sites), entry, []byte(block))
 }
 
 func TestDamageIsNamed(t *testing.T) {

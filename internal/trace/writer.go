@@ -4,14 +4,14 @@ import (
 	"io"
 
 	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/traceenc"
+	"github.com/rpt/rpt/internal/linked/encode"
 )
 
 // A Writer writes a binary trace from an ordinary program. It keeps its first error for Close.
 type Writer struct {
 	out     io.Writer
 	err     error
-	encoder traceenc.Encoder
+	encoder encode.Encoder
 }
 
 // NewWriter returns a Writer to out.

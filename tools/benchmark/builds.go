@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/rpt/rpt/internal/launch"
+	"github.com/rpt/rpt/tools/internal/launch"
 )
 
 // builds times building a copy of the workloads: with an empty cache, and after an edit.

@@ -17,8 +17,8 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/rpt/rpt/internal/launch"
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
+	"github.com/rpt/rpt/tools/internal/launch"
 )
 
 var (
@@ -106,7 +106,7 @@ func (b *bench) summaryPath() string { return filepath.Join(b.dir, "summary") }
 type cost struct {
 	cpu, mebibytes float64
 	output         string
-	summary        record.Summary // the last one
+	summary        schema.Summary // the last one
 }
 
 func (b *bench) measure(s setting, program string, args ...string) cost {
@@ -118,7 +118,7 @@ func (b *bench) measure(s setting, program string, args ...string) cost {
 	c.mebibytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
 	if s.build == "rpt" {
 		lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile(b.summaryPath())))), "\n")
-		summary, ok := must(record.Decode([]byte(lines[len(lines)-1]))).(*record.Summary)
+		summary, ok := must(schema.Decode([]byte(lines[len(lines)-1]))).(*schema.Summary)
 		if !ok {
 			check(errors.New("the program wrote no summary"))
 		}

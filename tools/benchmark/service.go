@@ -12,7 +12,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/rpt/rpt/internal/launch"
+	"github.com/rpt/rpt/tools/internal/launch"
 )
 
 // A service is a running copy of the HTTP server in testprograms/load.

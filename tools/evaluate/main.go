@@ -1,6 +1,6 @@
 // Evaluate repeats the paper's experiments, and writes charts and tables. Run it from the repository's root:
 //
-//	go run ./internal/cmd/evaluate [-quick] [-programs=false] [-o DIR] [TRACE...]
+//	go run -C tools ./evaluate [-quick] [-programs=false] [-o DIR] [TRACE...]
 //
 // Each TRACE is measured along with those of the Go programs. See docs/evaluation.md.
 package main
@@ -12,11 +12,11 @@ import (
 	"os"
 	"os/signal"
 
-	"github.com/rpt/rpt/internal/evaluation"
+	"github.com/rpt/rpt/tools/internal/experiments"
 )
 
 func main() {
-	o := evaluation.Options{Log: os.Stderr}
+	o := experiments.Options{Log: os.Stderr}
 	flag.StringVar(&o.Out, "o", "docs/evaluation", "the `directory` for the charts and results.md")
 	flag.BoolVar(&o.Quick, "quick", false, "use small sizes, to check that the command works")
 	flag.BoolVar(&o.Programs, "programs", true, "build and record the Go programs in testprograms")
@@ -26,7 +26,7 @@ func main() {
 	// The first interrupt lets the temporary traces be removed; a second one kills.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	context.AfterFunc(ctx, stop)
-	if err := evaluation.Run(ctx, o); err != nil {
+	if err := experiments.Run(ctx, o); err != nil {
 		fmt.Fprintln(os.Stderr, "evaluate:", err)
 		os.Exit(1)
 	}

@@ -19,7 +19,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/rpt/rpt/internal/launch"
+	"github.com/rpt/rpt/tools/internal/launch"
 )
 
 var (

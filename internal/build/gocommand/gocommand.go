@@ -12,7 +12,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/rpt/rpt/internal/toolexec"
+	"github.com/rpt/rpt/internal/build/toolexec"
 )
 
 // toolexecFlag returns the go command's flag that runs program with the settings.

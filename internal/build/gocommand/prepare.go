@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/rpt/rpt/internal/toolexec"
+	"github.com/rpt/rpt/internal/build/toolexec"
 )
 
 // Load loads the packages that args name, under the go command's flags among them.

@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/rpt/rpt/internal/toolexec"
+	"github.com/rpt/rpt/internal/build/toolexec"
 )
 
 // "go run" turns every failure of the program into status 1. So it is told to hand the program to us, and we run it.

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/arch/x86/x86asm"
 
-	"github.com/rpt/rpt/internal/object"
+	"github.com/rpt/rpt/internal/build/object"
 )
 
 // An instruction is one of the old code, a copy of one, or a jump that the new order needs.

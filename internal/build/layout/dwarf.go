@@ -3,7 +3,7 @@ package layout
 import (
 	"slices"
 
-	"github.com/rpt/rpt/internal/object"
+	"github.com/rpt/rpt/internal/build/object"
 )
 
 // updateEntry updates the function's DWARF 5 entry, and the lists of pcs that it refers to.

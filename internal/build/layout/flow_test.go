@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rpt/rpt/internal/object"
+	"github.com/rpt/rpt/internal/build/object"
 )
 
 const prelude = `package p

@@ -22,7 +22,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/rpt/rpt/internal/object"
+	"github.com/rpt/rpt/internal/build/object"
 )
 
 // gateName is the variable that every gate reads.

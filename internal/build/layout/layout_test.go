@@ -16,7 +16,7 @@ import (
 
 	"golang.org/x/arch/x86/x86asm"
 
-	"github.com/rpt/rpt/internal/object"
+	"github.com/rpt/rpt/internal/build/object"
 )
 
 // compiled returns the archive of a standard package, for a level of amd64.

@@ -3,7 +3,7 @@ package layout
 import (
 	"encoding/binary"
 
-	"github.com/rpt/rpt/internal/object"
+	"github.com/rpt/rpt/internal/build/object"
 )
 
 // A run is a value that holds from an offset up to the next run's.

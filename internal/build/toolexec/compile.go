@@ -15,7 +15,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/rpt/rpt/internal/rewriter"
+	"github.com/rpt/rpt/internal/build/typecheck"
 	"github.com/rpt/rpt/rewrite"
 	"github.com/rpt/rpt/rewrite/inject"
 )
@@ -39,7 +39,7 @@ func compile(s Settings, c *call) error {
 	}
 	importPath, _, _ := strings.Cut(os.Getenv("TOOLEXEC_IMPORTPATH"), " ")
 	_, goarch := target()
-	request := &rewriter.Request{
+	request := &typecheck.Request{
 		Path: path, Language: c.value("lang"), GOARCH: goarch, Standard: c.has("std"), Archives: config.archives, Aliases: config.aliases,
 		Config: rewrite.Config{CounterPrefix: prefix},
 	}
@@ -73,7 +73,7 @@ func sourceDir(files []string) string {
 
 // compileRewritten compiles the instrumented package. If the compiler refuses what is valid as
 // it was written, it leaves the functions at fault unwatched, and failing that, all of them.
-func compileRewritten(c *call, config *importConfig, request *rewriter.Request) error {
+func compileRewritten(c *call, config *importConfig, request *typecheck.Request) error {
 	// For faulty source, the compiler says it best.
 	checkOriginal := sync.OnceValue(func() error {
 		out, err := c.output()

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/rpt/rpt/internal/object"
+	"github.com/rpt/rpt/internal/build/object"
 	"github.com/rpt/rpt/rewrite"
 	"github.com/rpt/rpt/rewrite/inject"
 )

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"regexp"
 
-	"github.com/rpt/rpt/internal/layout"
-	"github.com/rpt/rpt/internal/object"
+	"github.com/rpt/rpt/internal/build/layout"
+	"github.com/rpt/rpt/internal/build/object"
 )
 
 // improveLayout moves hooks out of line in the archive that a call made. A build for a debugger, with -N, is left alone.

@@ -13,13 +13,13 @@ import (
 	"strings"
 
 	"github.com/rpt/rpt"
-	"github.com/rpt/rpt/internal/rewriter"
+	"github.com/rpt/rpt/internal/build/typecheck"
 )
 
 // answer rewrites a package: in this process, unless the build's Go is newer than the one that built us.
-func answer(c *call, request *rewriter.Request) (*rewriter.Response, error) {
+func answer(c *call, request *typecheck.Request) (*typecheck.Response, error) {
 	if version.Compare(version.Lang(c.value("goversion")), version.Lang(strings.Fields(runtime.Version())[0])) <= 0 {
-		return rewriter.Do(request)
+		return typecheck.Do(request)
 	}
 	server, err := buildServer(c)
 	if err != nil {
@@ -33,7 +33,7 @@ func answer(c *call, request *rewriter.Request) (*rewriter.Response, error) {
 	if cmd.Stdin, cmd.Stdout, cmd.Stderr = &in, &out, &problem; cmd.Run() != nil {
 		return nil, errors.New(strings.TrimSpace(problem.String()))
 	}
-	response := new(rewriter.Response)
+	response := new(typecheck.Response)
 	return response, gob.NewDecoder(&out).Decode(response)
 }
 
@@ -47,7 +47,7 @@ func buildServer(c *call) (string, error) {
 		}
 		server := filepath.Join(dir, "server")
 		goCommand := filepath.Join(c.goroot(), "bin/go")
-		cmd := exec.Command(goCommand, "build", "-toolexec=", "-trimpath", "-buildvcs=false", "-o", server, "./internal/rewriter/serve")
+		cmd := exec.Command(goCommand, "build", "-toolexec=", "-trimpath", "-buildvcs=false", "-o", server, "./internal/build/typecheck/serve")
 		cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOOS="+runtime.GOOS, "GOARCH="+runtime.GOARCH,
 			"GOFLAGS=-mod=mod", "GO111MODULE=on", "GOWORK=off", "GOTOOLCHAIN=local", "CGO_ENABLED=0")
 		if out, err := cmd.CombinedOutput(); err != nil {

@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rpt/rpt/internal/options"
+	"github.com/rpt/rpt/internal/linked/options"
 )
 
 // Settings are our own build flags.

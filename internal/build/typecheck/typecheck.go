@@ -1,8 +1,8 @@
-// Package rewriter type-checks and rewrites one package of a build.
+// Package typecheck type-checks and rewrites one package of a build.
 //
 // It needs only the standard library, so that it can also be built on the spot by
 // a Go that is newer than the tool's, whose language the tool's type checker lacks.
-package rewriter
+package typecheck
 
 import (
 	"errors"

@@ -1,4 +1,4 @@
-package traceenc
+package encode
 
 import (
 	"go/build"

@@ -1,8 +1,8 @@
-// Package traceenc encodes trace files, whose format docs/traces.md describes.
+// Package encode encodes trace files, whose format docs/traces.md describes.
 //
 // It is linked into Go's runtime and runs on a thread that the scheduler does not know.
 // So it imports nothing, never allocates, and stores no pointer outside the stack.
-package traceenc
+package encode
 
 // A file is Magic, Version, and chunks. A chunk is a header, sites, a table of blocks, and the blocks.
 const (

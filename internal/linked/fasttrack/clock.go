@@ -1,12 +1,15 @@
-package detector
+package fasttrack
 
-import "github.com/rpt/rpt/internal/offheap"
+import "github.com/rpt/rpt/internal/linked/offheap"
 
 // An epoch is a stretch of one thread's run with no release in it.
 //
 // Epochs are numbered from one sequence, which threads draw on in blocks. So the
 // number alone tells whose epoch it is, and also serves as that thread's time.
 type epoch = uint32
+
+// An Epoch is an epoch, outside this package.
+type Epoch = epoch
 
 // A clock holds, for each slot, the last epoch that is known to have happened.
 type clock = offheap.Array[epoch]

@@ -1,11 +1,9 @@
-// Package detector finds data races in a stream of events.
+// Package fasttrack finds data races in a stream of events.
 //
-// It does no I/O and has no globals. [FastTrack] and [Schedule] are also linked
-// into instrumented programs, so they never allocate from Go's heap and never
-// store a pointer after Init; see package offheap.
-//
-// The package serves rptinstrument and is not a stable API.
-package detector
+// It does no I/O and has no globals. It never allocates from Go's heap and never
+// stores a pointer after Init; see package offheap. Package detector releases
+// [FastTrack] and the types in its methods, so their exported names stay.
+package fasttrack
 
 // A Thread names a goroutine, or a thread of a recorded trace.
 type Thread uint64

@@ -1,9 +1,9 @@
-package detector
+package fasttrack
 
 import (
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/offheap"
+	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
 const (

@@ -1,6 +1,6 @@
-package detector
+package fasttrack
 
-import "github.com/rpt/rpt/internal/offheap"
+import "github.com/rpt/rpt/internal/linked/offheap"
 
 // A stamp is a remembered access to some bytes of one word. From its low bits up:
 // a mask of the bytes, the kind, the context and the epoch. 0 is no access.
@@ -41,6 +41,17 @@ func (s stamp) makesRedundant(other stamp) bool {
 // maskOf returns the bytes of addr's word that lie in [addr, end).
 func maskOf(addr, end uint64) stamp {
 	return (1<<min(end-addr, wordSize) - 1) << (addr % wordSize) & maskBits
+}
+
+// MaskOf is maskOf, for other engines.
+func MaskOf(addr, end uint64) uint8 { return uint8(maskOf(addr, end)) }
+
+// FirstByte returns the address of the first byte that mask selects in addr's word.
+func FirstByte(addr uint64, mask uint8) uint64 {
+	for addr -= addr % wordSize; mask&1 == 0; mask >>= 1 {
+		addr++
+	}
+	return addr
 }
 
 // A cell shadows one word. Two stamps, such as a write and a read, are nearly always enough.
@@ -259,10 +270,7 @@ func (f *FastTrack) forget(c *cell, mask stamp) {
 }
 
 func (f *FastTrack) report(addr uint64, shared, current, previous stamp) {
-	for addr -= addr % wordSize; shared&1 == 0; shared >>= 1 {
-		addr++
-	}
-	f.reporter.Report(Race{addr, f.access(current), f.access(previous)})
+	f.reporter.Report(Race{FirstByte(addr, uint8(shared)), f.access(current), f.access(previous)})
 }
 
 func (f *FastTrack) access(s stamp) Access {

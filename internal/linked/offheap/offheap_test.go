@@ -4,11 +4,12 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"unsafe"
 )
 
 func TestTableAgreesWithMap(t *testing.T) {
 	var arena Arena
-	arena.Init(Heap{})
+	arena.Init(testHeap{})
 	var table Table
 	want := map[uint64]uintptr{}
 	random := rand.New(rand.NewPCG(1, 1))
@@ -29,7 +30,7 @@ func TestTableAgreesWithMap(t *testing.T) {
 
 func TestArrayGrowsWithZeros(t *testing.T) {
 	var arena Arena
-	arena.Init(Heap{})
+	arena.Init(testHeap{})
 	var a Array[uint32]
 	for i := range uint32(100_000) {
 		a.Append(&arena, i+1)
@@ -42,7 +43,7 @@ func TestArrayGrowsWithZeros(t *testing.T) {
 }
 
 func TestResetReturnsMemoryAndZeroesWhatItKeeps(t *testing.T) {
-	heap := Heap{}
+	heap := testHeap{}
 	var arena Arena
 	arena.Init(heap)
 	for range 2 {
@@ -59,3 +60,14 @@ func TestResetReturnsMemoryAndZeroesWhatItKeeps(t *testing.T) {
 		}
 	}
 }
+
+// testHeap is a source of memory for tests.
+type testHeap map[uintptr][]uint64
+
+func (h testHeap) Map(size uintptr) uintptr {
+	words := make([]uint64, (size+7)/8)
+	h[uintptr(unsafe.Pointer(&words[0]))] = words
+	return uintptr(unsafe.Pointer(&words[0]))
+}
+
+func (h testHeap) Unmap(addr, _ uintptr) { delete(h, addr) }

@@ -1,4 +1,4 @@
-package emit
+package printer
 
 // A Frame is one call on a stack.
 type Frame struct {

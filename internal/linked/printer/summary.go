@@ -1,4 +1,4 @@
-package emit
+package printer
 
 // A Counter is one of the numbers in a summary.
 type Counter int

@@ -1,4 +1,4 @@
-package detector
+package schedule
 
 // Code that is linked into Go's runtime cannot import package math.
 

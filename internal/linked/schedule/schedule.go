@@ -1,4 +1,7 @@
-package detector
+// Package schedule says which events of a run lie in a window.
+//
+// Package detector releases [Params] and [Schedule], so their exported names stay.
+package schedule
 
 // Never is an index that no run reaches.
 const Never = 1 << 62
@@ -45,7 +48,7 @@ func (p *Params) Achieved(m, sampled uint64, followed bool) float64 {
 // that overlap merge.
 type Schedule struct {
 	params Params
-	random uint64
+	random Random
 	starts float64 // r
 	end    uint64  // of the open window; 0 if none is open
 
@@ -58,7 +61,7 @@ type Schedule struct {
 
 // Init starts the schedule at index 0, with m as it is known then.
 func (s *Schedule) Init(p Params, m uint64) {
-	*s = Schedule{params: p, random: p.Seed, starts: float64(p.Starts()), exact: Never}
+	*s = Schedule{params: p, random: Random(p.Seed), starts: float64(p.Starts()), exact: Never}
 	k := p.Length(m)
 	s.online = s.drawOnline(0, k)
 	switch {
@@ -134,8 +137,8 @@ func (s *Schedule) drawOnline(index, k uint64) uint64 {
 		if p == 1 {
 			return index
 		}
-		index += uint64(min(logOf(s.uniform())/logOfOnePlus(-p), Never))
-		if s.uniform()*p <= s.chance(index, k) {
+		index += uint64(min(logOf(s.random.Uniform())/logOfOnePlus(-p), Never))
+		if s.random.Uniform()*p <= s.chance(index, k) {
 			return min(index, Never)
 		}
 	}
@@ -148,18 +151,8 @@ func (s *Schedule) drawExact(k uint64) {
 		s.exact = Never
 		return
 	}
-	s.position = 1 - (1-s.position)*expOf(logOf(s.uniform())/float64(s.remaining))
+	s.position = 1 - (1-s.position)*expOf(logOf(s.random.Uniform())/float64(s.remaining))
 	s.remaining--
 	last := s.params.Events - min(k, s.params.Events)
 	s.exact = min(uint64(s.position*float64(last+1)), last)
-}
-
-// uniform returns a number in (0, 1], from the SplitMix64 generator.
-func (s *Schedule) uniform() float64 {
-	s.random += 0x9e3779b97f4a7c15
-	x := s.random
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	x ^= x >> 31
-	return float64(x>>11+1) / (1 << 53)
 }

@@ -1,4 +1,4 @@
-package detector
+package schedule
 
 import (
 	"math"

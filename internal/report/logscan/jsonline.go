@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"regexp"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 // recordStart begins every record as the runtime writes it. Inside a JSON string its quotes would be
@@ -45,9 +45,9 @@ func (p *pass) readObject(text []byte, at Position) error {
 		}
 		return nil
 	}
-	rec, err := record.Decode(object)
+	rec, err := schema.Decode(object)
 	switch {
-	case errors.Is(err, record.ErrVersion):
+	case errors.Is(err, schema.ErrVersion):
 		return fmt.Errorf("%s: %w", at, err)
 	case err != nil:
 		p.skip(&p.Stats.Malformed, at, "the record is malformed: "+err.Error())

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 var (
@@ -20,9 +20,9 @@ var (
 // A layout parses the lines of one text report. It relies on neither indentation nor blank lines, which
 // journald drops, and passes over lines that it does not know, which other goroutines may have logged.
 type layout struct {
-	race     record.Race
-	accesses [2]record.Access
-	stack    *[]record.Frame // where the next frame goes
+	race     schema.Race
+	accesses [2]schema.Access
+	stack    *[]schema.Frame // where the next frame goes
 	function string          // of the frame whose place comes next
 	size     int             // bytes kept
 
@@ -33,7 +33,7 @@ func (l *layout) add(text string) {
 	if m := framePlace.FindStringSubmatch(text); m != nil {
 		if l.function != "" && l.stack != nil {
 			number, _ := strconv.Atoi(m[2] + m[4])
-			frame := record.Frame{Function: l.function, File: m[1] + m[3], Line: number, Std: isStd(l.function)}
+			frame := schema.Frame{Function: l.function, File: m[1] + m[3], Line: number, Std: isStd(l.function)}
 			*l.stack = append(*l.stack, frame)
 			l.size += len(l.function) + len(text)
 		}
@@ -55,7 +55,7 @@ func (l *layout) addHeading(text string) {
 		if m[1] != "" {
 			a = &l.accesses[1]
 		}
-		*a = record.Access{Kind: record.Kind(strings.ToLower(m[3])), Atomic: m[2] != "", Goroutine: record.MainGoroutine}
+		*a = schema.Access{Kind: schema.Kind(strings.ToLower(m[3])), Atomic: m[2] != "", Goroutine: schema.MainGoroutine}
 		if m[4] != "" {
 			a.Goroutine, _ = strconv.ParseUint(m[4], 10, 64)
 		}
@@ -88,15 +88,15 @@ func (l *layout) setExpressions(text string) {
 
 func (l *layout) complete() bool { return l.accesses[0].Kind != "" && l.accesses[1].Kind != "" }
 
-func (l *layout) finish() *record.Race {
+func (l *layout) finish() *schema.Race {
 	race := l.race
 	race.Accesses = slices.Clone(l.accesses[:])
-	race.Layout = record.GoText
+	race.Layout = schema.GoText
 	if l.hasExpression || l.hasFingerprint {
-		race.Layout = record.Text
+		race.Layout = schema.Text
 	}
 	if !l.hasFingerprint {
-		race.Fingerprint = record.FingerprintOf(l.accesses[0], l.accesses[1])
+		race.Fingerprint = schema.FingerprintOf(l.accesses[0], l.accesses[1])
 	}
 	return &race
 }

@@ -17,7 +17,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 const (
@@ -60,7 +60,7 @@ func (s Stats) Skipped() int { return s.CutOff + s.TooLong + s.Malformed }
 // A Scanner reads logs and passes on their records.
 type Scanner struct {
 	// Found receives each record, with the line where it starts.
-	Found func(record.Record, Position)
+	Found func(schema.Record, Position)
 	Stats Stats
 
 	visited map[string]bool // real paths, so that a file named twice is read once
@@ -135,7 +135,7 @@ func (p *pass) finish() error {
 	return nil
 }
 
-func (s *Scanner) found(r record.Record, at Position) {
+func (s *Scanner) found(r schema.Record, at Position) {
 	s.Stats.Records++
 	s.Found(r, at)
 }

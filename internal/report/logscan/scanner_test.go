@@ -16,15 +16,15 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 const raceLine = `{"version":1,"type":"race","host":"web-1","fingerprint":"00000000000000ff",` +
 	`"accesses":[{"kind":"write","expression":"s.hits"},{"kind":"read"}]}` + "\n"
 
-func scan(t *testing.T, log string) (races []*record.Race, stats Stats) {
+func scan(t *testing.T, log string) (races []*schema.Race, stats Stats) {
 	t.Helper()
-	s := Scanner{Found: func(r record.Record, _ Position) { races = append(races, r.(*record.Race)) }}
+	s := Scanner{Found: func(r schema.Record, _ Position) { races = append(races, r.(*schema.Race)) }}
 	if err := s.Scan("log", strings.NewReader(log)); err != nil {
 		t.Fatal(err)
 	}
@@ -177,7 +177,7 @@ func TestUnreadableInput(t *testing.T) {
 		zipped[:len(zipped)-8] + "00000000":           "invalid checksum",
 		"\n" + strings.Replace(raceLine, "1", "2", 1): "log:2: unknown record version 2",
 	} {
-		s := Scanner{Found: func(record.Record, Position) {}}
+		s := Scanner{Found: func(schema.Record, Position) {}}
 		if err := s.Scan("log", strings.NewReader(log)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want %q", err, want)
 		}
@@ -198,7 +198,7 @@ func TestFolder(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	s := Scanner{Found: func(record.Record, Position) {}}
+	s := Scanner{Found: func(schema.Record, Position) {}}
 	if err := s.ScanPath(dir); err != nil || s.Stats.Files != 2 || s.Stats.Records != 2 {
 		t.Errorf("got %+v, %v; want 2 records in 2 files", s.Stats, err)
 	}

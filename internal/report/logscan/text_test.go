@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 const ourText = `==================
@@ -29,22 +29,22 @@ Accessed: s.hits
 
 func TestGoReport(t *testing.T) {
 	races, _ := scan(t, sample("go-run-race.txt"))
-	assign := record.Frame{Function: "runtime.mapassign_faststr", File: "/usr/local/go/src/internal/runtime/maps/runtime_faststr.go", Line: 263, Std: true}
-	own := func(function string, line int) record.Frame {
-		return record.Frame{Function: function, File: "/src/shop/main.go", Line: line}
+	assign := schema.Frame{Function: "runtime.mapassign_faststr", File: "/usr/local/go/src/internal/runtime/maps/runtime_faststr.go", Line: 263, Std: true}
+	own := func(function string, line int) schema.Frame {
+		return schema.Frame{Function: function, File: "/src/shop/main.go", Line: line}
 	}
-	want := []record.Access{
+	want := []schema.Access{
 		{
-			Kind: record.Write, Goroutine: 7,
-			Stack:   []record.Frame{assign, own("main.(*stats).add", 17), own("main.main.func1", 26)},
-			Created: []record.Frame{{Function: "sync.(*WaitGroup).Go", File: "/usr/local/go/src/sync/waitgroup.go", Line: 238, Std: true}},
+			Kind: schema.Write, Goroutine: 7,
+			Stack:   []schema.Frame{assign, own("main.(*stats).add", 17), own("main.main.func1", 26)},
+			Created: []schema.Frame{{Function: "sync.(*WaitGroup).Go", File: "/usr/local/go/src/sync/waitgroup.go", Line: 238, Std: true}},
 		},
-		{Kind: record.Write, Goroutine: record.MainGoroutine, Stack: []record.Frame{assign, own("main.main", 29)}},
+		{Kind: schema.Write, Goroutine: schema.MainGoroutine, Stack: []schema.Frame{assign, own("main.main", 29)}},
 	}
 	if len(races) != 3 {
 		t.Fatalf("got %d races, want 3", len(races))
 	}
-	if got := races[1]; !reflect.DeepEqual(got.Accesses, want) || got.Layout != record.GoText {
+	if got := races[1]; !reflect.DeepEqual(got.Accesses, want) || got.Layout != schema.GoText {
 		t.Errorf("got %+v\nwant %+v", got, want)
 	}
 }
@@ -54,7 +54,7 @@ func TestGoTestJSON(t *testing.T) {
 	if len(races) != 3 || stats.Skipped() > 0 {
 		t.Fatalf("got %d races and skipped %v, want 3 and none", len(races), stats.Examples)
 	}
-	want := record.Frame{Function: "shop.(*stats).add", File: "shop/main.go", Line: 16}
+	want := schema.Frame{Function: "shop.(*stats).add", File: "shop/main.go", Line: 16}
 	if got := races[0].Accesses[0].Stack[0]; got != want || races[0].Time.IsZero() {
 		t.Errorf("got %+v at %v, want %+v and a time", got, races[0].Time, want)
 	}
@@ -63,7 +63,7 @@ func TestGoTestJSON(t *testing.T) {
 func TestOurReport(t *testing.T) {
 	for _, c := range []struct {
 		ending, later, earlier string
-		printed                record.Fingerprint
+		printed                schema.Fingerprint
 	}{
 		{"Accessed: s.hits", "s.hits", "s.hits", 0},
 		{"Accessed: f() and previously *p", "f()", "*p", 0},
@@ -78,9 +78,9 @@ func TestOurReport(t *testing.T) {
 		a, b := got.Accesses[0], got.Accesses[1]
 		want := c.printed
 		if want == 0 {
-			want = record.FingerprintOf(a, b)
+			want = schema.FingerprintOf(a, b)
 		}
-		if a.Expression != c.later || b.Expression != c.earlier || got.Fingerprint != want || got.Layout != record.Text ||
+		if a.Expression != c.later || b.Expression != c.earlier || got.Fingerprint != want || got.Layout != schema.Text ||
 			!a.Atomic || b.Stack[0].File != "C:/my shop/main.go" {
 			t.Errorf("%q: got %+v", c.ending, got)
 		}

@@ -8,12 +8,12 @@ import (
 	"os"
 	"regexp"
 
-	"github.com/rpt/rpt/internal/logscan"
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/logscan"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 // A Baseline is the set of races that are already known.
-type Baseline map[record.Fingerprint]bool
+type Baseline map[schema.Fingerprint]bool
 
 // savedStart tells a saved Report from a log, even with its fields sorted: a record has no such field,
 // and its own "races" is a number.
@@ -58,7 +58,7 @@ func (b Baseline) addSaved(r io.Reader) error {
 	var saved struct {
 		Version int `json:"version"`
 		Races   []struct {
-			Fingerprint record.Fingerprint `json:"fingerprint"`
+			Fingerprint schema.Fingerprint `json:"fingerprint"`
 		} `json:"races"`
 	}
 	if err := json.NewDecoder(r).Decode(&saved); err != nil {
@@ -73,11 +73,11 @@ func (b Baseline) addSaved(r io.Reader) error {
 	return nil
 }
 
-func (b Baseline) add(r record.Record, _ logscan.Position) {
+func (b Baseline) add(r schema.Record, _ logscan.Position) {
 	switch r := r.(type) {
-	case *record.Race:
+	case *schema.Race:
 		b[r.Fingerprint] = true
-	case *record.Summary:
+	case *schema.Summary:
 		for _, c := range r.Counts {
 			b[c.Fingerprint] = true
 		}

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/rpt/rpt/internal/logscan"
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/logscan"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 // A Merger collects records in bounded memory.
 type Merger struct {
 	baseline Baseline
-	groups   map[record.Fingerprint]*group
+	groups   map[schema.Fingerprint]*group
 	room     int // bytes left of maxBytes
 	unlisted Unlisted
 	sampling Sampling
@@ -49,21 +49,21 @@ type group struct {
 
 // New returns a Merger that compares races with baseline, which may be nil.
 func New(baseline Baseline) *Merger {
-	return &Merger{baseline: baseline, groups: map[record.Fingerprint]*group{}, room: maxBytes, seed: maphash.MakeSeed()}
+	return &Merger{baseline: baseline, groups: map[schema.Fingerprint]*group{}, room: maxBytes, seed: maphash.MakeSeed()}
 }
 
 // Add takes one record, found at the given place.
-func (m *Merger) Add(r record.Record, at logscan.Position) {
+func (m *Merger) Add(r schema.Record, at logscan.Position) {
 	switch r := r.(type) {
-	case *record.Race:
+	case *schema.Race:
 		m.addRace(r, at)
-	case *record.Summary:
+	case *schema.Summary:
 		m.addSummary(r, at)
 	}
 }
 
-func (m *Merger) addRace(r *record.Race, at logscan.Position) {
-	if r.Layout == record.JSON && !m.firstCopy(r.Process, r.Time, r.Fingerprint) {
+func (m *Merger) addRace(r *schema.Race, at logscan.Position) {
+	if r.Layout == schema.JSON && !m.firstCopy(r.Process, r.Time, r.Fingerprint) {
 		return
 	}
 	g := m.group(r.Fingerprint, at)
@@ -73,19 +73,19 @@ func (m *Merger) addRace(r *record.Race, at logscan.Position) {
 	g.seenAt(r.Time)
 	m.offerSample(g, r, at)
 	switch r.Layout {
-	case record.JSON:
+	case schema.JSON:
 		g.jsonRecords++
 		m.count(g, r.Process, func(l *ledger) uint64 { return l.addRecord(r.Time) })
-	case record.Text:
+	case schema.Text:
 		g.texts++
 		m.name(&g.textHosts, r.Host)
-	case record.GoText:
+	case schema.GoText:
 		g.Count++
 		m.name(&g.Hosts, r.Host)
 	}
 }
 
-func (m *Merger) addSummary(s *record.Summary, at logscan.Position) {
+func (m *Merger) addSummary(s *schema.Summary, at logscan.Position) {
 	type contents struct {
 		final           bool
 		events, sampled uint64
@@ -113,7 +113,7 @@ func (m *Merger) hash(parts ...any) uint64 {
 }
 
 // firstCopy notes a JSON record and its process, and reports whether the record is new.
-func (m *Merger) firstCopy(p record.Process, t time.Time, contents any) bool {
+func (m *Merger) firstCopy(p schema.Process, t time.Time, contents any) bool {
 	if m.members.put(m.hash(p), struct{}{}) {
 		m.sampling.Processes++
 	}
@@ -121,7 +121,7 @@ func (m *Merger) firstCopy(p record.Process, t time.Time, contents any) bool {
 }
 
 // group returns the group of a fingerprint, or nil if there is no room for another.
-func (m *Merger) group(f record.Fingerprint, at logscan.Position) *group {
+func (m *Merger) group(f schema.Fingerprint, at logscan.Position) *group {
 	if g := m.groups[f]; g != nil {
 		return g
 	}
@@ -146,7 +146,7 @@ func (m *Merger) reserve(bytes int) bool {
 }
 
 // count adds to g the occurrences that enter finds to be new in p's ledger.
-func (m *Merger) count(g *group, p record.Process, enter func(*ledger) uint64) {
+func (m *Merger) count(g *group, p schema.Process, enter func(*ledger) uint64) {
 	key := m.hash(p, g.Fingerprint)
 	l, _ := m.ledgers.get(key)
 	g.Count += enter(&l)
@@ -169,18 +169,18 @@ func (m *Merger) name(set *Names, name string) {
 }
 
 // offerSample keeps r's accesses if they are better: JSON, which marks its frames, over text, and then later.
-func (m *Merger) offerSample(g *group, r *record.Race, at logscan.Position) {
-	isJSON := r.Layout == record.JSON
+func (m *Merger) offerSample(g *group, r *schema.Race, at logscan.Position) {
+	isJSON := r.Layout == schema.JSON
 	better := g.Accesses == nil || isJSON && !g.sampleJSON || isJSON == g.sampleJSON && r.Time.After(g.sampleTime)
 	if better && m.reserve(sizeOf(r.Accesses)-sizeOf(g.Accesses)) {
 		g.Accesses, g.Origin, g.sampleTime, g.sampleJSON = r.Accesses, at, r.Time, isJSON
 	}
 }
 
-func sizeOf(accesses []record.Access) (bytes int) {
+func sizeOf(accesses []schema.Access) (bytes int) {
 	for _, a := range accesses {
 		bytes += len(a.Kind) + len(a.Expression)
-		for _, stack := range [][]record.Frame{a.Stack, a.Created} {
+		for _, stack := range [][]schema.Frame{a.Stack, a.Created} {
 			for _, f := range stack {
 				bytes += frameBytes + len(f.Function) + len(f.File)
 			}
@@ -231,11 +231,11 @@ func (g *group) finish() Race {
 		set.Names = append([]string{}, set.Names...)
 		slices.Sort(set.Names)
 	}
-	r.Accesses = append([]record.Access{}, r.Accesses...)
+	r.Accesses = append([]schema.Access{}, r.Accesses...)
 	for i := range r.Accesses {
-		for _, stack := range []*[]record.Frame{&r.Accesses[i].Stack, &r.Accesses[i].Created} {
+		for _, stack := range []*[]schema.Frame{&r.Accesses[i].Stack, &r.Accesses[i].Created} {
 			if *stack == nil {
-				*stack = []record.Frame{}
+				*stack = []schema.Frame{}
 			}
 		}
 	}

@@ -8,25 +8,25 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rpt/rpt/internal/logscan"
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/logscan"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 func minute(n int) time.Time { return time.Date(2026, 3, 1, 9, n, 0, 0, time.UTC) }
 
-func race(host string, at int) *record.Race {
-	return &record.Race{Process: record.Process{Host: host}, Time: minute(at), Fingerprint: 1, Accesses: make([]record.Access, 2)}
+func race(host string, at int) *schema.Race {
+	return &schema.Race{Process: schema.Process{Host: host}, Time: minute(at), Fingerprint: 1, Accesses: make([]schema.Access, 2)}
 }
 
-func summary(host string, at int, count uint64) *record.Summary {
-	return &record.Summary{Process: record.Process{Host: host}, Time: minute(at), Counts: []record.Count{{Fingerprint: 1, Count: count}}}
+func summary(host string, at int, count uint64) *schema.Summary {
+	return &schema.Summary{Process: schema.Process{Host: host}, Time: minute(at), Counts: []schema.Count{{Fingerprint: 1, Count: count}}}
 }
 
-func text(layout record.Layout) *record.Race {
-	return &record.Race{Fingerprint: 1, Accesses: make([]record.Access, 2), Layout: layout}
+func text(layout schema.Layout) *schema.Race {
+	return &schema.Race{Fingerprint: 1, Accesses: make([]schema.Access, 2), Layout: layout}
 }
 
-func merged(baseline Baseline, records ...record.Record) *Report {
+func merged(baseline Baseline, records ...schema.Record) *Report {
 	m := New(baseline)
 	for _, r := range records {
 		m.Add(r, logscan.Position{})
@@ -35,8 +35,8 @@ func merged(baseline Baseline, records ...record.Record) *Report {
 }
 
 func TestCount(t *testing.T) {
-	type log = []record.Record
-	ours, gos := text(record.Text), text(record.GoText)
+	type log = []schema.Record
+	ours, gos := text(schema.Text), text(schema.GoText)
 	for _, c := range []struct {
 		name string
 		log  log
@@ -67,14 +67,14 @@ func TestCount(t *testing.T) {
 func TestLatestSampleAndTimes(t *testing.T) {
 	latest := race("b", 7)
 	latest.Accesses[0].Expression = "latest"
-	got := merged(nil, text(record.Text), race("a", 3), latest, race("c", 1)).Races[0]
+	got := merged(nil, text(schema.Text), race("a", 3), latest, race("c", 1)).Races[0]
 	if got.Accesses[0].Expression != "latest" || got.FirstSeen != minute(1) || got.LastSeen != minute(7) {
 		t.Errorf("got %+v", got)
 	}
 }
 
 func TestHostsAreCountedPastTheNames(t *testing.T) {
-	var log []record.Record
+	var log []schema.Record
 	for i := range 4 * MaxNames {
 		r := race(fmt.Sprint("host-", i/2), 1)
 		r.PID = i
@@ -101,10 +101,10 @@ func TestNewRaceWithoutRoomStillFails(t *testing.T) {
 }
 
 func TestDroppedReportsAreNotClean(t *testing.T) {
-	if merged(nil, &record.Summary{}).Failed() {
+	if merged(nil, &schema.Summary{}).Failed() {
 		t.Error("a clean summary fails")
 	}
-	if !merged(nil, &record.Summary{Dropped: record.Dropped{ReportsRateLimited: 1}}).Failed() {
+	if !merged(nil, &schema.Summary{Dropped: schema.Dropped{ReportsRateLimited: 1}}).Failed() {
 		t.Error("a summary with dropped reports passes")
 	}
 }

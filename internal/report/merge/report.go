@@ -3,8 +3,8 @@ package merge
 import (
 	"time"
 
-	"github.com/rpt/rpt/internal/logscan"
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/logscan"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 // The version and type of a Report's JSON form. Adding a field does not change the version.
@@ -26,7 +26,7 @@ type Report struct {
 
 // A Race is everything known about one fingerprint.
 type Race struct {
-	Fingerprint record.Fingerprint `json:"fingerprint"`
+	Fingerprint schema.Fingerprint `json:"fingerprint"`
 	New         bool               `json:"new"` // not in the baseline, or there is no baseline
 	Count       uint64             `json:"count"`
 	FirstSeen   time.Time          `json:"first_seen,omitzero"`
@@ -36,7 +36,7 @@ type Race struct {
 	Programs    Names              `json:"programs"`
 	// Accesses come from the latest record, whose lines are the likeliest to match the source.
 	// There are none for a race that only summaries name.
-	Accesses []record.Access  `json:"accesses"`
+	Accesses []schema.Access  `json:"accesses"`
 	Origin   logscan.Position `json:"origin"` // of that record, or of the first such summary
 }
 
@@ -70,7 +70,7 @@ type Sampling struct {
 	WorstEpsilon  float64        `json:"worst_epsilon"`
 	WorstDelta    float64        `json:"worst_delta"`
 	Suppressed    uint64         `json:"suppressed"`
-	Dropped       record.Dropped `json:"dropped"`
+	Dropped       schema.Dropped `json:"dropped"`
 }
 
 // Failed reports whether the logs show a race that the baseline, if there is one, lacks.
@@ -82,7 +82,7 @@ func (r *Report) Failed() bool {
 	return len(r.Races) > 0 || r.Unlisted.New > 0 || dropped.ReportsTableFull > 0 || dropped.ReportsRateLimited > 0
 }
 
-func (s *Sampling) add(summary *record.Summary) {
+func (s *Sampling) add(summary *schema.Summary) {
 	s.Summaries++
 	if summary.Mode == "off" {
 		s.SummariesOff++

@@ -1,4 +1,4 @@
-package record
+package schema
 
 import (
 	"encoding/binary"

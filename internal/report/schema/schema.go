@@ -1,5 +1,5 @@
-// Package record holds what a process reports, as docs/report-format.md describes it, for readers of logs.
-package record
+// Package schema holds what a process reports, as docs/report-format.md describes it, for readers of logs.
+package schema
 
 import (
 	"encoding/json"

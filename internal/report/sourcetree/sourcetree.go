@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 // A Tree is a checkout. A nil Tree has no files.
@@ -50,7 +50,7 @@ func Open(dir string) (*Tree, error) {
 func (t *Tree) Close() error { return t.root.Close() }
 
 // Path returns where the tree has f's file: the longest tail of f.File that declares f's function.
-func (t *Tree) Path(f record.Frame) (string, bool) {
+func (t *Tree) Path(f schema.Frame) (string, bool) {
 	path := strings.ReplaceAll(f.File, `\`, "/")
 	// "@v" marks the module cache, whose files only look like the checkout's.
 	if t == nil || f.Std || !strings.HasSuffix(path, ".go") || strings.Contains(path, "@v") {
@@ -66,7 +66,7 @@ func (t *Tree) Path(f record.Frame) (string, bool) {
 
 // Excerpt returns f's line with up to margin lines on each side. It returns nothing if the line is no
 // longer in f's function, since the source has then changed since the build.
-func (t *Tree) Excerpt(f record.Frame, margin int) []Line {
+func (t *Tree) Excerpt(f schema.Frame, margin int) []Line {
 	path, ok := t.Path(f)
 	if !ok {
 		return nil
@@ -83,7 +83,7 @@ func (t *Tree) Excerpt(f record.Frame, margin int) []Line {
 }
 
 // ran reports whether f is a frame of fn or of a closure in it, as in "shop.(*T).add.func1".
-func (fn function) ran(f record.Frame) bool {
+func (fn function) ran(f schema.Frame) bool {
 	names := strings.FieldsFunc(f.Function, func(r rune) bool { return strings.ContainsRune(".[-", r) })
 	return len(names) > 1 && slices.Contains(names[1:], fn.name)
 }

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 func TestLookup(t *testing.T) {
@@ -44,7 +44,7 @@ func TestLookup(t *testing.T) {
 		{"cart.Add", filepath.Join(outside, "private.go"), 4, "", false},
 		{"cart.Add", "link.go", 4, "", false},
 	} {
-		frame := record.Frame{Function: c.function, File: c.file, Line: c.line}
+		frame := schema.Frame{Function: c.function, File: c.file, Line: c.line}
 		if path, _ := tree.Path(frame); path != c.path {
 			t.Errorf("Path(%v) = %q, want %q", frame, path, c.path)
 		}

@@ -1,4 +1,4 @@
-package render
+package view
 
 import (
 	"bufio"
@@ -7,9 +7,9 @@ import (
 	"io"
 	"strings"
 
-	"github.com/rpt/rpt/internal/merge"
-	"github.com/rpt/rpt/internal/record"
-	"github.com/rpt/rpt/internal/sourcetree"
+	"github.com/rpt/rpt/internal/report/merge"
+	"github.com/rpt/rpt/internal/report/schema"
+	"github.com/rpt/rpt/internal/report/sourcetree"
 )
 
 //go:embed page.html
@@ -20,7 +20,7 @@ const excerptMargin = 2
 
 // An excerpt is the source around one frame's line.
 type excerpt struct {
-	Frame record.Frame
+	Frame schema.Frame
 	Lines []sourcetree.Line
 }
 
@@ -38,7 +38,7 @@ func writeHTML(out io.Writer, r *merge.Report, source *sourcetree.Tree) error {
 		"number":     number[uint64],
 		"rank":       func(index int) int { return index + 1 },
 		"code":       func(line string) string { return Visible(strings.ReplaceAll(line, "\t", "    ")) },
-		"excerpt":    func(a record.Access) *excerpt { return firstExcerpt(a.Stack, source) },
+		"excerpt":    func(a schema.Access) *excerpt { return firstExcerpt(a.Stack, source) },
 		"noAccesses": func() string { return noAccesses },
 		"noStack":    func() string { return noStack },
 	}).Parse(page)
@@ -53,7 +53,7 @@ func writeHTML(out io.Writer, r *merge.Report, source *sourcetree.Tree) error {
 }
 
 // firstExcerpt returns the source of the innermost frame that has any.
-func firstExcerpt(stack []record.Frame, source *sourcetree.Tree) *excerpt {
+func firstExcerpt(stack []schema.Frame, source *sourcetree.Tree) *excerpt {
 	for _, f := range stack {
 		if lines := source.Excerpt(f, excerptMargin); lines != nil {
 			return &excerpt{f, lines}

@@ -1,13 +1,13 @@
-package render
+package view
 
 import (
 	"fmt"
 	"net/url"
 	"strings"
 
-	"github.com/rpt/rpt/internal/merge"
-	"github.com/rpt/rpt/internal/record"
-	"github.com/rpt/rpt/internal/sourcetree"
+	"github.com/rpt/rpt/internal/report/merge"
+	"github.com/rpt/rpt/internal/report/schema"
+	"github.com/rpt/rpt/internal/report/sourcetree"
 )
 
 // The part of SARIF 2.1.0 that we write. The libraries for it bring the whole schema and a validator.
@@ -137,7 +137,7 @@ func newResult(r merge.Race, source *sourcetree.Tree) sarifResult {
 
 // alertFrame picks the one place that a result must have. Code scanning can only annotate the checkout,
 // so a frame in it beats one nearer to the access.
-func alertFrame(r merge.Race, source *sourcetree.Tree) record.Frame {
+func alertFrame(r merge.Race, source *sourcetree.Tree) schema.Frame {
 	for _, a := range r.Accesses {
 		for _, f := range a.Stack {
 			if _, ok := source.Path(f); ok {
@@ -145,7 +145,7 @@ func alertFrame(r merge.Race, source *sourcetree.Tree) record.Frame {
 			}
 		}
 	}
-	best := record.Frame{File: r.Origin.File, Line: r.Origin.Line, Std: true}
+	best := schema.Frame{File: r.Origin.File, Line: r.Origin.Line, Std: true}
 	for i := len(r.Accesses) - 1; i >= 0; i-- {
 		if site, ok := r.Accesses[i].Site(); ok && (best.Std || !site.Std) {
 			best = site
@@ -154,7 +154,7 @@ func alertFrame(r merge.Race, source *sourcetree.Tree) record.Frame {
 	return best
 }
 
-func newStack(frames []record.Frame, source *sourcetree.Tree, label string) sarifStack {
+func newStack(frames []schema.Frame, source *sourcetree.Tree, label string) sarifStack {
 	stack := sarifStack{Message: plainMessage(label)}
 	for _, f := range frames {
 		stack.Frames = append(stack.Frames, sarifFrame{newLocation(f, source, Visible(f.Function))})
@@ -162,7 +162,7 @@ func newStack(frames []record.Frame, source *sourcetree.Tree, label string) sari
 	return stack
 }
 
-func newLocation(f record.Frame, source *sourcetree.Tree, label string) sarifLocation {
+func newLocation(f schema.Frame, source *sourcetree.Tree, label string) sarifLocation {
 	path, ok := source.Path(f)
 	if !ok {
 		path = strings.ReplaceAll(f.File, `\`, "/")

@@ -1,12 +1,12 @@
-package render
+package view
 
 import (
 	"bufio"
 	"fmt"
 	"io"
 
-	"github.com/rpt/rpt/internal/merge"
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/merge"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 // A style is a parameter of the terminal's SGR sequence.
@@ -78,7 +78,7 @@ func (w textWriter) facts(facts []fact) {
 	}
 }
 
-func (w textWriter) stack(frames []record.Frame) {
+func (w textWriter) stack(frames []schema.Frame) {
 	for _, f := range frames {
 		text := Visible(f.Function) + "  " + place(f)
 		if f.Std {

@@ -1,16 +1,16 @@
-// Package render writes a merged report as text, JSON, SARIF or HTML.
+// Package view writes a merged report as text, JSON, SARIF or HTML.
 //
 // Every string in a report comes from a log, and a log can hold anything: each format keeps such strings
 // from being taken for control sequences, links or markup.
-package render
+package view
 
 import (
 	"encoding/json"
 	"errors"
 	"io"
 
-	"github.com/rpt/rpt/internal/merge"
-	"github.com/rpt/rpt/internal/sourcetree"
+	"github.com/rpt/rpt/internal/report/merge"
+	"github.com/rpt/rpt/internal/report/sourcetree"
 )
 
 // A Format is a kind of output. It is a flag.Value.

@@ -1,14 +1,14 @@
-package render
+package view
 
 import (
 	"encoding/json"
 	"strings"
 	"testing"
 
-	"github.com/rpt/rpt/internal/logscan"
-	"github.com/rpt/rpt/internal/merge"
-	"github.com/rpt/rpt/internal/record"
-	"github.com/rpt/rpt/internal/sourcetree"
+	"github.com/rpt/rpt/internal/report/logscan"
+	"github.com/rpt/rpt/internal/report/merge"
+	"github.com/rpt/rpt/internal/report/schema"
+	"github.com/rpt/rpt/internal/report/sourcetree"
 )
 
 const hitsRace = 0xe237bfd0292fbf75
@@ -116,12 +116,12 @@ func TestSARIFPlaceOutsideTheCheckout(t *testing.T) {
 
 func TestLogTextStaysText(t *testing.T) {
 	const s = "<script>\x1b[2J\u009b\u202e\r[a](b){0}"
-	frames := []record.Frame{{Function: s, File: s}}
-	access := record.Access{Kind: s, Expression: s, Stack: frames, Created: frames}
+	frames := []schema.Frame{{Function: s, File: s}}
+	access := schema.Access{Kind: s, Expression: s, Stack: frames, Created: frames}
 	names := merge.Names{Count: 1, Names: []string{s}}
 	at := logscan.Position{File: s}
 	r := &merge.Report{
-		Races: []merge.Race{{Hosts: names, Builds: names, Programs: names, Origin: at, Accesses: []record.Access{access, access}}},
+		Races: []merge.Race{{Hosts: names, Builds: names, Programs: names, Origin: at, Accesses: []schema.Access{access, access}}},
 		Input: logscan.Stats{CutOff: 1, Examples: []logscan.Skip{{Position: at, Reason: s}}},
 	}
 	for format, c := range map[Format]struct {

@@ -1,4 +1,4 @@
-package render
+package view
 
 import (
 	"fmt"
@@ -8,9 +8,9 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/rpt/rpt/internal/logscan"
-	"github.com/rpt/rpt/internal/merge"
-	"github.com/rpt/rpt/internal/record"
+	"github.com/rpt/rpt/internal/report/logscan"
+	"github.com/rpt/rpt/internal/report/merge"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
 // Visible spells out the characters of s that would act on a terminal or reorder text, as Go escapes.
@@ -93,9 +93,9 @@ const (
 )
 
 // action describes the i'th access of a race, as in "Previous write of s.hits by goroutine 8".
-func action(i int, a record.Access) string {
+func action(i int, a schema.Access) string {
 	text := "read"
-	if a.Kind == record.Write {
+	if a.Kind == schema.Write {
 		text = "write"
 	}
 	if a.Atomic {
@@ -108,13 +108,13 @@ func action(i int, a record.Access) string {
 	if a.Expression != "" {
 		text += " of " + Visible(a.Expression)
 	}
-	if a.Goroutine == record.MainGoroutine && len(a.Created) == 0 {
+	if a.Goroutine == schema.MainGoroutine && len(a.Created) == 0 {
 		return text + " by the main goroutine"
 	}
 	return fmt.Sprintf("%s by goroutine %d", text, a.Goroutine)
 }
 
-func place(f record.Frame) string { return fmt.Sprintf("%s:%d", Visible(f.File), f.Line) }
+func place(f schema.Frame) string { return fmt.Sprintf("%s:%d", Visible(f.File), f.Line) }
 
 // A fact is a labelled value.
 type fact struct{ Label, Value string }

@@ -1,4 +1,4 @@
-package analysis
+package replay
 
 import "github.com/rpt/rpt/internal/trace"
 

@@ -1,4 +1,4 @@
-package analysis
+package replay
 
 import (
 	"bytes"
@@ -13,7 +13,7 @@ import (
 	"github.com/rpt/rpt/internal/trace"
 )
 
-const samples = "../trace/testdata/"
+const samples = "../testdata/"
 
 // output returns what a request prints, with its times masked.
 func output(t *testing.T, q Request) string {

@@ -1,5 +1,5 @@
-// Package analysis runs engines on traces, and prints what they find.
-package analysis
+// Package replay runs engines on traces, and prints what they find.
+package replay
 
 import (
 	"cmp"

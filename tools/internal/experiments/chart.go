@@ -1,4 +1,4 @@
-package evaluation
+package experiments
 
 import (
 	"bytes"
@@ -14,20 +14,20 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 
-	"github.com/rpt/rpt/internal/analysis"
+	"github.com/rpt/rpt/internal/trace/replay"
 )
 
 const successLabel = "runs that found a race (%)"
 
 // An engine looks the same in every chart, and differs from the others in more than colour.
-var looks = map[analysis.Engine]struct {
+var looks = map[replay.Engine]struct {
 	name  string
 	color color.Color
 	shape draw.GlyphDrawer
 }{
-	analysis.FastTrack: {"FastTrack", color.Gray{0x55}, draw.BoxGlyph{}},
-	analysis.Pacer:     {"Pacer", color.RGBA{0xd5, 0x5e, 0x00, 0xff}, draw.PyramidGlyph{}},
-	analysis.RPT:       {"RPT", color.RGBA{0x00, 0x72, 0xb2, 0xff}, draw.CircleGlyph{}},
+	replay.FastTrack: {"FastTrack", color.Gray{0x55}, draw.BoxGlyph{}},
+	replay.Pacer:     {"Pacer", color.RGBA{0xd5, 0x5e, 0x00, 0xff}, draw.PyramidGlyph{}},
+	replay.RPT:       {"RPT", color.RGBA{0x00, 0x72, 0xb2, 0xff}, draw.CircleGlyph{}},
 }
 
 // A panel is one plot of an image.
@@ -39,12 +39,12 @@ type panel interface {
 type chart struct {
 	title, x, y string
 	logY        bool
-	lines       map[analysis.Engine]plotter.XYs
+	lines       map[replay.Engine]plotter.XYs
 }
 
-func (c *chart) add(engine analysis.Engine, x, y float64) {
+func (c *chart) add(engine replay.Engine, x, y float64) {
 	if c.lines == nil {
-		c.lines = map[analysis.Engine]plotter.XYs{}
+		c.lines = map[replay.Engine]plotter.XYs{}
 	}
 	if y > 0 || !c.logY { // a coarse clock can measure 0 s
 		c.lines[engine] = append(c.lines[engine], plotter.XY{X: x, Y: y})
@@ -118,7 +118,7 @@ func (b *bars) fill(p *plot.Plot) error {
 	if err != nil {
 		return err
 	}
-	drawn.Horizontal, drawn.Color, drawn.LineStyle.Width = true, looks[analysis.RPT].color, 0
+	drawn.Horizontal, drawn.Color, drawn.LineStyle.Width = true, looks[replay.RPT].color, 0
 	p.Add(drawn)
 	p.NominalY(b.names...)
 	percentage(&p.X)

@@ -1,7 +1,7 @@
-// Package evaluation repeats the paper's experiments, as docs/evaluation.md describes.
+// Package experiments repeats the paper's experiments, as docs/evaluation.md describes.
 //
 // It links a plotting library, so rptinstrument itself must not import it.
-package evaluation
+package experiments
 
 import (
 	"context"
@@ -69,7 +69,7 @@ func Run(ctx context.Context, o Options) error {
 }
 
 func (e *evaluation) preamble() string {
-	command := "go run ./internal/cmd/evaluate"
+	command := "go run -C tools ./evaluate"
 	if e.Quick {
 		command += " -quick"
 	}

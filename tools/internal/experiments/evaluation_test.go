@@ -1,4 +1,4 @@
-package evaluation
+package experiments
 
 import (
 	"image/png"
@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/analysis"
 	"github.com/rpt/rpt/internal/trace"
+	"github.com/rpt/rpt/internal/trace/replay"
 )
 
 func TestGeneratedTraceHasItsRacesAndNoOthers(t *testing.T) {
@@ -35,7 +35,7 @@ func TestGeneratedTraceHasItsRacesAndNoOthers(t *testing.T) {
 }
 
 func TestSurveyWritesTablesAndChart(t *testing.T) {
-	e := &evaluation{Options: Options{Out: t.TempDir(), Traces: []string{"../trace/testdata/account.std"}, Log: io.Discard}, size: quickSize}
+	e := &evaluation{Options: Options{Out: t.TempDir(), Traces: []string{"../../../internal/trace/testdata/account.std"}, Log: io.Discard}, size: quickSize}
 	if err := e.programs(t.Context()); err != nil {
 		t.Fatal(err)
 	}
@@ -43,7 +43,7 @@ func TestSurveyWritesTablesAndChart(t *testing.T) {
 		t.Errorf("no %q in:\n%s", want, &e.results)
 	}
 	c := &chart{logY: true}
-	c.add(analysis.RPT, 10, 0.5)
+	c.add(replay.RPT, 10, 0.5)
 	if err := e.draw("line.png", c); err != nil {
 		t.Fatal(err)
 	}
@@ -105,7 +105,7 @@ func TestRecord(t *testing.T) {
 }
 
 func TestToolLinksNoPlottingLibrary(t *testing.T) {
-	out, err := exec.Command("go", "list", "-deps", "../../cmd/rptinstrument").CombinedOutput()
+	out, err := exec.Command("go", "list", "-deps", "../../../cmd/rptinstrument").CombinedOutput()
 	if err != nil || strings.Contains(string(out), "gonum.org") {
 		t.Errorf("error %v, dependencies:\n%s", err, out)
 	}

@@ -1,4 +1,4 @@
-package evaluation
+package experiments
 
 import (
 	"bytes"
@@ -8,8 +8,8 @@ import (
 	"sort"
 
 	"github.com/rpt/rpt/detector"
+	"github.com/rpt/rpt/internal/linked/encode"
 	"github.com/rpt/rpt/internal/trace"
-	"github.com/rpt/rpt/internal/traceenc"
 )
 
 // A recipe describes a generated trace. Thread 0 makes only the first access of each race, and never synchronises.
@@ -41,7 +41,7 @@ func (r recipe) open() (*trace.Trace, error) {
 		if i == 0 {
 			file.add(byRaces[races])
 		} else {
-			file.add(byRaces[races][traceenc.FileHeaderSize:])
+			file.add(byRaces[races][encode.FileHeaderSize:])
 		}
 	}
 	return trace.New(fmt.Sprint("generated, ", r.threads, " threads"), file, file.size)

@@ -1,4 +1,4 @@
-package evaluation
+package experiments
 
 import (
 	"context"
@@ -7,27 +7,27 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rpt/rpt/detector"
-	"github.com/rpt/rpt/internal/analysis"
 	"github.com/rpt/rpt/internal/trace"
+	"github.com/rpt/rpt/internal/trace/replay"
 )
 
-func (e *evaluation) settings(engine analysis.Engine) analysis.Settings {
-	s := analysis.Defaults()
+func (e *evaluation) settings(engine replay.Engine) replay.Settings {
+	s := replay.Defaults()
 	s.Engine, s.Epsilon, s.Seed = engine, e.epsilon, 1
 	return s
 }
 
 // timed runs an engine with nothing else running.
-func timed(ctx context.Context, t *trace.Trace, s analysis.Settings, runs int) (analysis.Row, error) {
+func timed(ctx context.Context, t *trace.Trace, s replay.Settings, runs int) (replay.Row, error) {
 	if err := ctx.Err(); err != nil {
-		return analysis.Row{}, err
+		return replay.Row{}, err
 	}
 	runtime.GC() // so that no run pays for the one before
-	return analysis.Repeat(t, s, runs)
+	return replay.Repeat(t, s, runs)
 }
 
 // success returns the share of runs that find a race. They are not timed, so they use every core and stop early.
-func success(ctx context.Context, t *trace.Trace, s analysis.Settings, runs int) (analysis.Share, error) {
+func success(ctx context.Context, t *trace.Trace, s replay.Settings, runs int) (replay.Share, error) {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	found := make([]bool, runs)
@@ -38,7 +38,7 @@ func success(ctx context.Context, t *trace.Trace, s analysis.Settings, runs int)
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			result, err := analysis.Run(t, s)
+			result, err := replay.Run(t, s)
 			found[run] = result.RacyEvents > 0
 			return err
 		})
@@ -50,7 +50,7 @@ func success(ctx context.Context, t *trace.Trace, s analysis.Settings, runs int)
 			hits++
 		}
 	}
-	return analysis.ShareOf(hits, float64(runs)), err
+	return replay.ShareOf(hits, float64(runs)), err
 }
 
 // shortRaces counts t's racy events, and those that race with one of the k-1 events before them.
@@ -65,7 +65,7 @@ func shortRaces(t *trace.Trace, k uint64, memory uintptr) (short, all uint64, er
 			short, lastShort = short+1, index
 		}
 	}})
-	err = analysis.Feed(t, e, func(uint64) bool { return true })
+	err = replay.Feed(t, e, func(uint64) bool { return true })
 	return short, all, err
 }
 

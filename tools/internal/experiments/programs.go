@@ -1,4 +1,4 @@
-package evaluation
+package experiments
 
 import (
 	"context"
@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/rpt/rpt/internal/analysis"
 	"github.com/rpt/rpt/internal/trace"
+	"github.com/rpt/rpt/internal/trace/replay"
 )
 
 var (
@@ -149,26 +149,26 @@ func (s *survey) add(ctx context.Context, name, path string) error {
 }
 
 func (s *survey) measure(ctx context.Context, name string, t *trace.Trace) error {
-	s.log("%s, %s events", name, analysis.Count(t.Events))
+	s.log("%s, %s events", name, replay.Count(t.Events))
 	rows, err := s.timeEngines(ctx, t, 1)
 	if err != nil {
 		return err
 	}
-	s.times.add(name, analysis.Count(t.Events), t.Weight(), seconds(rows[0].Seconds), seconds(rows[1].Seconds), seconds(rows[2].Seconds),
-		analysis.ShareOf(rows[2].SampledEvents, float64(t.Events)), analysis.Count(uint64(rows[0].RacyEvents)))
+	s.times.add(name, replay.Count(t.Events), t.Weight(), seconds(rows[0].Seconds), seconds(rows[1].Seconds), seconds(rows[2].Seconds),
+		replay.ShareOf(rows[2].SampledEvents, float64(t.Events)), replay.Count(uint64(rows[0].RacyEvents)))
 	if rows[0].RacyEvents == 0 {
 		return nil
 	}
 
-	rpt := s.settings(analysis.RPT)
+	rpt := s.settings(replay.RPT)
 	k := rpt.Params(t).Length(t.Weight())
 	short, all, err := shortRaces(t, k, rpt.Memory)
 	if err != nil {
 		return err
 	}
-	share := analysis.ShareOf(float64(short), float64(all))
+	share := replay.ShareOf(float64(short), float64(all))
 	s.short.add(name, 100*float64(share))
-	cells := []any{name, analysis.Count(all), fmt.Sprintf("%.2g", float64(all)/float64(t.Events)), analysis.Count(k), share}
+	cells := []any{name, replay.Count(all), fmt.Sprintf("%.2g", float64(all)/float64(t.Events)), replay.Count(k), share}
 	for _, engine := range samplingEngines {
 		found, err := success(ctx, t, s.settings(engine), s.recordedRuns())
 		if err != nil {

@@ -1,4 +1,4 @@
-// Command serve answers one request of package rewriter, in gob on standard input and output.
+// Command serve answers one request of package typecheck, in gob on standard input and output.
 package main
 
 import (
@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/rpt/rpt/internal/rewriter"
+	"github.com/rpt/rpt/internal/build/typecheck"
 )
 
 func main() {
@@ -17,11 +17,11 @@ func main() {
 }
 
 func serve() error {
-	var request rewriter.Request
+	var request typecheck.Request
 	if err := gob.NewDecoder(os.Stdin).Decode(&request); err != nil {
 		return err
 	}
-	response, err := rewriter.Do(&request)
+	response, err := typecheck.Do(&request)
 	if err != nil {
 		return err
 	}
