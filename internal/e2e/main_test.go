@@ -31,6 +31,10 @@ const (
 var tool, goroot string
 
 func TestMain(m *testing.M) {
+	if flag.Parse(); testing.Short() {
+		fmt.Println("skipped by -short: these tests build instrumented programs")
+		return
+	}
 	dir, err := os.MkdirTemp("", "rptinstrument-test-")
 	if err != nil {
 		panic(err)
