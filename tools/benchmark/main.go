@@ -1,7 +1,9 @@
 //go:build linux
 
 // Command benchmark measures instrumented builds beside plain and -race builds, and prints
-// the tables of docs/performance.md. Run it from the module's root, on an idle machine.
+// the tables of docs/performance.md. Run it from the repository's root, on an idle machine:
+//
+//	go run -C tools ./benchmark [flags] [SECTION...]
 package main
 
 import (
@@ -49,6 +51,9 @@ func main() {
 			flag.Usage()
 			os.Exit(2)
 		}
+	}
+	if err := launch.EnterRoot(); err != nil {
+		log.Fatal("benchmark: ", err)
 	}
 	b := &bench{dir: must(os.MkdirTemp("", "rptinstrument-benchmark-"))}
 	defer os.RemoveAll(b.dir)

@@ -13,6 +13,7 @@ import (
 	"os/signal"
 
 	"github.com/rpt/rpt/tools/internal/experiments"
+	"github.com/rpt/rpt/tools/internal/launch"
 )
 
 func main() {
@@ -26,7 +27,11 @@ func main() {
 	// The first interrupt lets the temporary traces be removed; a second one kills.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	context.AfterFunc(ctx, stop)
-	if err := experiments.Run(ctx, o); err != nil {
+	err := launch.EnterRoot()
+	if err == nil {
+		err = experiments.Run(ctx, o)
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "evaluate:", err)
 		os.Exit(1)
 	}

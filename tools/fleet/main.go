@@ -1,5 +1,7 @@
 // Command fleet runs several instrumented copies of the example service under load on loopback,
-// has Prometheus scrape them, and ends with their merged report. Run it from the module's root.
+// has Prometheus scrape them, and ends with their merged report. From the repository's root:
+//
+//	go run -C tools ./fleet [flags]
 package main
 
 import (
@@ -40,6 +42,9 @@ func main() {
 func run() error {
 	if _, err := exec.LookPath("prometheus"); err != nil {
 		return errors.New("prometheus is not in PATH; on Debian: apt-get install prometheus")
+	}
+	if err := launch.EnterRoot(); err != nil {
+		return err
 	}
 	dir, err := os.MkdirTemp("", "rptinstrument-fleet-")
 	if err != nil {

@@ -1,6 +1,4 @@
 // Package experiments repeats the paper's experiments, as docs/evaluation.md describes.
-//
-// It links a plotting library, so rptinstrument itself must not import it.
 package experiments
 
 import (

@@ -4,7 +4,6 @@ import (
 	"image/png"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -101,12 +100,5 @@ func TestRecord(t *testing.T) {
 	}
 	if _, err := record(t.Context(), dir, limit, self, "failing"); err == nil || !strings.Contains(err.Error(), "exit status 1") {
 		t.Errorf("a failing program gave error %v", err)
-	}
-}
-
-func TestToolLinksNoPlottingLibrary(t *testing.T) {
-	out, err := exec.Command("go", "list", "-deps", "../../../cmd/rptinstrument").CombinedOutput()
-	if err != nil || strings.Contains(string(out), "gonum.org") {
-		t.Errorf("error %v, dependencies:\n%s", err, out)
 	}
 }

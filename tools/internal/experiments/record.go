@@ -16,7 +16,7 @@ func build(ctx context.Context, dir, pkg string) (string, error) {
 	binary := filepath.Join(dir, filepath.Base(pkg)+".exe") // Windows needs the suffix, and others allow it
 	out, err := exec.CommandContext(ctx, "go", "run", "./cmd/rptinstrument", "build", "-o", binary, pkg).CombinedOutput()
 	if err != nil {
-		return "", fmt.Errorf("building %s (run from the repository's root, or with -programs=false): %w\n%s", pkg, err, out)
+		return "", fmt.Errorf("building %s (-programs=false leaves the programs out): %w\n%s", pkg, err, out)
 	}
 	return binary, nil
 }

@@ -1,5 +1,4 @@
-// Package launch builds and starts the programs of this module, for its benchmark and its demonstration.
-// It must run from the module's root.
+// Package launch builds and starts the repository's programs, for the commands in tools.
 package launch
 
 import (
@@ -11,6 +10,20 @@ import (
 	"strings"
 )
 
+// EnterRoot makes the repository's root the working directory. "go run -C tools" starts a command in tools,
+// but the programs to build are in the root module, and the root is where the user typed any relative path.
+func EnterRoot() error {
+	const module = "github.com/rpt/rpt"
+	var stderr strings.Builder
+	list := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", module)
+	list.Stderr = &stderr
+	dir, err := list.Output()
+	if err != nil {
+		return fmt.Errorf("this command must run inside a clone of %s: %w\n%s", module, err, &stderr)
+	}
+	return os.Chdir(strings.TrimSpace(string(dir)))
+}
+
 // Run runs a command, and returns its output as the error if it fails.
 func Run(cmd *exec.Cmd) error {
 	if out, err := cmd.CombinedOutput(); err != nil {
@@ -19,7 +32,7 @@ func Run(cmd *exec.Cmd) error {
 	return nil
 }
 
-// Tool builds rptinstrument in dir, and returns its path.
+// Tool builds rptinstrument in dir, and returns its path. It must follow EnterRoot.
 func Tool(dir string) (string, error) {
 	tool := filepath.Join(dir, "rptinstrument")
 	return tool, Run(exec.Command("go", "build", "-buildvcs=false", "-o", tool, "./cmd/rptinstrument"))
