@@ -8,8 +8,9 @@ require (
 )
 
 require (
-	golang.org/x/term v0.49.0 // indirect
-	golang.org/x/text v0.45.0 // indirect
+	golang.org/x/sys v0.0.0-20220722155257-8c9f86f7a55f // indirect
+	golang.org/x/term v0.1.0 // indirect
+	golang.org/x/text v0.28.0 // indirect
 )
 
 require (
@@ -21,7 +22,6 @@ require (
 	github.com/golang/freetype v0.0.0-20170609003504-e2365dfdc4a0 // indirect
 	github.com/rpt/rpt v0.0.0
 	golang.org/x/image v0.30.0 // indirect
-	golang.org/x/sys v0.51.0 // indirect
 )
 
 replace github.com/rpt/rpt => ../
