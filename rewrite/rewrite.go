@@ -27,7 +27,7 @@ body, also counts: it takes an estimate of the events from the goroutine's lease
 
 A call may synchronise, so an access must be logged on its own side of each call.
 The compiler makes the calls of a statement first and reads variables late;
-plan.go follows its rules. An access after the last call is logged after the
+package plan follows its rules. An access after the last call is logged after the
 statement, if its address can still be found then:
 
 	s.total = sum(s.parts)
@@ -45,9 +45,21 @@ Otherwise the call moves out, together with all that the compiler evaluates befo
 	return v, _rpt1
 
 Conditions, loops and switches are reshaped only as far as needed to give a hook a
-place; see logical.go, loop.go and switch.go. Synchronisation is not found in the
-user's code at all, apart from sync/atomic (atomic.go): it is logged where Go's
-own sources mark it for -race (marks.go, and package inject).
+place. Synchronisation is not found in the user's code at all, apart from
+sync/atomic: it is logged where Go's own sources mark it for -race.
+
+The stages are packages under internal. Each uses only those above it:
+
+	splice    edits source text, and keeps its lines
+	facts     types, expressions, and which variables are shared
+	inlining  what the compiler's inliner charges
+	gatetext  the text of every gate
+	edges     synchronisation (for package runtime, see package inject)
+	plan      what one statement does, in the compiler's order
+	hook      from plans to hooks and temporaries
+	walk      over files, functions and statements
+
+Each rule has a file in testdata/rules, with source before and after.
 
 The package serves rptinstrument and is not a stable API.
 */
@@ -55,7 +67,6 @@ package rewrite
 
 import (
 	"bytes"
-	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -64,11 +75,18 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rpt/rpt/rewrite/internal/edges"
+	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/inlining"
 	"github.com/rpt/rpt/rewrite/internal/splice"
+	"github.com/rpt/rpt/rewrite/internal/walk"
 )
 
 // GatePath is the import path under which rewritten code finds package runtime/gate.
 const GatePath = "rpt/gate"
+
+// RefundCost is what the inliner must take package gate's Refund to cost.
+const RefundCost = inlining.RefundCost
 
 // A File is one parsed source file.
 type File struct {
@@ -129,110 +147,41 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 	for slices.ContainsFunc(pkg.Files, func(f File) bool { return bytes.Contains(f.Source, []byte(prefix)) }) {
 		prefix += "x"
 	}
-	marked := map[string]bool{}
+	var avoid []walk.Fault
+	for _, fault := range config.Avoid {
+		avoid = append(avoid, walk.Fault(fault))
+	}
+	synchronisation := edges.NewPackage(pkg.Types, pkg.Standard, counter)
 	for i, source := range pkg.Files {
-		if strings.HasPrefix(filepath.Base(source.Path), "_cgo_") {
+		about := &facts.File{
+			Fset: pkg.Fset, Types: pkg.Types, Info: pkg.Info, Sizes: pkg.Sizes, Standard: pkg.Standard,
+			Name: filepath.Base(source.Path), Syntax: source.Syntax, CounterPrefix: config.CounterPrefix,
+		}
+		if strings.HasPrefix(about.Name, "_cgo_") {
 			continue // cgo's own glue, which runs in states where nothing may be logged
 		}
-		f := &file{
-			Package: pkg, Editor: splice.New(pkg.Fset, source.Syntax, source.Path, source.Source),
-			syntax: source.Syntax, name: filepath.Base(source.Path), config: config, counter: counter,
-		}
-		f.SetPrefix(prefix)
-		f.rewriteAtomics()
-		if err := f.rewriteMarks(marked); err != nil {
+		src := splice.New(pkg.Fset, source.Syntax, source.Path, source.Source)
+		src.SetPrefix(prefix)
+		if err := synchronisation.Rewrite(about, src); err != nil {
 			return nil, err
 		}
-		if config.Watch && (!pkg.Standard || !implementsSync(pkg.Types.Path())) {
-			result.Unwatched = append(result.Unwatched, f.watch()...)
+		if config.Watch && !synchronisation.HidesEdges() {
+			file := walk.File{Facts: about, Src: src, Counter: counter, Free: pkg.hasCounter(), Avoid: avoid}
+			result.Unwatched = append(result.Unwatched, file.Watch()...)
 		}
-		if !f.Changed() {
+		if !src.Changed() {
 			continue
 		}
-		f.Import(`_rpt `+strconv.Quote(GatePath), `_rptU "unsafe"`)
+		src.Import(`_rpt `+strconv.Quote(GatePath), `_rptU "unsafe"`)
 		// This uses both imports, and gives the compiler's coverage pass the initialiser that it expects. That is empty, and dropped.
-		if f.Append("var _ = _rpt.Pointer(_rptU.Pointer(_rpt.Uintptr(0)))"); result.Counter == "" && pkg.hasCounter() {
-			result.Counter = string(f.Resolve(counter))
-			f.Append("var " + counter + " [1]struct{}")
+		if src.Append("var _ = _rpt.Pointer(_rptU.Pointer(_rpt.Uintptr(0)))"); result.Counter == "" && pkg.hasCounter() {
+			result.Counter = string(src.Resolve(counter))
+			src.Append("var " + counter + " [1]struct{}")
 		}
-		result.Files[i] = f.Bytes()
+		result.Files[i] = src.Bytes()
 	}
-	return result, checkMarks(pkg, marked)
+	return result, synchronisation.Check()
 }
 
 // hasCounter reports whether hooks can be free. A main package with a counter would gain an init function.
 func (pkg *Package) hasCounter() bool { return pkg.Types.Name() != "main" }
-
-// A file is the state of one file's rewrite.
-type file struct {
-	*Package
-	*splice.Editor
-	syntax  *ast.File
-	name    string
-	config  Config
-	counter string
-	names   int // temporaries and labels made so far
-}
-
-func (f *file) newName() string {
-	f.names++
-	return "_rpt" + strconv.Itoa(f.names)
-}
-
-// watch rewrites each function of the file, and returns a message for each that it had to leave.
-func (f *file) watch() (unwatched []string) {
-	directivesFrom := f.syntax.Package
-	for _, decl := range f.syntax.Decls {
-		skip := f.hasDirective(directivesFrom, decl.Pos(), "go:nosplit", "go:norace", "go:uintptrkeepalive", "go:cgo_unsafe_args")
-		noInline := f.hasDirective(directivesFrom, decl.Pos(), "go:noinline")
-		if directivesFrom = decl.End(); skip {
-			continue
-		}
-		if why := f.watchDecl(decl, noInline); why != "" {
-			name := "a function literal"
-			if fn, ok := decl.(*ast.FuncDecl); ok {
-				name = f.Info.Defs[fn.Name].(*types.Func).FullName()
-			}
-			unwatched = append(unwatched, fmt.Sprintf(
-				"%s:%d: cannot watch the accesses of %s (%s); its synchronisation is still seen",
-				f.name, f.Fset.Position(decl.Pos()).Line, name, why))
-		}
-	}
-	return unwatched
-}
-
-func (f *file) watchDecl(decl ast.Decl, noInline bool) (why string) {
-	from, to := f.Fset.Position(decl.Pos()), f.Fset.Position(decl.End())
-	for _, p := range f.config.Avoid {
-		if filepath.Base(p.Filename) == filepath.Base(from.Filename) && from.Line <= p.Line && p.Line <= to.Line {
-			return p.Message
-		}
-	}
-	undo := f.Checkpoint(decl)
-	defer func() {
-		if fault := recover(); fault != nil {
-			undo()
-			why = fmt.Sprint("internal error: ", fault)
-		}
-	}()
-	d := &declaration{file: f, sharing: f.findSharing(decl), labels: f.findLabels(decl), noInline: noInline}
-	d.rewrite(decl)
-	return ""
-}
-
-func (f *file) hasDirective(from, to token.Pos, names ...string) bool {
-	first, _ := slices.BinarySearchFunc(f.syntax.Comments, from, func(g *ast.CommentGroup, pos token.Pos) int {
-		return int(g.Pos() - pos)
-	})
-	for _, group := range f.syntax.Comments[first:] {
-		if group.Pos() > to {
-			break
-		}
-		for _, c := range group.List {
-			if verb, _, _ := strings.Cut(c.Text[2:], " "); slices.Contains(names, verb) {
-				return true
-			}
-		}
-	}
-	return false
-}

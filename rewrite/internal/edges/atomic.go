@@ -1,4 +1,4 @@
-package rewrite
+package edges
 
 import (
 	"fmt"
@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/inlining"
 )
 
 // The functions of sync/atomic are compiled to instructions, so there is no body to add a hook to.
@@ -32,8 +34,8 @@ func implementsSync(path string) bool {
 }
 
 func (f *file) marksOwnEdges() bool {
-	return f.Standard && implementsSync(f.Types.Path()) &&
-		slices.Contains([]string{"mutex.go", "rwmutex.go", "waitgroup.go", "pool.go", "poolqueue.go"}, f.name)
+	return f.facts.Standard && implementsSync(f.facts.Types.Path()) &&
+		slices.Contains([]string{"mutex.go", "rwmutex.go", "waitgroup.go", "pool.go", "poolqueue.go"}, f.facts.Name)
 }
 
 // atomicOperation returns "Load", "Store" and so on, if obj is such a function of sync/atomic.
@@ -49,16 +51,16 @@ func atomicOperation(obj types.Object) string {
 }
 
 func (f *file) rewriteAtomics() {
-	if f.Types.Path() == atomicPath {
+	if f.facts.Types.Path() == atomicPath {
 		f.declareAtomicTwins()
 	}
 	raw := f.marksOwnEdges()
 	var calls []*ast.CallExpr
-	ast.Inspect(f.syntax, func(n ast.Node) bool {
+	ast.Inspect(f.facts.Syntax, func(n ast.Node) bool {
 		switch n := n.(type) {
 		case *ast.Ident:
-			if !raw && atomicOperation(f.Info.Uses[n]) != "" {
-				f.Set(n, "Rpt"+n.Name)
+			if !raw && atomicOperation(f.facts.Info.Uses[n]) != "" {
+				f.src.Set(n, "Rpt"+n.Name)
 			}
 		case *ast.CallExpr:
 			if raw {
@@ -75,47 +77,47 @@ func (f *file) rewriteAtomics() {
 
 // isCounterAddress reports whether e points into a coverage counter. Updates of those order nothing.
 func (f *file) isCounterAddress(e ast.Expr) bool {
-	v := f.root(f.addressTaken(e))
-	return v != nil && f.isCounter(v)
+	v := f.facts.Root(f.facts.AddressTaken(e))
+	return v != nil && f.facts.IsCounter(v)
 }
 
 func receiverName(fn *types.Func) string {
 	t := fn.Signature().Recv().Type()
-	if pointee(t) != nil {
-		t = pointee(t)
+	if facts.Pointee(t) != nil {
+		t = facts.Pointee(t)
 	}
 	return types.Unalias(t).(*types.Named).Obj().Name()
 }
 
 func (f *file) callRawMethod(call *ast.CallExpr) {
 	method, _ := call.Fun.(*ast.SelectorExpr)
-	sel := f.Info.Selections[method]
+	sel := f.facts.Info.Selections[method]
 	if sel == nil || sel.Kind() != types.MethodVal || sel.Obj().Pkg().Path() != atomicPath {
 		return
 	}
-	args := []string{"&" + f.Text(method.X)}
+	args := []string{"&" + f.src.Text(method.X)}
 	for _, arg := range call.Args {
-		args = append(args, f.Text(arg))
+		args = append(args, f.src.Text(arg))
 	}
-	f.Set(call, fmt.Sprintf("atomic.RptRaw%s%s(%s)", receiverName(sel.Obj().(*types.Func)), method.Sel.Name, strings.Join(args, ", ")))
+	f.src.Set(call, fmt.Sprintf("atomic.RptRaw%s%s(%s)", receiverName(sel.Obj().(*types.Func)), method.Sel.Name, strings.Join(args, ", ")))
 }
 
 func (f *file) declareAtomicTwins() {
-	for _, decl := range f.syntax.Decls {
+	for _, decl := range f.facts.Syntax.Decls {
 		decl, ok := decl.(*ast.FuncDecl)
 		if !ok || !decl.Name.IsExported() {
 			continue
 		}
-		fn := f.Info.Defs[decl.Name].(*types.Func)
+		fn := f.facts.Info.Defs[decl.Name].(*types.Func)
 		if operation := atomicOperation(fn); operation != "" {
-			f.Append(f.atomicTwin(decl, fn, operation))
+			f.src.Append(f.atomicTwin(decl, fn, operation))
 		} else if decl.Recv != nil && len(decl.Recv.List[0].Names) > 0 {
 			typeParams := ""
 			if params := fn.Signature().RecvTypeParams(); params.Len() > 0 {
 				typeParams = "[" + params.At(0).Obj().Name() + " any]"
 			}
-			f.Append(fmt.Sprintf("func RptRaw%s%s%s(%s, %s", receiverName(fn), fn.Name(), typeParams,
-				f.Text(decl.Recv.List[0]), f.Original(decl.Type.Params.Opening+1, decl.End())))
+			f.src.Append(fmt.Sprintf("func RptRaw%s%s%s(%s, %s", receiverName(fn), fn.Name(), typeParams,
+				f.src.Text(decl.Recv.List[0]), f.src.Original(decl.Type.Params.Opening+1, decl.End())))
 		}
 	}
 }
@@ -125,9 +127,9 @@ func (f *file) atomicTwin(decl *ast.FuncDecl, fn *types.Func, operation string) 
 	for v := range fn.Signature().Params().Variables() {
 		params = append(params, v.Name())
 	}
-	size := f.sizeOf(pointee(fn.Signature().Params().At(0).Type()))
+	size := f.facts.SizeOf(facts.Pointee(fn.Signature().Params().At(0).Type()))
 	hook := func(name string, op int64) string {
-		return f.gated("_rpt.Shut", fmt.Sprintf("_rpt.%s(_rpt.Pointer(%s), %d)", name, params[0], op), false) + "; "
+		return f.gate(decl, decl.Pos(), fmt.Sprintf("_rpt.%s(_rpt.Pointer(%s), %d)", name, params[0], op)) + "; "
 	}
 	before, after := hook("Atomic", size<<protocol.EdgeSizeShift|protocol.Store), hook("Edge", protocol.Acquire)
 	switch operation {
@@ -138,9 +140,9 @@ func (f *file) atomicTwin(decl *ast.FuncDecl, fn *types.Func, operation string) 
 	}
 	call := fmt.Sprintf("%s(%s); ", fn.Name(), strings.Join(params, ", "))
 	if results := fn.Signature().Results(); results.Len() > 0 {
-		call, after = refund(6)+results.At(0).Name()+" = "+call, after+"return "
+		call, after = inlining.Refund(6)+results.At(0).Name()+" = "+call, after+"return "
 	} else {
-		call = refund(4) + call
+		call = inlining.Refund(4) + call
 	}
-	return fmt.Sprintf("%sfunc Rpt%s%s { %s%s%s}", f.At(decl.Pos()), fn.Name(), f.Original(decl.Name.End(), decl.End()), before, call, after)
+	return fmt.Sprintf("%sfunc Rpt%s%s { %s%s%s}", f.src.At(decl.Pos()), fn.Name(), f.src.Original(decl.Name.End(), decl.End()), before, call, after)
 }

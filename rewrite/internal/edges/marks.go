@@ -1,4 +1,4 @@
-package rewrite
+package edges
 
 import (
 	"fmt"
@@ -32,30 +32,21 @@ var requiredMarks = map[string][]string{
 	"testing": {"M.before", "common.checkRaces"},
 }
 
-func checkMarks(pkg *Package, marked map[string]bool) error {
-	for _, name := range requiredMarks[pkg.Types.Path()] {
-		if pkg.Standard && !marked[name] {
-			return fmt.Errorf("%s.%s does not mark its synchronisation as expected", pkg.Types.Path(), name)
-		}
-	}
-	return nil
-}
-
 // rewriteMarks adds the hooks, and notes in marked each function that got one.
 func (f *file) rewriteMarks(marked map[string]bool) (err error) {
-	if !f.Standard || strings.HasSuffix(f.name, "_test.go") {
+	if !f.facts.Standard || strings.HasSuffix(f.facts.Name, "_test.go") {
 		return nil
 	}
-	for _, decl := range f.syntax.Decls {
+	for _, decl := range f.facts.Syntax.Decls {
 		decl, ok := decl.(*ast.FuncDecl)
 		if !ok || decl.Body == nil {
 			continue
 		}
 		name := decl.Name.Name
-		if fn, ok := f.Info.Defs[decl.Name].(*types.Func); ok && decl.Recv != nil {
+		if fn, ok := f.facts.Info.Defs[decl.Name].(*types.Func); ok && decl.Recv != nil {
 			name = receiverName(fn) + "." + name
 		}
-		if f.Types.Path() == "testing" {
+		if f.facts.Types.Path() == "testing" {
 			marked[name] = f.rewriteTesting(name, decl.Body)
 			continue
 		}
@@ -66,7 +57,7 @@ func (f *file) rewriteMarks(marked map[string]bool) (err error) {
 			}
 			var term string
 			if term, err = f.markTerm(s); term != "" {
-				f.Set(s, f.Text(s)+"; "+f.gated("_rpt.Shut", term, false))
+				f.src.Set(s, f.src.Text(s)+"; "+f.gate(decl, s.Pos(), term))
 				marked[name] = true
 			}
 			return false
@@ -78,7 +69,7 @@ func (f *file) rewriteMarks(marked map[string]bool) (err error) {
 // raceName returns the member of package internal/race that e names, or "".
 func (f *file) raceName(e ast.Expr) string {
 	if s, ok := e.(*ast.SelectorExpr); ok {
-		if obj := f.Info.Uses[s.Sel]; obj != nil && obj.Pkg() != nil && obj.Pkg().Path() == racePath {
+		if obj := f.facts.Info.Uses[s.Sel]; obj != nil && obj.Pkg() != nil && obj.Pkg().Path() == racePath {
 			return obj.Name()
 		}
 	}
@@ -123,12 +114,12 @@ func (f *file) markTerm(s ast.Stmt) (string, error) {
 		if terms == nil {
 			return "", nil
 		} else if s.Else != nil || s.Init != nil {
-			return "", fmt.Errorf("%s: unknown form of mark", f.Fset.Position(s.Pos()))
+			return "", fmt.Errorf("%s: unknown form of mark", f.facts.Fset.Position(s.Pos()))
 		}
 		var unless string
 		for _, condition := range conjuncts(s.Cond) {
 			if f.raceName(condition) == "" {
-				unless += "!(" + f.Text(condition) + ") || "
+				unless += "!(" + f.src.Text(condition) + ") || "
 			}
 		}
 		// Unlike && this runs every term: an edge is logged even if the access before it is not.
@@ -142,27 +133,30 @@ func (f *file) markCall(call *ast.CallExpr) (string, error) {
 	if name == "Disable" || name == "Enable" {
 		return "", nil // what they hide is not logged to begin with
 	}
-	at, p := f.At(call.Pos()), f.Text(call.Args[0])
+	at, p := f.src.At(call.Pos()), f.src.Text(call.Args[0])
 	const byteOp = 1 << protocol.SizeShift
-	kind := kindOf(strings.HasPrefix(name, "Write"))
-	if f.name == "rwmutex.go" {
+	kind := protocol.Read
+	if strings.HasPrefix(name, "Write") {
+		kind = protocol.Write
+	}
+	if f.facts.Name == "rwmutex.go" {
 		kind |= protocol.Atomic // it reads the word of its inner Mutex, whose own accesses -race hides there and we do not
 	}
 	switch name {
 	case "Read", "Write", "ReadPC", "WritePC":
 		return fmt.Sprintf(`%s_rpt.Access(%s, "", %d)`, at, p, byteOp|kind), nil
 	case "ReadRange", "WriteRange":
-		return fmt.Sprintf(`%s_rpt.Range(%s, %s, "", %d)`, at, p, f.Text(call.Args[1]), byteOp|kind), nil
+		return fmt.Sprintf(`%s_rpt.Range(%s, %s, "", %d)`, at, p, f.src.Text(call.Args[1]), byteOp|kind), nil
 	}
 	edge, ok := map[string]int{"Acquire": protocol.Acquire, "Release": protocol.Release, "ReleaseMerge": protocol.Merge}[name]
 	if !ok {
-		return "", fmt.Errorf("%s: unknown mark race.%s", f.Fset.Position(call.Pos()), name)
+		return "", fmt.Errorf("%s: unknown mark race.%s", f.facts.Fset.Position(call.Pos()), name)
 	}
 	if slot, ok := call.Args[0].(*ast.CallExpr); ok && types.ExprString(slot.Fun) == "poolRaceAddr" {
 		// Go hashes a pool's items into a few slots, which would order unrelated goroutines.
-		return fmt.Sprintf("%s_rpt.Pool(%s, %d)", at, f.Text(slot.Args[0]), edge), nil
+		return fmt.Sprintf("%s_rpt.Pool(%s, %d)", at, f.src.Text(slot.Args[0]), edge), nil
 	}
-	if f.Types.Path() == "internal/sync" { // a Mutex: its state is an atomic word, and the paper counts those that are held
+	if f.facts.Types.Path() == "internal/sync" { // a Mutex: its state is an atomic word, and the paper counts those that are held
 		if edge = protocol.Unlock; name == "Acquire" {
 			edge = protocol.Lock
 		}
@@ -175,14 +169,14 @@ func (f *file) markCall(call *ast.CallExpr) (string, error) {
 func (f *file) rewriteTesting(name string, body *ast.BlockStmt) (changed bool) {
 	for n := range ast.Preorder(body) {
 		if call, ok := n.(*ast.CallExpr); ok && f.raceName(call.Fun) == "Errors" {
-			f.Set(call, "("+f.Text(call)+" + _rpt.Errors())")
+			f.src.Set(call, "("+f.src.Text(call)+" + _rpt.Errors())")
 			changed = true
 		}
 	}
 	if name == "M.before" {
 		// The go command reuses a test's result only while the variables and files that it looked at are unchanged.
 		first := body.List[0]
-		f.Set(first, `defer os.Getenv("RPT"); defer os.Getenv("GORACE"); defer os.Stat(_rpt.Suppressions()); `+f.Text(first))
+		f.src.Set(first, `defer os.Getenv("RPT"); defer os.Getenv("GORACE"); defer os.Stat(_rpt.Suppressions()); `+f.src.Text(first))
 		changed = true
 	}
 	return changed

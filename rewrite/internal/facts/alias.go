@@ -1,4 +1,4 @@
-package rewrite
+package facts
 
 import (
 	"go/ast"
@@ -8,108 +8,111 @@ import (
 	"strconv"
 )
 
-// A location is something that a statement changes, or that a hook's term depends on.
+// A Location is something that a statement changes, or that a hook's term depends on.
 // The zero location is any memory.
-type location struct {
-	variable *types.Var // a private variable's value
-	declared *types.Var // the existence of a variable
+type Location struct {
+	Variable *types.Var // a private variable's value
+	Declared *types.Var // the existence of a variable
 
-	typ     types.Type // or else, memory of this type
-	field   string     // if that is known to be a field
-	element bool       // if that is known to be an element
+	Type    types.Type // or else, memory of this type
+	Field   string     // if that is known to be a field
+	Element bool       // if that is known to be an element
 }
 
-func entriesOf(m types.Type) location { return location{typ: m, field: "map entries"} }
+// EntriesOf returns the location of the entries of any map of type m.
+func EntriesOf(m types.Type) Location { return Location{Type: m, Field: "map entries"} }
 
 // affects reports whether changing w can change r.
-func (f *file) affects(w, r location) bool {
+func (f *File) affects(w, r Location) bool {
 	switch {
-	case w.declared != nil:
-		return w.declared == r.declared || w.declared == r.variable
-	case w.variable != nil || r.variable != nil || r.declared != nil:
-		return w.variable != nil && w.variable == r.variable
-	case isComposite(w.typ) || isComposite(r.typ):
+	case w.Declared != nil:
+		return w.Declared == r.Declared || w.Declared == r.Variable
+	case w.Variable != nil || r.Variable != nil || r.Declared != nil:
+		return w.Variable != nil && w.Variable == r.Variable
+	case IsComposite(w.Type) || IsComposite(r.Type):
 		return true
-	case f.importsUnsafe() && (!w.element || r.field == ""):
+	case f.importsUnsafe() && (!w.Element || r.Field == ""):
 		return true
-	case w.field != "" && (r.element || r.field != "" && r.field != w.field), w.element && r.field != "":
+	case w.Field != "" && (r.Element || r.Field != "" && r.Field != w.Field), w.Element && r.Field != "":
 		return false
 	}
-	return types.IdenticalIgnoreTags(core(w.typ), core(r.typ))
+	return types.IdenticalIgnoreTags(Core(w.Type), Core(r.Type))
 }
 
-func (f *file) affectsAny(writes, reads []location) bool {
-	return slices.ContainsFunc(writes, func(w location) bool {
-		return slices.ContainsFunc(reads, func(r location) bool { return f.affects(w, r) })
+// AffectsAny reports whether changing one of writes can change one of reads.
+func (f *File) AffectsAny(writes, reads []Location) bool {
+	return slices.ContainsFunc(writes, func(w Location) bool {
+		return slices.ContainsFunc(reads, func(r Location) bool { return f.affects(w, r) })
 	})
 }
 
-func isComposite(t types.Type) bool {
-	return core(t) == nil || is[*types.Struct](core(t)) || is[*types.Array](core(t))
+// IsComposite reports whether a t may have parts.
+func IsComposite(t types.Type) bool {
+	return Core(t) == nil || Is[*types.Struct](Core(t)) || Is[*types.Array](Core(t))
 }
 
-func (f *file) importsUnsafe() bool {
-	return slices.ContainsFunc(f.syntax.Imports, func(s *ast.ImportSpec) bool { return s.Path.Value == strconv.Quote("unsafe") })
+func (f *File) importsUnsafe() bool {
+	return slices.ContainsFunc(f.Syntax.Imports, func(s *ast.ImportSpec) bool { return s.Path.Value == strconv.Quote("unsafe") })
 }
 
 // locationOf returns the location that e names, and whether it names one.
-func (fn *function) locationOf(e ast.Expr) (location, bool) {
-	if v := fn.root(e); v != nil && fn.isPrivate(v) {
-		return location{variable: v}, true
+func (d *Decl) locationOf(e ast.Expr) (Location, bool) {
+	if v := d.Root(e); v != nil && d.IsPrivate(v) {
+		return Location{Variable: v}, true
 	}
 	switch e := ast.Unparen(e).(type) {
 	case *ast.SelectorExpr:
-		if sel := fn.Info.Selections[e]; sel != nil {
-			return location{typ: fn.typeOf(e), field: e.Sel.Name}, sel.Kind() == types.FieldVal
+		if sel := d.Info.Selections[e]; sel != nil {
+			return Location{Type: d.TypeOf(e), Field: e.Sel.Name}, sel.Kind() == types.FieldVal
 		}
 	case *ast.IndexExpr:
-		if is[*types.Map](fn.coreOf(e.X)) {
-			return entriesOf(fn.typeOf(e.X)), true
+		if Is[*types.Map](d.CoreOf(e.X)) {
+			return EntriesOf(d.TypeOf(e.X)), true
 		}
-		return location{typ: fn.typeOf(e), element: true}, !isBasic(fn.typeOf(e.X), types.IsString)
+		return Location{Type: d.TypeOf(e), Element: true}, !IsBasic(d.TypeOf(e.X), types.IsString)
 	case *ast.StarExpr:
-		return location{typ: fn.typeOf(e)}, true
+		return Location{Type: d.TypeOf(e)}, true
 	}
-	v := fn.variable(e)
+	v := d.Variable(e)
 	if v == nil {
-		return location{}, false
+		return Location{}, false
 	}
-	return location{typ: v.Type(), field: "variable " + v.Name()}, true
+	return Location{Type: v.Type(), Field: "variable " + v.Name()}, true
 }
 
-// dependencies returns what the value of e depends on.
-func (p *plan) dependencies(e ast.Expr) (list []location) {
+// Dependencies returns what the value of e depends on.
+func (d *Decl) Dependencies(e ast.Expr) (list []Location) {
 	for n := range ast.Preorder(e) {
 		if name, ok := n.(*ast.Ident); ok {
-			if v := p.variable(name); v != nil {
-				list = append(list, location{declared: v})
+			if v := d.Variable(name); v != nil {
+				list = append(list, Location{Declared: v})
 			}
 		}
 	}
 	var visit func(e ast.Expr, value bool) // if value is false, only e's address matters
 	visit = func(e ast.Expr, value bool) {
-		if l, ok := p.locationOf(e); ok && (value || l.variable != nil || is[*types.Map](core(l.typ))) {
+		if l, ok := d.locationOf(e); ok && (value || l.Variable != nil || Is[*types.Map](Core(l.Type))) {
 			list = append(list, l)
 		}
-		for i, operand := range p.operandsOf(e) {
-			t := p.typeOf(operand)
+		for i, operand := range d.OperandsOf(e) {
+			t := d.TypeOf(operand)
 			switch x := e.(type) {
 			case *ast.ParenExpr:
 				visit(operand, value)
 			case *ast.SelectorExpr:
-				if path := p.Info.Selections[x].Index(); len(path) > 1 {
+				if path := d.Info.Selections[x].Index(); len(path) > 1 {
 					list = append(list, embeddedPointers(t, path)...)
 				}
-				visit(operand, !isComposite(t))
+				visit(operand, !IsComposite(t))
 			case *ast.IndexExpr, *ast.SliceExpr:
-				visit(operand, i > 0 || !is[*types.Array](core(t)))
+				visit(operand, i > 0 || !Is[*types.Array](Core(t)))
 			case *ast.UnaryExpr:
 				visit(operand, x.Op != token.AND)
 			case *ast.CallExpr:
-				if visit(operand, true); is[*types.Map](core(t)) {
-					list = append(list, entriesOf(t))
-				} else if s, ok := core(t).(*types.Slice); ok && p.isConversion(x) {
-					list = append(list, location{typ: s.Elem(), element: true})
+				if visit(operand, true); Is[*types.Map](Core(t)) {
+					list = append(list, EntriesOf(t))
+				} else if s, ok := Core(t).(*types.Slice); ok && d.IsConversion(x) {
+					list = append(list, Location{Type: s.Elem(), Element: true})
 				}
 			default:
 				visit(operand, true)
@@ -120,36 +123,27 @@ func (p *plan) dependencies(e ast.Expr) (list []location) {
 	return list
 }
 
-func embeddedPointers(t types.Type, path []int) (list []location) {
+func embeddedPointers(t types.Type, path []int) (list []Location) {
 	for _, i := range path[:len(path)-1] {
-		if pointee(t) != nil {
-			t = pointee(t)
+		if Pointee(t) != nil {
+			t = Pointee(t)
 		}
-		if t = core(t).(*types.Struct).Field(i).Type(); pointee(t) != nil {
-			list = append(list, location{typ: t})
+		if t = Core(t).(*types.Struct).Field(i).Type(); Pointee(t) != nil {
+			list = append(list, Location{Type: t})
 		}
 	}
 	return list
 }
 
-// reads returns what the term of a step depends on.
-func (p *plan) reads(s step) []location {
-	list := slices.Clone(s.loads)
-	for _, e := range s.replays {
-		list = append(list, p.dependencies(e)...)
-	}
-	return list
-}
-
-// changedBy returns what assigning to e changes.
-func (fn *function) changedBy(e ast.Expr) []location {
-	if name, ok := e.(*ast.Ident); ok && fn.Info.Defs[name] != nil {
-		if v := fn.variable(name); v != nil {
-			return []location{{declared: v}}
+// ChangedBy returns what assigning to e changes.
+func (d *Decl) ChangedBy(e ast.Expr) []Location {
+	if name, ok := e.(*ast.Ident); ok && d.Info.Defs[name] != nil {
+		if v := d.Variable(name); v != nil {
+			return []Location{{Declared: v}}
 		}
 	}
-	if l, ok := fn.locationOf(e); ok {
-		return []location{l}
+	if l, ok := d.locationOf(e); ok {
+		return []Location{l}
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package rewrite
+package facts
 
 import (
 	"go/ast"
@@ -18,20 +18,20 @@ const (
 	ownSlice              // and only this function has its elements
 )
 
-func (d *declaration) findSliceUses(decl ast.Decl) map[*types.Var]sliceUse {
+func (d *Decl) findSliceUses(decl ast.Decl) map[*types.Var]sliceUse {
 	uses := map[*types.Var]sliceUse{}
 	private := map[ast.Expr]bool{} // uses that give the elements to nobody
 	lost := map[*types.Var]bool{}
 	assign := func(lhs, rhs ast.Expr) {
-		v := d.variable(lhs)
+		v := d.Variable(lhs)
 		call, _ := ast.Unparen(rhs).(*ast.CallExpr)
 		slice, _ := ast.Unparen(rhs).(*ast.SliceExpr)
 		switch private[lhs] = true; {
-		case call != nil && d.builtin(call) == "append" && v != nil && d.variable(call.Args[0]) == v:
+		case call != nil && d.Builtin(call) == "append" && v != nil && d.Variable(call.Args[0]) == v:
 			uses[v], private[call.Args[0]] = builtSlice, true
-		case slice != nil && d.variable(slice.X) == v:
+		case slice != nil && d.Variable(slice.X) == v:
 			private[slice.X] = true
-		case call != nil && d.builtin(call) == "make", is[*ast.CompositeLit](rhs), rhs != nil && d.isInert(rhs):
+		case call != nil && d.Builtin(call) == "make", Is[*ast.CompositeLit](rhs), rhs != nil && d.IsInert(rhs):
 		default:
 			lost[v] = true
 		}
@@ -57,20 +57,20 @@ func (d *declaration) findSliceUses(decl ast.Decl) map[*types.Var]sliceUse {
 				private[e] = true
 			}
 		case *ast.CallExpr:
-			if name := d.builtin(n); name == "len" || name == "cap" {
+			if name := d.Builtin(n); name == "len" || name == "cap" {
 				private[n.Args[0]] = true
 			}
 		case *ast.Ident:
-			if v := d.variable(n); v != nil && !private[n] && (d.Info.Defs[n] == nil || v.Kind() != types.ResultVar) {
+			if v := d.Variable(n); v != nil && !private[n] && (d.Info.Defs[n] == nil || v.Kind() != types.ResultVar) {
 				lost[v] = true
 			}
 		}
-		if addressed := d.addressTaken(n); addressed != nil {
+		if addressed := d.AddressTaken(n); addressed != nil {
 			lost[d.sliceOf(addressed)] = true
 		}
 	}
 	for v := range uses {
-		switch l := d.sharing[v]; {
+		switch l := d.locals[v]; {
 		case l == nil || l.addressed || len(l.captures) > 0:
 			delete(uses, v)
 		case !lost[v]:
@@ -81,12 +81,12 @@ func (d *declaration) findSliceUses(decl ast.Decl) map[*types.Var]sliceUse {
 }
 
 // sliceOf returns the variable of the slice that e is within an element of, or nil.
-func (f *file) sliceOf(e ast.Expr) *types.Var {
+func (f *File) sliceOf(e ast.Expr) *types.Var {
 	switch e := ast.Unparen(e).(type) {
 	case *ast.SelectorExpr:
 		return f.sliceOf(e.X)
 	case *ast.IndexExpr:
-		if v := f.variable(e.X); v != nil {
+		if v := f.Variable(e.X); v != nil {
 			return v
 		}
 		return f.sliceOf(e.X)
@@ -94,20 +94,11 @@ func (f *file) sliceOf(e ast.Expr) *types.Var {
 	return nil
 }
 
-func (p *plan) isOwnSlice(e ast.Expr) bool { return p.slices[p.variable(e)] == ownSlice }
+// IsOwnSlice reports whether e is a slice whose elements only this function has.
+func (d *Decl) IsOwnSlice(e ast.Expr) bool { return d.slices[d.Variable(e)] == ownSlice }
 
-// sliceData returns the text of a pointer to the elements of a slice.
-func (p *plan) sliceData(slice ast.Expr) string {
-	if p.slices[p.variable(slice)] == builtSlice {
-		return p.elementAddress(slice, "0")
-	}
-	return "_rpt.Pointer(_rptU.SliceData(" + p.Text(slice) + "))"
-}
+// IsBuiltSlice reports whether e is a slice that is appended to in place, and whose elements others may have.
+func (d *Decl) IsBuiltSlice(e ast.Expr) bool { return d.slices[d.Variable(e)] == builtSlice }
 
-// elementAddress returns the text of a pointer to one element of a slice.
-func (p *plan) elementAddress(slice ast.Expr, index string) string {
-	if p.slices[p.variable(slice)] == builtSlice {
-		return "_rpt.Element(" + p.Text(slice) + ", _rpt.Int(" + index + "))"
-	}
-	return "&(" + p.Text(slice) + ")[" + index + "]"
-}
+// IsAppendedTo reports whether v is a slice of either kind.
+func (d *Decl) IsAppendedTo(v *types.Var) bool { return d.slices[v] != foreignSlice }

@@ -1,4 +1,4 @@
-package rewrite
+package facts
 
 import (
 	"go/ast"
@@ -42,19 +42,26 @@ func (c capture) roams() bool {
 
 type sharing map[*types.Var]*local
 
-// isShared reports whether accesses to v must be logged.
-func (s sharing) isShared(v *types.Var) bool { return isGlobal(v) || s[v] != nil && s[v].shared }
+// IsShared reports whether accesses to v must be logged.
+func (d *Decl) IsShared(v *types.Var) bool {
+	return isGlobal(v) || d.locals[v] != nil && d.locals[v].shared
+}
 
-// isPrivate reports whether only the statements that name v can change it.
-func (s sharing) isPrivate(v *types.Var) bool {
-	l := s[v]
+// IsPrivate reports whether only the statements that name v can change it.
+func (d *Decl) IsPrivate(v *types.Var) bool {
+	l := d.locals[v]
 	return !isGlobal(v) && (l == nil || !l.addressed && !l.shared && l.assigned != maxPos)
 }
 
-// callsItself reports whether a function literal uses the variable that holds it.
-func (s sharing) callsItself(literal *ast.FuncLit) bool {
+// Outlives reports whether a pointer or a closure can keep the local variable v in use.
+func (d *Decl) Outlives(v *types.Var) bool {
+	return d.locals[v].addressed || len(d.locals[v].captures) > 0
+}
+
+// CallsItself reports whether a function literal uses the variable that holds it.
+func (d *Decl) CallsItself(literal *ast.FuncLit) bool {
 	isLiteral := func(c *closure) bool { return c.pos == literal.Pos() }
-	for _, l := range s {
+	for _, l := range d.locals {
 		if slices.ContainsFunc(l.holds, isLiteral) && slices.ContainsFunc(l.captures, func(c capture) bool { return isLiteral(c[0]) }) {
 			return true
 		}
@@ -63,7 +70,7 @@ func (s sharing) callsItself(literal *ast.FuncLit) bool {
 }
 
 type sharingFinder struct {
-	*file
+	*File
 	locals   sharing
 	closures []*closure
 	depth    int
@@ -72,9 +79,9 @@ type sharingFinder struct {
 	holder   map[ast.Expr]*types.Var    // function literals that are assigned to a variable
 }
 
-func (f *file) findSharing(decl ast.Decl) sharing {
+func (f *File) findSharing(decl ast.Decl) sharing {
 	s := &sharingFinder{
-		file: f, locals: sharing{}, gotos: map[types.Object]token.Pos{},
+		File: f, locals: sharing{}, gotos: map[types.Object]token.Pos{},
 		staying: map[ast.Expr]bool{}, holder: map[ast.Expr]*types.Var{},
 	}
 	for n := range ast.Preorder(decl) {
@@ -145,14 +152,14 @@ func (s *sharingFinder) visit(n ast.Node) bool {
 	case *ast.AssignStmt:
 		for i, lhs := range n.Lhs {
 			if s.staying[lhs] = true; len(n.Lhs) == len(n.Rhs) {
-				s.holder[n.Rhs[i]] = s.variable(lhs)
+				s.holder[n.Rhs[i]] = s.Variable(lhs)
 			}
 			s.assign(lhs, n.End())
 		}
 	case *ast.IncDecStmt:
 		s.assign(n.X, n.End())
 	case *ast.UnaryExpr, *ast.SliceExpr, *ast.SelectorExpr:
-		if l := s.locals[s.root(s.addressTaken(n))]; l != nil {
+		if l := s.locals[s.Root(s.AddressTaken(n))]; l != nil {
 			l.addressed = true
 		}
 	case *ast.LabeledStmt:
@@ -177,7 +184,7 @@ func (s *sharingFinder) inside(c *closure, walk func()) {
 
 func (s *sharingFinder) loop(init ast.Node, rest func()) {
 	depth := s.depth
-	if !s.sharesLoopVariables() {
+	if !s.SharesLoopVariables() {
 		s.depth++
 	}
 	s.walk(init)
@@ -188,18 +195,18 @@ func (s *sharingFinder) loop(init ast.Node, rest func()) {
 
 func (s *sharingFinder) rangeLoop(n *ast.RangeStmt) {
 	s.walk(n.X)
-	variables := &ast.CompositeLit{Elts: slices.DeleteFunc([]ast.Expr{n.Key, n.Value}, isBlank)}
+	variables := &ast.CompositeLit{Elts: slices.DeleteFunc([]ast.Expr{n.Key, n.Value}, IsBlank)}
 	body := func() {
 		for _, e := range variables.Elts {
-			if l := s.locals[s.variable(e)]; n.Tok == token.ASSIGN {
+			if l := s.locals[s.Variable(e)]; n.Tok == token.ASSIGN {
 				s.assign(e, n.X.End())
-			} else if l != nil && s.sharesLoopVariables() {
+			} else if l != nil && s.SharesLoopVariables() {
 				l.assigned = n.X.End()
 			}
 		}
 		s.walk(n.Body)
 	}
-	if s.isFunctionLoop(n) {
+	if s.IsFunctionLoop(n) {
 		s.inside(&closure{pos: n.Pos(), depth: s.depth, roams: true}, func() { s.walk(variables); body() })
 	} else {
 		s.loop(variables, body)
@@ -207,7 +214,7 @@ func (s *sharingFinder) rangeLoop(n *ast.RangeStmt) {
 }
 
 func (s *sharingFinder) use(name *ast.Ident) {
-	v := s.variable(name)
+	v := s.Variable(name)
 	if v == nil || isGlobal(v) {
 		return
 	}
@@ -222,7 +229,7 @@ func (s *sharingFinder) use(name *ast.Ident) {
 }
 
 func (s *sharingFinder) assign(e ast.Expr, end token.Pos) {
-	if l := s.locals[s.root(e)]; l != nil {
+	if l := s.locals[s.Root(e)]; l != nil {
 		if len(s.closures) > l.closures {
 			end = maxPos
 		}
@@ -230,19 +237,19 @@ func (s *sharingFinder) assign(e ast.Expr, end token.Pos) {
 	}
 }
 
-// addressTaken returns the operand whose address n takes, or nil.
-func (f *file) addressTaken(n ast.Node) ast.Expr {
+// AddressTaken returns the operand whose address n takes, or nil.
+func (f *File) AddressTaken(n ast.Node) ast.Expr {
 	switch n := n.(type) {
 	case *ast.UnaryExpr:
 		if n.Op == token.AND {
 			return n.X
 		}
 	case *ast.SliceExpr:
-		if is[*types.Array](f.coreOf(n.X)) {
+		if Is[*types.Array](f.CoreOf(n.X)) {
 			return n.X
 		}
 	case *ast.SelectorExpr:
-		if sel := f.Info.Selections[n]; sel != nil && sel.Kind() == types.MethodVal && hasPointerReceiver(sel) &&
+		if sel := f.Info.Selections[n]; sel != nil && sel.Kind() == types.MethodVal && HasPointerReceiver(sel) &&
 			!throughPointer(sel.Recv(), sel.Index()) {
 			return n.X
 		}
@@ -250,36 +257,37 @@ func (f *file) addressTaken(n ast.Node) ast.Expr {
 	return nil
 }
 
-// root returns the variable that e is a part of, or nil if e is reached through a pointer.
-func (f *file) root(e ast.Expr) *types.Var {
+// Root returns the variable that e is a part of, or nil if e is reached through a pointer.
+func (f *File) Root(e ast.Expr) *types.Var {
 	switch e := ast.Unparen(e).(type) {
 	case *ast.SelectorExpr:
 		if sel := f.Info.Selections[e]; sel != nil {
 			if throughPointer(sel.Recv(), sel.Index()) {
 				return nil
 			}
-			return f.root(e.X)
+			return f.Root(e.X)
 		}
 	case *ast.IndexExpr:
-		if t := f.coreOf(e.X); t == nil || is[*types.Array](t) {
-			return f.root(e.X)
+		if t := f.CoreOf(e.X); t == nil || Is[*types.Array](t) {
+			return f.Root(e.X)
 		}
 	}
-	return f.variable(e)
+	return f.Variable(e)
 }
 
 // throughPointer reports whether selecting along path from a value of type t follows a pointer.
 func throughPointer(t types.Type, path []int) bool {
 	for _, i := range path[:len(path)-1] {
-		if pointee(t) != nil {
+		if Pointee(t) != nil {
 			return true
 		}
-		t = core(t).(*types.Struct).Field(i).Type()
+		t = Core(t).(*types.Struct).Field(i).Type()
 	}
-	return pointee(t) != nil
+	return Pointee(t) != nil
 }
 
-func hasPointerReceiver(sel *types.Selection) bool {
+// HasPointerReceiver reports whether the selected method takes a pointer.
+func HasPointerReceiver(sel *types.Selection) bool {
 	recv := sel.Obj().(*types.Func).Signature().Recv()
-	return recv != nil && pointee(recv.Type()) != nil
+	return recv != nil && Pointee(recv.Type()) != nil
 }

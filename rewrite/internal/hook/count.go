@@ -1,10 +1,11 @@
-package rewrite
+package hook
 
 import (
 	"go/ast"
 	"go/token"
-	"go/types"
 	"math"
+
+	"github.com/rpt/rpt/rewrite/internal/gatetext"
 )
 
 // Outside windows, events are estimated. Any long run is in loops or recursion, so those
@@ -16,55 +17,14 @@ import (
 // Spending tests the lease, and can open a window. Owing is one instruction, and is for the
 // loops that are many and short: those that walk data or search.
 
-type counting int
+// Counting is how a body takes its estimate from the lease.
+type Counting int
 
 const (
-	uncounted counting = iota
-	owing
-	spending
+	Uncounted Counting = iota
+	Owing
+	Spending
 )
-
-// entryCounting says how a function counts. A caller's estimate stands for a small one.
-func (fn *function) entryCounting(t *tally) counting {
-	switch {
-	case fn.recursive:
-		return spending
-	case t.events >= 8*callEvents:
-		return owing
-	}
-	return uncounted
-}
-
-// loopCounting returns how the body of a loop counts.
-func (fn *function) loopCounting(loop ast.Stmt, body *ast.BlockStmt) func(*tally) counting {
-	how := owing
-	switch {
-	case len(body.List) > 0 && isExit(body.List[len(body.List)-1]) && !contains(body, isContinue):
-		how = uncounted // it never repeats
-	case fn.drives(loop):
-		how = spending
-	}
-	return func(*tally) counting { return how }
-}
-
-// drives reports whether a loop looks like one that keeps its goroutine going.
-func (fn *function) drives(loop ast.Stmt) bool {
-	if s, ok := loop.(*ast.RangeStmt); ok {
-		return fn.isCall(s) || isBasic(fn.typeOf(s.X), types.IsInteger) && !contains(s.X, fn.isLength)
-	}
-	s := loop.(*ast.ForStmt)
-	return s.Cond == nil || contains(s.Cond, fn.isCall) || s.Post != nil && !contains(s.Cond, fn.isLength) && !contains(s.Body, isExit)
-}
-
-func (f *file) isLength(n ast.Node) bool {
-	call, ok := n.(*ast.CallExpr)
-	return ok && f.builtin(call) == "len"
-}
-
-func isContinue(n ast.Node) bool {
-	b, ok := n.(*ast.BranchStmt)
-	return ok && b.Tok == token.CONTINUE
-}
 
 // A tally estimates the events in one run of a function's or loop's body.
 type tally struct {
@@ -74,46 +34,46 @@ type tally struct {
 	first   *hook // the first one outside any branch
 }
 
-// callEvents is what a call is taken to stand for.
-const callEvents = 6
+// CallEvents is what a call is taken to stand for.
+const CallEvents = 6
 
 func (t *tally) add(events float64) { t.events += events * t.share }
 
 func (t *tally) total() int { return int(min(math.Ceil(t.events), 1<<12)) }
 
-// counted runs rewrite on a body that takes its estimate from the lease, as how says.
+// Counted runs rewrite on a body that takes its estimate from the lease, as how says.
 // The body must start with the text that rewrite is given. It returns the estimate.
-func (fn *function) counted(pos token.Pos, how func(*tally) counting, rewrite func(entry string)) int {
-	outer := fn.tally
-	fn.nesting++
-	fn.tally = &tally{share: 1, nesting: -1}
-	t := fn.tally
-	entry := fn.newHook(pos) // counts if no other hook can
-	fallback := fn.open
-	fn.forget()
-	t.nesting = fn.nesting
+func (w *Writer) Counted(pos token.Pos, how func(events float64) Counting, rewrite func(entry string)) int {
+	outer := w.tally
+	w.nesting++
+	w.tally = &tally{share: 1, nesting: -1}
+	t := w.tally
+	entry := w.newHook(pos) // counts if no other hook can
+	fallback := w.open
+	w.Forget()
+	t.nesting = w.nesting
 	rewrite(entry)
 	if t.first == nil {
 		t.first = fallback
 	}
-	if how(t) != uncounted {
-		t.first.count, t.first.owes = t.total(), how(t) == owing
+	if how := how(t.events); how != Uncounted {
+		t.first.count = gatetext.Count{Events: t.total(), Owed: how == Owing}
 	}
-	fn.forget()
-	fn.nesting--
-	fn.tally = outer
+	w.Forget()
+	w.nesting--
+	w.tally = outer
 	return t.total()
 }
 
-// tallyCalls adds the calls in n to the estimate.
-func (fn *function) tallyCalls(n ast.Node) { fn.tally.add(float64(callEvents * fn.callsOf(n))) }
+// TallyCalls adds the calls in n to the estimate.
+func (w *Writer) TallyCalls(n ast.Node) { w.tally.add(float64(CallEvents * w.facts.CallsOf(n))) }
 
-func (f *file) callsOf(n ast.Node) (calls int) {
-	contains(n, func(n ast.Node) bool {
-		if f.isCall(n) {
-			calls++
-		}
-		return false
-	})
-	return calls
+// Tally adds events to the estimate.
+func (w *Writer) Tally(events float64) { w.tally.add(events) }
+
+// JumpedBackTo returns the hook for a label that a goto makes a loop of.
+func (w *Writer) JumpedBackTo(pos token.Pos) string {
+	text := w.newHook(pos)
+	w.open.count = gatetext.Count{Events: 2 * CallEvents, Owed: true}
+	return text
 }

@@ -1,4 +1,4 @@
-package rewrite
+package hook
 
 import (
 	"go/ast"
@@ -6,6 +6,10 @@ import (
 	"go/types"
 	"maps"
 	"slices"
+
+	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/inlining"
+	"github.com/rpt/rpt/rewrite/internal/plan"
 )
 
 // A local variable that is set after a hook would keep later statements out of it.
@@ -29,49 +33,50 @@ type definition struct {
 const maxDefinitionCost = 24
 
 // change records that some locations were changed after h.
-func (h *hook) change(locations []location) {
+func (h *hook) change(locations []facts.Location) {
 	h.changed = append(h.changed, locations...)
 	h.definitions = maps.Clone(h.definitions) // the hook of a branch starts with its outer hook's
 	for _, l := range locations {
-		delete(h.definitions, l.variable)
-		delete(h.definitions, l.declared)
+		delete(h.definitions, l.Variable)
+		delete(h.definitions, l.Declared)
 	}
 }
 
 // isStale reports whether something in reads, other than a variable with a definition, has changed since the open hook.
-func (fn *function) isStale(reads []location) bool {
-	return fn.affectsAny(fn.open.changed, slices.DeleteFunc(slices.Clone(reads), func(l location) bool {
-		return fn.open.definitions[l.variable] != nil || fn.open.definitions[l.declared] != nil
+func (w *Writer) isStale(reads []facts.Location) bool {
+	return w.facts.AffectsAny(w.open.changed, slices.DeleteFunc(slices.Clone(reads), func(l facts.Location) bool {
+		return w.open.definitions[l.Variable] != nil || w.open.definitions[l.Declared] != nil
 	}))
 }
 
 // isVolatile reports whether the open hook has a volatile value for a variable in e.
-func (fn *function) isVolatile(e ast.Expr) bool {
-	return contains(e, func(n ast.Node) bool {
+func (w *Writer) isVolatile(e ast.Expr) bool {
+	return facts.Contains(e, func(n ast.Node) bool {
 		name, ok := n.(*ast.Ident)
-		return ok && fn.open.definitions[fn.variable(name)] != nil && fn.open.definitions[fn.variable(name)].volatile
+		return ok && w.open.definitions[w.facts.Variable(name)] != nil && w.open.definitions[w.facts.Variable(name)].volatile
 	})
 }
 
 // trustsStaleTest reports whether a term could fail at the open hook, because a volatile value has changed since its test.
-func (l *lowering) trustsStaleTest(s step) bool {
-	if !slices.ContainsFunc(s.replays, l.isVolatile) || !l.open.tested && s.kind != logicalStep {
+func (l *Lowering) trustsStaleTest(s plan.Step) bool {
+	if !slices.ContainsFunc(s.Replays, l.isVolatile) || !l.open.tested && s.Kind != plan.LogicalStep {
 		return false
 	}
-	p := l.newPlan()
-	p.evaluate(s.replays, nil)
+	steps := l.plans.Evaluate(s.Replays, nil)
 	// An element is safe because its guard comes just before it, and the compiler reads the value once for both.
-	safe := s.text == nil || s.nilSafe || s.element != nil || s.kind == guardStep
-	return !safe || anyStep(p.steps, func(s step) bool { return (mayFail(s) || isProbe(s)) && slices.ContainsFunc(s.replays, l.isVolatile) })
+	safe := s.Text == nil || s.NilSafe || s.Element != nil || s.Kind == plan.GuardStep
+	return !safe || plan.AnyStep(steps, func(s plan.Step) bool {
+		return (plan.MayFail(s) || plan.IsProbe(s)) && slices.ContainsFunc(s.Replays, l.isVolatile)
+	})
 }
 
 // atHook returns a text that mentions the given operands, as it must read at the open hook.
-func (fn *function) atHook(operands []ast.Expr, text func() string) string {
+func (w *Writer) atHook(operands []ast.Expr, text func() string) string {
 	for _, e := range operands {
 		for n := range ast.Preorder(e) {
-			if name, ok := n.(*ast.Ident); ok && !fn.Edited(name) && fn.open.definitions[fn.variable(name)] != nil {
-				defer fn.Checkpoint(name)()
-				fn.Set(name, fn.open.definitions[fn.variable(name)].text)
+			if name, ok := n.(*ast.Ident); ok && !w.src.Edited(name) && w.open.definitions[w.facts.Variable(name)] != nil {
+				defer w.src.Checkpoint(name)()
+				w.src.Set(name, w.open.definitions[w.facts.Variable(name)].text)
 			}
 		}
 	}
@@ -79,7 +84,7 @@ func (fn *function) atHook(operands []ast.Expr, text func() string) string {
 }
 
 // definition returns the variable that s sets and its new value at the open hook, or nil.
-func (l *lowering) definition(s ast.Stmt) (*types.Var, *definition) {
+func (l *Lowering) definition(s ast.Stmt) (*types.Var, *definition) {
 	var target, value ast.Expr
 	var operator string
 	switch s := s.(type) {
@@ -93,41 +98,41 @@ func (l *lowering) definition(s ast.Stmt) (*types.Var, *definition) {
 			}
 		}
 	}
-	v := l.variable(target)
-	if l.open == nil || v == nil || !l.isPrivate(v) || l.slices[v] != foreignSlice || isComposite(v.Type()) || isInterface(v.Type()) {
+	v := l.facts.Variable(target)
+	if l.open == nil || v == nil || !l.facts.IsPrivate(v) || l.facts.IsAppendedTo(v) || facts.IsComposite(v.Type()) || facts.IsInterface(v.Type()) {
 		return nil, nil
 	}
 	var operands []ast.Expr
 	text := func() string { return "1" }
 	if value != nil {
 		// Where it is put, the value must keep its type, and must not become a constant that the compiler can object to.
-		if operator == "" && l.isInert(value) || !types.Identical(l.typeOf(value), v.Type()) || l.hasUntypedShift(value) || !l.canReplay(value) {
+		if operator == "" && l.facts.IsInert(value) || !types.Identical(l.facts.TypeOf(value), v.Type()) || l.facts.HasUntypedShift(value) || !l.plans.CanReplay(value) {
 			return nil, nil
 		}
-		operands, text = []ast.Expr{value}, l.textOf(value)
+		operands, text = []ast.Expr{value}, l.plans.TextOf(value)
 	}
 	if operator != "" {
-		if !isBasic(v.Type(), types.IsInteger) {
+		if !facts.IsBasic(v.Type(), types.IsInteger) {
 			return nil, nil
 		}
 		step := text
-		operands, text = append(operands, target), func() string { return "(" + l.Text(target) + operator + step() + ")" }
+		operands, text = append(operands, target), func() string { return "(" + l.src.Text(target) + operator + step() + ")" }
 	}
-	if slices.ContainsFunc(operands, func(e ast.Expr) bool { return l.isStale(l.dependencies(e)) || l.mayPanic(e) }) || l.trustsStaleTest(step{replays: operands}) {
+	if slices.ContainsFunc(operands, func(e ast.Expr) bool { return l.isStale(l.facts.Dependencies(e)) || l.plans.MayPanic(e) }) || l.trustsStaleTest(plan.Step{Replays: operands}) {
 		return nil, nil
 	}
 	d := &definition{l.atHook(operands, text), slices.ContainsFunc(operands, func(e ast.Expr) bool {
-		return l.isVolatile(e) || slices.ContainsFunc(l.dependencies(e), func(at location) bool { return at.typ != nil })
+		return l.isVolatile(e) || slices.ContainsFunc(l.facts.Dependencies(e), func(at facts.Location) bool { return at.Type != nil })
 	})}
-	if l.costOf(d.text) > maxDefinitionCost {
+	if inlining.CostOf(l.src.Resolve(d.text)) > maxDefinitionCost {
 		return nil, nil
 	}
 	return v, d
 }
 
 // define records a definition, once the statement that makes it is finished.
-func (fn *function) define(v *types.Var, d *definition) {
-	if h := fn.open; h != nil && v != nil {
+func (w *Writer) define(v *types.Var, d *definition) {
+	if h := w.open; h != nil && v != nil {
 		if h.definitions == nil {
 			h.definitions = map[*types.Var]*definition{}
 		}

@@ -1,23 +1,44 @@
-package rewrite
+// Package hook turns plans into the code that goes beside a statement: hooks, and temporaries
+// where a hook must follow a call. It lets statements share a hook, and leaves out what is logged already.
+package hook
 
 import (
-	"fmt"
 	"go/token"
 	"go/types"
 	"slices"
-	"strings"
+
+	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/gatetext"
+	"github.com/rpt/rpt/rewrite/internal/plan"
+	"github.com/rpt/rpt/rewrite/internal/splice"
 )
+
+// A Writer follows one function from its start to its end, and makes its hooks.
+type Writer struct {
+	facts *facts.Decl
+	src   *splice.Editor
+	plans *plan.Planner
+	gates *gatetext.Function
+
+	flow
+	nesting int // of branches and loops
+	tally   *tally
+}
+
+// NewWriter returns a writer for one function. Its body must be within a call of [Writer.Counted].
+func NewWriter(about *facts.Decl, plans *plan.Planner, gates *gatetext.Function) *Writer {
+	return &Writer{facts: about, src: gates.Src, plans: plans, gates: gates}
+}
 
 // A hook is one gate and the terms behind it, or the part of one that serves a branch.
 type hook struct {
 	terms       []term
 	outer       *hook
-	changed     []location                 // by the statements that follow it so far
+	changed     []facts.Location           // by the statements that follow it so far
 	definitions map[*types.Var]*definition // of some of those
 	tested      bool                       // one of its conditions holds a volatile value
 	used        bool                       // a statement follows it already
-	count       int                        // the events that it takes from the lease
-	owes        bool                       // it does so without testing the lease
+	count       gatetext.Count
 }
 
 // A term is a guard, a probe, or the terms of a branch, which are skipped if its text is true.
@@ -42,7 +63,7 @@ func (h *hook) texts(final bool) (texts []string) {
 		if t.branch == nil {
 			texts = append(texts, t.text)
 		} else if inner := t.branch.texts(final && i == len(terms)-1); inner != nil {
-			texts = append(texts, "("+t.text+" || "+allOf(inner)+")")
+			texts = append(texts, "("+t.text+" || "+gatetext.AllOf(inner)+")")
 		}
 	}
 	return texts
@@ -63,81 +84,53 @@ func (h *hook) size() int {
 	return len(h.terms) + h.outer.size()
 }
 
-// A fact says that an access is logged, and that nothing since has synchronised or moved it.
-type fact struct {
+// An access is one that is logged, and that nothing since has synchronised or moved.
+type access struct {
 	key   string
 	write bool
-	reads []location
+	reads []facts.Location
 }
 
 // A flow is what is known at one point of a function.
 type flow struct {
-	open  *hook // takes the terms of the next statement, if they can be evaluated that early
-	facts []fact
+	open   *hook // takes the terms of the next statement, if they can be evaluated that early
+	logged []access
 }
 
-// forget is called where control arrives from elsewhere, or after a call.
-func (f *flow) forget() { *f = flow{} }
+// Forget is called where control arrives from elsewhere, or after a call.
+func (w *Writer) Forget() { w.flow = flow{} }
+
+// Close keeps later statements out of the open hook.
+func (w *Writer) Close() { w.open = nil }
+
+// Clobber records that any memory may have changed, though nothing has synchronised.
+func (w *Writer) Clobber() {
+	w.change([]facts.Location{{}})
+	w.open = nil
+}
 
 // change records that a statement changed some locations.
-func (fn *function) change(locations []location) {
-	if fn.open != nil {
-		fn.open.change(locations)
+func (w *Writer) change(locations []facts.Location) {
+	if w.open != nil {
+		w.open.change(locations)
 	}
-	fn.facts = slices.DeleteFunc(slices.Clone(fn.facts), func(f fact) bool { return fn.affectsAny(locations, f.reads) })
+	w.logged = slices.DeleteFunc(slices.Clone(w.logged), func(f access) bool { return w.facts.AffectsAny(locations, f.reads) })
 }
 
-func (f *flow) knows(s step) bool {
-	return s.key != "" && slices.ContainsFunc(f.facts, func(f fact) bool { return f.key == s.key && (f.write || !s.write) })
+// Knows reports whether the access of a probe is logged already.
+func (w *Writer) Knows(s plan.Step) bool {
+	return s.Key != "" && slices.ContainsFunc(w.logged, func(f access) bool { return f.key == s.Key && (f.write || !s.Write) })
 }
 
 // newHook starts a hook at pos, and returns the text that stands for it.
-func (fn *function) newHook(pos token.Pos) string {
+func (w *Writer) newHook(pos token.Pos) string {
 	h := &hook{}
-	fn.open = h
-	if fn.tally.first == nil && fn.nesting == fn.tally.nesting {
-		fn.tally.first = h
+	w.open = h
+	if w.tally.first == nil && w.nesting == w.tally.nesting {
+		w.tally.first = h
 	}
-	return fn.Later(func() string { return fn.hookText(h, pos) })
-}
-
-func (fn *function) hookText(h *hook, pos token.Pos) string {
-	gate, terms := "_rpt.Shut", h.texts(true)
-	switch {
-	case h.count > 0 && h.owes && len(terms) == 0:
-		gate, terms = fmt.Sprintf("_rpt.Events(%d).Owe()", h.count), []string{"0 == 0"}
-	case h.count > 0 && h.owes:
-		gate = fmt.Sprintf("_rpt.Events(%d).Owe() && %s", h.count, gate)
-	case h.count > 0:
-		gate = fmt.Sprintf("_rpt.Events(%d).Spend()", h.count)
-		if len(terms) == 0 || !h.terms[0].certain {
-			terms = append([]string{"_rpt." + fn.thin + "Renew()"}, terms...) // a logging call would renew the lease
-		}
-	}
-	if len(terms) == 0 {
-		return ""
-	}
-	text := fn.gated(gate, allOf(terms), fn.visible)
-	if fn.visible {
-		text = fn.refund(fn.costOf(text)) + text
-	}
-	return fn.At(pos) + text + "; "
-}
-
-// allOf joins terms by &&. Nested to the right, a term that fails jumps straight to the end.
-func allOf(terms []string) string {
-	return strings.Join(terms, " && (") + strings.Repeat(")", len(terms)-1)
-}
-
-// gated returns a statement that evaluates cold unless gate is true.
-func (f *file) gated(gate, cold string, visible bool) string {
-	if visible {
-		return fmt.Sprintf("if %s || (%s) {}", gate, cold)
-	}
-	return fmt.Sprintf("%s[0] = _rpt.Hook{Done: %s || (%s)}.Z", f.counter, gate, cold)
-}
-
-// logCall returns a call of a logging function that has the line of pos.
-func (fn *function) logCall(pos token.Pos, name string, args ...string) string {
-	return fn.At(pos) + "_rpt." + fn.thin + name + "(" + strings.Join(args, ", ") + ")"
+	return w.src.Later(func() string {
+		terms := h.texts(true)
+		return w.gates.Accesses(pos, h.count, terms, len(terms) > 0 && h.terms[0].certain)
+	})
 }

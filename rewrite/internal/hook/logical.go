@@ -1,4 +1,4 @@
-package rewrite
+package hook
 
 import (
 	"go/ast"
@@ -6,6 +6,10 @@ import (
 	"go/types"
 	"slices"
 	"strings"
+
+	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/gatetext"
+	"github.com/rpt/rpt/rewrite/internal/plan"
 )
 
 // The later operands of && and || may not be evaluated. If the earlier ones can be repeated, the hook does that:
@@ -16,54 +20,20 @@ import (
 //
 //	f() && p.x > 0             _rpt1 := f(); if _rpt1 { hook(read(&p.x)); _rpt1 = p.x > 0 }
 
-// An operand is one of a chain of && or of ||.
-type operand struct {
-	expr  ast.Expr
-	text  func() string
-	steps []step
-}
-
-func isLogical(e ast.Expr) bool {
-	b, ok := e.(*ast.BinaryExpr)
-	return ok && (b.Op == token.LAND || b.Op == token.LOR)
-}
-
-func (p *plan) logical(e *ast.BinaryExpr) step {
-	s := step{kind: logicalStep, expr: e, and: e.Op == token.LAND}
-	for x := e; ; {
-		s.operands = append(s.operands, p.operand(x.Y))
-		inner, ok := x.X.(*ast.BinaryExpr)
-		if !ok || inner.Op != e.Op || p.isInert(inner) {
-			s.operands = append(s.operands, p.operand(x.X))
-			break
-		}
-		x = inner
-	}
-	slices.Reverse(s.operands)
-	return s
-}
-
-func (p *plan) operand(e ast.Expr) operand {
-	inner := *p
-	inner.steps = nil
-	inner.evaluate([]ast.Expr{e}, nil)
-	return operand{e, p.textOf(e), inner.steps}
-}
-
-func (l *lowering) runLogical(s step) {
-	if text, moved := l.chain(s.operands, s.and, ""); moved {
-		l.replace(s.expr, asBoolean(text, l.typeOf(s.expr)))
+func (l *Lowering) runLogical(s plan.Step) {
+	if text, moved := l.chain(s.Operands, s.And, ""); moved {
+		l.replace(s.Expr, asBoolean(text, l.facts.TypeOf(s.Expr)))
 		return
 	}
 	if l.hazard {
-		l.guards = append(l.guards, l.repetition(s.expr))
+		l.guards = append(l.guards, l.plans.Repetition(s.Expr))
 	}
-	whole := step{kind: operationStep, expr: s.expr}
-	if anyStep([]step{s}, isCallStep) {
-		whole.kind = callStep
+	whole := plan.Step{Kind: plan.OperationStep, Expr: s.Expr}
+	if plan.AnyStep([]plan.Step{s}, plan.IsCallStep) {
+		whole.Kind = plan.CallStep
 	}
-	anyStep([]step{s}, func(s step) bool {
-		whole.changes = append(whole.changes, s.changes...)
+	plan.AnyStep([]plan.Step{s}, func(s plan.Step) bool {
+		whole.Changes = append(whole.Changes, s.Changes...)
 		return false
 	})
 	l.operate(whole)
@@ -71,18 +41,18 @@ func (l *lowering) runLogical(s step) {
 
 // chain lowers operands that are joined by && or ||. It returns their text and false,
 // or a variable that holds their value and true. That variable is result, if there is one.
-func (l *lowering) chain(operands []operand, and bool, result string) (text string, moved bool) {
+func (l *Lowering) chain(operands []plan.Operand, and bool, result string) (text string, moved bool) {
 	first, rest := operands[0], operands[1:]
-	l.run(first.steps)
+	l.run(first.Steps)
 	term, complete := l.conditional(operands, and, true)
-	ok := complete && !term.panics
+	ok := complete && !term.Panics
 	if complete = ok; !ok {
 		term, ok = l.conditional(operands, and, false)
 	}
 	if ok {
 		switch {
-		case term.text == nil:
-		case term.kind == guardStep:
+		case term.Text == nil:
+		case term.Kind == plan.GuardStep:
 			l.guards = append(l.guards, term)
 		default:
 			l.addTerm(term)
@@ -90,37 +60,37 @@ func (l *lowering) chain(operands []operand, and bool, result string) (text stri
 		l.hazard = l.hazard || !complete
 		texts := make([]string, len(operands))
 		for i, o := range operands {
-			texts[i] = o.text()
+			texts[i] = o.Text()
 		}
 		return strings.Join(texts, map[bool]string{true: " && ", false: " || "}[and]), false
 	}
-	l.pending = slices.DeleteFunc(l.pending, func(s step) bool { return within(s.expr, first.expr) })
-	if anyStep(first.steps, isCallStep) {
-		l.facts = nil
+	l.pending = slices.DeleteFunc(l.pending, func(s plan.Step) bool { return facts.Within(s.Expr, first.Expr) })
+	if plan.AnyStep(first.Steps, plan.IsCallStep) {
+		l.logged = nil
 	}
 	if l.moveOut(nil); result == "" {
-		result = l.newName()
-		l.declare(first.expr.Pos(), result, first.text()+l.typedLike(operands))
+		result = l.src.NewName()
+		l.declare(first.Expr.Pos(), result, first.Text()+l.typedLike(operands))
 	} else {
-		l.code.WriteString(result + " = " + first.text() + l.typedLike(operands) + "; ")
+		l.code.WriteString(result + " = " + first.Text() + l.typedLike(operands) + "; ")
 	}
 	l.dropGuards(len(l.guards))
 	l.blind = false
-	l.code.WriteString(l.refund(3) + map[bool]string{true: "if ", false: "if !"}[and] + result + " { ")
-	l.branch(2, func() {
-		inner := &lowering{plan: l.plan, pos: rest[0].expr.Pos()}
+	l.code.WriteString(l.gates.Refund(3) + map[bool]string{true: "if ", false: "if !"}[and] + result + " { ")
+	l.Branch(2, func() {
+		inner := &Lowering{Writer: l.Writer, pos: rest[0].Expr.Pos()}
 		if text, moved := inner.chain(rest, and, result); !moved {
 			inner.code.WriteString(result + " = (" + text + ")" + l.typedLike(operands))
 		}
 		l.code.WriteString(inner.code.String() + " }; ")
 	})
-	l.forget()
+	l.Forget()
 	return result, true
 }
 
 // typedLike returns what turns an operand into a plain bool, if the operands are of another boolean type.
-func (l *lowering) typedLike(operands []operand) string {
-	if slices.ContainsFunc(operands, func(o operand) bool { return !is[*types.Basic](types.Unalias(l.typeOf(o.expr))) }) {
+func (l *Lowering) typedLike(operands []plan.Operand) string {
+	if slices.ContainsFunc(operands, func(o plan.Operand) bool { return !facts.Is[*types.Basic](types.Unalias(l.facts.TypeOf(o.Expr))) }) {
 		return " == (0 == 0)"
 	}
 	return ""
@@ -129,88 +99,92 @@ func (l *lowering) typedLike(operands []operand) string {
 // conditional returns one term that logs the accesses of the operands after the first, under their conditions.
 // If complete, it also holds the guards after the last of those. The term has no text if
 // it would be empty. It fails if the operands need a hook of their own.
-func (l *lowering) conditional(operands []operand, and, complete bool) (term step, ok bool) {
+func (l *Lowering) conditional(operands []plan.Operand, and, complete bool) (term plan.Step, ok bool) {
 	// After a call nothing is known, so then every probe counts.
 	needed := l.isNewProbe
-	if slices.ContainsFunc(operands, func(o operand) bool { return anyStep(o.steps, disturbs) }) {
-		needed = isProbe
+	if slices.ContainsFunc(operands, func(o plan.Operand) bool { return plan.AnyStep(o.Steps, plan.Disturbs) }) {
+		needed = plan.IsProbe
 	}
 	last := len(operands) - 1
-	for last > 0 && !anyStep(operands[last].steps, func(s step) bool { return needed(s) || complete && mayFail(s) }) {
+	for last > 0 && !plan.AnyStep(operands[last].Steps, func(s plan.Step) bool { return needed(s) || complete && plan.MayFail(s) }) {
 		last--
 	}
 	if last == 0 {
-		return step{}, true
+		return plan.Step{}, true
 	}
-	if !l.canReplay(operands[0].expr) {
-		return step{}, false
+	if !l.plans.CanReplay(operands[0].Expr) {
+		return plan.Step{}, false
 	}
-	before := l.facts
-	defer func() { l.facts = before }()
-	terms, ok := l.straight(operands[1].steps, last == 1 && !complete)
+	before := l.logged
+	defer func() { l.logged = before }()
+	terms, ok := l.straight(operands[1].Steps, last == 1 && !complete)
 	if ok && last > 1 {
-		var inner step
-		if inner, ok = l.conditional(operands[1:], and, complete); inner.text != nil {
+		var inner plan.Step
+		if inner, ok = l.conditional(operands[1:], and, complete); inner.Text != nil {
 			terms = append(terms, inner)
 		}
 	}
 	if !ok || len(terms) == 0 {
-		return step{}, ok
+		return plan.Step{}, ok
 	}
-	term = step{kind: guardStep, replays: []ast.Expr{operands[0].expr}}
+	term = plan.Step{Kind: plan.GuardStep, Replays: []ast.Expr{operands[0].Expr}}
 	for _, t := range terms {
-		term.replays, term.loads = append(term.replays, t.replays...), append(term.loads, t.loads...)
-		if term.panics = term.panics || t.panics; t.kind != guardStep {
-			term.kind = logicalStep
+		term.Replays, term.Loads = append(term.Replays, t.Replays...), append(term.Loads, t.Loads...)
+		if term.Panics = term.Panics || t.Panics; t.Kind != plan.GuardStep {
+			term.Kind = plan.LogicalStep
 		}
 	}
-	term.text = func() string {
+	term.Text = func() string {
 		texts := make([]string, len(terms))
 		for i, t := range terms {
-			texts[i] = t.text()
+			texts[i] = t.Text()
 		}
-		return map[bool]string{true: "(!", false: "("}[and] + "(" + operands[0].text() + l.typedLike(operands) + ") || " + allOf(texts) + ")"
+		return map[bool]string{true: "(!", false: "("}[and] + "(" + operands[0].Text() + l.typedLike(operands) + ") || " + gatetext.AllOf(texts) + ")"
 	}
 	return term, true
 }
 
-func mayFail(s step) bool { return s.kind == guardStep || s.kind == hazardStep }
-
-func disturbs(s step) bool { return s.kind == callStep || len(s.changes) > 0 }
-
-func (l *lowering) isNewProbe(s step) bool { return isProbe(s) && !l.knows(s) }
+func (l *Lowering) isNewProbe(s plan.Step) bool { return plan.IsProbe(s) && !l.Knows(s) }
 
 // straight returns the terms for some steps, if one hook can hold them all. If final, it drops the guards after the last probe.
-func (l *lowering) straight(steps []step, final bool) (terms []step, ok bool) {
-	for final && len(steps) > 0 && !anyStep(steps[len(steps)-1:], isProbe) {
+func (l *Lowering) straight(steps []plan.Step, final bool) (terms []plan.Step, ok bool) {
+	for final && len(steps) > 0 && !plan.AnyStep(steps[len(steps)-1:], plan.IsProbe) {
 		steps = steps[:len(steps)-1]
 	}
 	for i, s := range steps {
-		switch s.kind {
-		case callStep, hazardStep:
+		switch s.Kind {
+		case plan.CallStep, plan.HazardStep:
 			return nil, false
-		case operationStep:
-			if len(s.changes) > 0 {
+		case plan.OperationStep:
+			if len(s.Changes) > 0 {
 				return nil, false
 			}
-		case logicalStep:
-			first, ok := l.straight(s.operands[0].steps, false)
-			term, ok2 := l.conditional(s.operands, s.and, !final || i < len(steps)-1)
-			if !ok || !ok2 || anyStep(steps[i:i+1], isCallStep) {
+		case plan.LogicalStep:
+			first, ok := l.straight(s.Operands[0].Steps, false)
+			term, ok2 := l.conditional(s.Operands, s.And, !final || i < len(steps)-1)
+			if !ok || !ok2 || plan.AnyStep(steps[i:i+1], plan.IsCallStep) {
 				return nil, false
 			}
-			if terms = append(terms, first...); term.text != nil {
+			if terms = append(terms, first...); term.Text != nil {
 				terms = append(terms, term)
 			}
-		case guardStep, probeStep:
-			if !l.canReplayAll(s) {
+		case plan.GuardStep, plan.ProbeStep:
+			if !l.plans.CanReplayAll(s) {
 				return nil, false
 			}
-			if !l.knows(s) {
+			if !l.Knows(s) {
 				terms = append(terms, s)
-				l.facts = append(slices.Clip(l.facts), fact{key: s.key, write: s.write})
+				l.logged = append(slices.Clip(l.logged), access{key: s.Key, write: s.Write})
 			}
 		}
 	}
 	return terms, true
+}
+
+// AnyOf lowers and finishes operands that are joined by ||. It returns the code that goes before them, and their text.
+func (w *Writer) AnyOf(operands []plan.Operand, pos token.Pos) (code, condition string) {
+	l := w.Lower(nil, pos)
+	condition, _ = l.chain(operands, false, "")
+	l.Finish()
+	return l.Code(), condition
 }

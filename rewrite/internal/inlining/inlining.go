@@ -1,4 +1,9 @@
-package rewrite
+// Package inlining estimates what the compiler's inliner charges, and pays it back.
+//
+// A function should be inlined exactly if it was before: speed depends on it, and so does
+// what escapes to the heap. Hooks are free, except in generic code and package main. Whatever else the rewrite adds
+// is paid back by calls of an empty function, whose cost the build has made negative.
+package inlining
 
 import (
 	"go/ast"
@@ -6,41 +11,32 @@ import (
 	"go/token"
 	"strings"
 	"unicode"
-)
 
-// A function should be inlined exactly if it was before: speed depends on it, and so does
-// what escapes to the heap. Hooks are free, except in generic code and package main. Whatever else the rewrite adds
-// is paid back by calls of an empty function, whose cost the build has made negative.
+	"github.com/rpt/rpt/rewrite/internal/facts"
+)
 
 const (
 	// RefundCost is what the inliner must take package gate's Refund to cost. The call itself costs 2.
 	RefundCost = -2 - refundUnit
 	refundUnit = 2
 
-	temporaryCost = 5
+	// TemporaryCost is what one temporary costs.
+	TemporaryCost = 5
 )
 
-// refund returns statements that make up for the cost of new code. They go before it, in the same block.
-func (fn *function) refund(cost int) string {
-	if !fn.inlinable {
-		return ""
-	}
-	return refund(cost)
-}
-
-func refund(cost int) string {
+// Refund returns statements that make up for the cost of new code. They go before it, in the same block.
+func Refund(cost int) string {
 	if cost <= 0 {
 		return ""
 	}
 	if cost%refundUnit != 0 {
-		return refund(cost+3) + "_ = 0; " // which costs 3
+		return Refund(cost+3) + "_ = 0; " // which costs 3
 	}
 	return strings.Repeat("_rpt.Refund(); ", cost/refundUnit)
 }
 
-// costOf estimates what the inliner charges for some text: about one for each name, literal and operator.
-func (f *file) costOf(text string) (cost int) {
-	source := f.Resolve(text)
+// CostOf estimates what the inliner charges for some text: about one for each name, literal and operator.
+func CostOf(source []byte) (cost int) {
 	var s scanner.Scanner
 	s.Init(token.NewFileSet().AddFile("", -1, len(source)), source, nil, 0)
 	for {
@@ -72,11 +68,11 @@ func (f *file) costOf(text string) (cost int) {
 	}
 }
 
-// inlineBudget is the most that an inlinable function may cost.
-const inlineBudget = 80
+// Budget is the most that an inlinable function may cost.
+const Budget = 80
 
-// leastCost returns a number that the inliner's cost of body is unlikely to be below.
-func (d *declaration) leastCost(body ast.Node) (cost int) {
+// LeastCost returns a number that the inliner's cost of body is unlikely to be below.
+func LeastCost(f *facts.File, body ast.Node) (cost int) {
 	ast.Inspect(body, func(n ast.Node) bool {
 		switch n := n.(type) {
 		case *ast.DeferStmt, *ast.GoStmt:
@@ -85,26 +81,26 @@ func (d *declaration) leastCost(body ast.Node) (cost int) {
 			cost += 15
 			return false
 		case *ast.IfStmt:
-			if cost++; d.isInert(n.Cond) || isLogical(n.Cond) && d.isInert(n.Cond.(*ast.BinaryExpr).X) {
+			if cost++; f.IsInert(n.Cond) || facts.IsLogical(n.Cond) && f.IsInert(n.Cond.(*ast.BinaryExpr).X) {
 				return false // a branch may be dead
 			}
 		case *ast.SelectorExpr:
-			if d.Info.Selections[n] != nil {
+			if f.Info.Selections[n] != nil {
 				cost--
 			} else {
 				cost -= 2
 			}
 			cost++
 		case *ast.CallExpr:
-			if !d.isConversion(n) && d.builtin(n) == "" {
+			if !f.IsConversion(n) && f.Builtin(n) == "" {
 				cost++
 			}
 		case *ast.ParenExpr, *ast.BlockStmt, *ast.ExprStmt, *ast.DeclStmt, *ast.GenDecl, *ast.CaseClause, nil:
 		default:
 			cost++
 		}
-		if e, ok := n.(ast.Expr); ok && d.isInert(e) {
-			if d.Info.Types[e].IsType() {
+		if e, ok := n.(ast.Expr); ok && f.IsInert(e) {
+			if f.Info.Types[e].IsType() {
 				cost--
 			}
 			return false

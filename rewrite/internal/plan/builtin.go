@@ -1,4 +1,4 @@
-package rewrite
+package plan
 
 import (
 	"fmt"
@@ -6,44 +6,46 @@ import (
 	"go/types"
 	"slices"
 	"strconv"
+
+	"github.com/rpt/rpt/rewrite/internal/facts"
 )
 
 // callBuiltin plans a call of a built-in function, and returns what it writes.
-func (p *plan) callBuiltin(name string, call *ast.CallExpr) []location {
+func (p *plan) callBuiltin(name string, call *ast.CallExpr) []facts.Location {
 	args := call.Args
 	for _, arg := range args {
 		// An array is not read for its length. Nor may its last call move out, which would make the length a constant.
-		if t := p.coreOf(arg); name != "len" && name != "cap" || !is[*types.Array](t) && pointee(t) == nil {
+		if t := p.facts.CoreOf(arg); name != "len" && name != "cap" || !facts.Is[*types.Array](t) && facts.Pointee(t) == nil {
 			p.load(arg)
 		}
 	}
 	if len(args) == 0 {
 		return nil
 	}
-	if is[*types.Tuple](p.typeOf(args[0])) {
-		return []location{{}}
+	if facts.Is[*types.Tuple](p.facts.TypeOf(args[0])) {
+		return []facts.Location{{}}
 	}
-	isMap := is[*types.Map](p.coreOf(args[0]))
+	isMap := facts.Is[*types.Map](p.facts.CoreOf(args[0]))
 	switch {
 	case name == "len" && isMap:
 		p.probeMap(args[0], false)
 	case name == "delete", name == "clear" && isMap:
-		if p.probeMap(args[0], true); name == "delete" && mayHoldInterface(p.typeOf(args[1])) {
-			p.add(step{kind: hazardStep})
+		if p.probeMap(args[0], true); name == "delete" && facts.MayHoldInterface(p.facts.TypeOf(args[1])) {
+			p.add(Step{Kind: HazardStep})
 		}
-		return []location{entriesOf(p.typeOf(args[0]))}
+		return []facts.Location{facts.EntriesOf(p.facts.TypeOf(args[0]))}
 	case name == "clear":
 		p.probeElements(args[0], true, func() string { return p.measure("len", args[0]) })
 		return p.elementsOf(args[0])
 	case name == "copy":
-		if p.coreOf(args[0]) != nil && p.coreOf(args[1]) != nil {
+		if p.facts.CoreOf(args[0]) != nil && p.facts.CoreOf(args[1]) != nil {
 			count := func() string { return "_rpt.Min(" + p.measure("len", args[0]) + ", " + p.measure("len", args[1]) + ")" }
 			p.probeElements(args[1], false, count, args[0])
 			p.probeElements(args[0], true, count, args[1])
 		}
 		return p.elementsOf(args[0])
 	case name == "append":
-		if p.probeAppend(call); p.extends(call) {
+		if p.probeAppend(call); p.facts.Extends(call) {
 			p.guardByRepeating(call)
 		}
 		return p.elementsOf(args[0])
@@ -53,62 +55,37 @@ func (p *plan) callBuiltin(name string, call *ast.CallExpr) []location {
 	return nil
 }
 
-// extends reports whether call is append(s, make(…)...), for which the compiler makes no slice. A temporary would.
-func (p *plan) extends(call *ast.CallExpr) bool {
-	if p.builtin(call) != "append" || !call.Ellipsis.IsValid() {
-		return false
-	}
-	inner, ok := ast.Unparen(call.Args[1]).(*ast.CallExpr)
-	return ok && p.builtin(inner) == "make" && len(inner.Args) > 1
-}
-
 // mayRefuseSize reports whether a call of make can panic.
 func (p *plan) mayRefuseSize(call *ast.CallExpr) bool {
 	const sureDigits = 6
-	return !is[*types.Map](p.coreOf(call)) && slices.ContainsFunc(call.Args[1:], func(size ast.Expr) bool {
-		value := p.Info.Types[size].Value
+	return !facts.Is[*types.Map](p.facts.CoreOf(call)) && slices.ContainsFunc(call.Args[1:], func(size ast.Expr) bool {
+		value := p.facts.Info.Types[size].Value
 		return value == nil || len(value.ExactString()) > sureDigits
 	})
 }
 
-func (p *plan) elementsOf(slice ast.Expr) []location {
-	if t, ok := p.coreOf(slice).(*types.Slice); ok {
-		return []location{{typ: t.Elem(), element: true}}
+func (p *plan) elementsOf(slice ast.Expr) []facts.Location {
+	if t, ok := p.facts.CoreOf(slice).(*types.Slice); ok {
+		return []facts.Location{{Type: t.Elem(), Element: true}}
 	}
-	return []location{{}}
+	return []facts.Location{{}}
 }
 
 // sharedSlice returns the type of e, if that is a slice whose elements other goroutines may reach.
-func (p *plan) sharedSlice(e ast.Expr) *types.Slice {
-	t, _ := p.coreOf(e).(*types.Slice)
-	if t == nil || p.sizeOf(t.Elem()) == 0 || p.isOwnSlice(e) || p.isFresh(e) {
+func (pl *Planner) sharedSlice(e ast.Expr) *types.Slice {
+	t, _ := pl.facts.CoreOf(e).(*types.Slice)
+	if t == nil || pl.facts.SizeOf(t.Elem()) == 0 || pl.facts.IsOwnSlice(e) || pl.facts.IsFresh(e) {
 		return nil
 	}
 	return t
 }
 
-// isFresh reports whether e is nil or makes a new slice or map.
-func (p *plan) isFresh(e ast.Expr) bool {
-	switch e := ast.Unparen(e).(type) {
-	case *ast.CompositeLit:
-		return true
-	case *ast.CallExpr:
-		return p.builtin(e) == "make" || p.isConversion(e) && (p.allocates(e) || p.isFresh(e.Args[0]))
-	default:
-		return p.isInert(e)
-	}
-}
-
-func (p *plan) firstElement(slice ast.Expr) func() string {
-	return func() string { return "(" + p.Text(slice) + ")[0]" }
-}
-
 // probeElements plans logging an access to the first elements of a slice. The count may mention other operands.
 func (p *plan) probeElements(slice ast.Expr, write bool, count func() string, others ...ast.Expr) {
 	if t := p.sharedSlice(slice); t != nil {
-		p.add(step{kind: probeStep, write: write, replays: append(others, slice), text: func() string {
+		p.add(Step{Kind: ProbeStep, Write: write, Replays: append(others, slice), Text: func() string {
 			return p.logCall(slice.Pos(), "Range", p.sliceData(slice), count(),
-				p.quoted(p.nameOf(slice)), p.rangeOp(t.Elem(), p.firstElement(slice), write))
+				p.quoted(p.facts.NameOf(slice)), p.rangeOp(t.Elem(), p.firstElement(slice), write))
 		}})
 	}
 }
@@ -122,64 +99,64 @@ func (p *plan) probeAppend(call *ast.CallExpr) {
 		count, replays = func() string { return p.measure("len", source) }, call.Args
 		inner, _ := ast.Unparen(source).(*ast.CallExpr)
 		switch {
-		case p.extends(call):
-			count, replays = func() string { return "_rpt.Int(" + p.Text(inner.Args[1]) + ")" }, []ast.Expr{slice, inner.Args[1]}
+		case p.facts.Extends(call):
+			count, replays = func() string { return "_rpt.Int(" + p.src.Text(inner.Args[1]) + ")" }, []ast.Expr{slice, inner.Args[1]}
 		// Nor does the compiler make a slice for a converted string.
-		case inner != nil && p.isConversion(inner) && isBasic(p.typeOf(inner.Args[0]), types.IsString) && p.isBytes(source):
+		case inner != nil && p.facts.IsConversion(inner) && facts.IsBasic(p.facts.TypeOf(inner.Args[0]), types.IsString) && p.facts.IsBytes(source):
 			count, replays = func() string { return p.measure("len", inner.Args[0]) }, []ast.Expr{slice, inner.Args[0]}
-		case p.Info.Types[source].IsNil():
+		case p.facts.Info.Types[source].IsNil():
 			return
-		case p.coreOf(source) == nil && !p.isPredeclared("len", source.Pos()):
+		case p.facts.CoreOf(source) == nil && !p.facts.IsPredeclared("len", source.Pos()):
 			return
 		default:
 			p.probeElements(source, false, count)
 		}
 	}
 	if t := p.sharedSlice(slice); t != nil && len(call.Args) > 1 {
-		p.add(step{kind: probeStep, write: true, replays: replays, text: func() string {
+		p.add(Step{Kind: ProbeStep, Write: true, Replays: replays, Text: func() string {
 			return p.logCall(call.Lparen, "Append", p.sliceData(slice), p.measure("len", slice), p.measure("cap", slice),
-				count(), p.quoted(p.nameOf(slice)), p.sizeText(t.Elem(), p.firstElement(slice)))
+				count(), p.quoted(p.facts.NameOf(slice)), p.sizeText(t.Elem(), p.firstElement(slice)))
 		}})
 	}
 }
 
 // probeMap plans logging an access to a map.
 func (p *plan) probeMap(m ast.Expr, write bool) {
-	if is[*types.Map](p.coreOf(m)) && !p.isFresh(m) {
-		at := &place{name: p.nameOf(m), offset: -1, replays: []ast.Expr{m}}
-		p.add(step{kind: probeStep, write: write, key: p.keyOf(at), replays: at.replays, text: func() string {
-			return p.logCall(m.End()-1, "Map", p.Text(m), p.quoted(at.name), fmt.Sprint(kindOf(write)))
+	if facts.Is[*types.Map](p.facts.CoreOf(m)) && !p.facts.IsFresh(m) {
+		at := &place{name: p.facts.NameOf(m), offset: -1, replays: []ast.Expr{m}}
+		p.add(Step{Kind: ProbeStep, Write: write, Key: p.keyOf(at), Replays: at.replays, Text: func() string {
+			return p.logCall(m.End()-1, "Map", p.src.Text(m), p.quoted(at.name), fmt.Sprint(kindOf(write)))
 		}})
 	}
 }
 
-// deferredLog returns what must follow s, if that defers a delete or clear: a call that logs the write to the map just before it.
-func (l *lowering) deferredLog(s ast.Stmt) string {
+// DeferredLog returns what must follow s, if that defers a delete or clear: a call that logs the write to the map just before it.
+func (pl *Planner) DeferredLog(s ast.Stmt) string {
 	d, ok := s.(*ast.DeferStmt)
-	if !ok || l.builtin(d.Call) != "delete" && l.builtin(d.Call) != "clear" {
+	if !ok || pl.facts.Builtin(d.Call) != "delete" && pl.facts.Builtin(d.Call) != "clear" {
 		return ""
 	}
 	m := d.Call.Args[0]
-	if !is[*types.Map](l.coreOf(m)) || !l.canReplay(m) {
+	if !facts.Is[*types.Map](pl.facts.CoreOf(m)) || !pl.CanReplay(m) {
 		return ""
 	}
-	return "; if _rpt.Shut {} else { defer " + l.logCall(s.Pos(), "Map", l.Text(m), l.quoted(l.nameOf(m)), fmt.Sprint(kindOf(true))) + " }"
+	return "; " + pl.gates.Deferred(s.Pos(), pl.logCall(s.Pos(), "Map", pl.src.Text(m), pl.quoted(pl.facts.NameOf(m)), fmt.Sprint(kindOf(true))))
 }
 
 // convert plans the elements that a conversion reads from a slice.
 func (p *plan) convert(call *ast.CallExpr) {
 	from := call.Args[0]
-	if !is[*types.Slice](p.coreOf(from)) {
+	if !facts.Is[*types.Slice](p.facts.CoreOf(from)) {
 		return
 	}
-	to := p.coreOf(call)
-	if isBasic(to, types.IsString) {
+	to := p.facts.CoreOf(call)
+	if facts.IsBasic(to, types.IsString) {
 		p.probeElements(from, false, func() string { return p.measure("len", from) })
 		return
 	}
 	array, copies := to.(*types.Array)
 	if !copies {
-		array, _ = core(pointee(to)).(*types.Array)
+		array, _ = facts.Core(facts.Pointee(to)).(*types.Array)
 	}
 	if array != nil {
 		length := func() string { return fmt.Sprint(array.Len()) }
@@ -187,9 +164,4 @@ func (p *plan) convert(call *ast.CallExpr) {
 			p.probeElements(from, false, length)
 		}
 	}
-}
-
-func (p *plan) isBytes(e ast.Expr) bool {
-	t, ok := p.coreOf(e).(*types.Slice)
-	return ok && p.sizeOf(t.Elem()) == 1
 }

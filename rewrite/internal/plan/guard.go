@@ -1,42 +1,30 @@
-package rewrite
+package plan
 
 import (
 	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
-	"slices"
 	"strings"
+
+	"github.com/rpt/rpt/rewrite/internal/facts"
 )
 
 func (p *plan) guard(text func() string, replays ...ast.Expr) {
-	p.add(step{kind: guardStep, text: text, replays: replays})
-}
-
-func (p *plan) unsigned(e ast.Expr) string { return "_rpt.Uint(" + p.Text(e) + ")" }
-
-// measure returns len(e) or cap(e), also where the program has taken those names.
-func (p *plan) measure(builtin string, e ast.Expr) string {
-	if !p.isPredeclared(builtin, e.Pos()) {
-		builtin = "_rpt." + strings.ToUpper(builtin[:1]) + builtin[1:]
-		if !is[*types.Slice](p.coreOf(e)) {
-			builtin = "_rpt.StringLen"
-		}
-	}
-	return builtin + "(" + p.Text(e) + ")"
+	p.add(Step{Kind: GuardStep, Text: text, Replays: replays})
 }
 
 func (p *plan) guardNil(at *place) {
 	if at != nil && at.nilable && at.pointer != nil {
 		pointer := at.pointer
-		p.add(step{kind: guardStep, replays: at.replays, loads: at.loads, text: func() string {
+		p.add(Step{Kind: GuardStep, Replays: at.replays, Loads: at.loads, Text: func() string {
 			return "_rpt.Uintptr(_rpt.Pointer(" + pointer() + ")) != 0"
 		}})
 	}
 }
 
 func (p *plan) guardIndex(e *ast.IndexExpr) {
-	p.add(step{kind: guardStep, replays: []ast.Expr{e.X, e.Index}, element: e, text: func() string {
+	p.add(Step{Kind: GuardStep, Replays: []ast.Expr{e.X, e.Index}, Element: e, Text: func() string {
 		return p.unsigned(e.Index) + " < _rpt.Uint(" + p.measure("len", e.X) + ")"
 	}})
 }
@@ -49,9 +37,9 @@ func isPartial(op token.Token) bool {
 func (p *plan) guardOperator(e *ast.BinaryExpr) {
 	compares := e.Op == token.EQL || e.Op == token.NEQ
 	switch {
-	case p.isInert(e.X) || p.isInert(e.Y):
-	case compares && mayHoldInterface(p.typeOf(e.X)) && mayHoldInterface(p.typeOf(e.Y)),
-		isPartial(e.Op) && p.hasUntypedShift(e.Y) && !p.hasUntypedShift(e.X): // e.X gives e.Y its type
+	case p.facts.IsInert(e.X) || p.facts.IsInert(e.Y):
+	case compares && facts.MayHoldInterface(p.facts.TypeOf(e.X)) && facts.MayHoldInterface(p.facts.TypeOf(e.Y)),
+		isPartial(e.Op) && p.facts.HasUntypedShift(e.Y) && !p.facts.HasUntypedShift(e.X): // e.X gives e.Y its type
 		p.guardByRepeating(e)
 		return
 	}
@@ -61,70 +49,50 @@ func (p *plan) guardOperator(e *ast.BinaryExpr) {
 // guardArithmetic plans the test of an operator's right operand.
 func (p *plan) guardArithmetic(op token.Token, y ast.Expr) {
 	divides := op == token.QUO || op == token.REM
-	switch t := p.typeOf(y); {
-	case p.isInert(y), !isPartial(op), divides && isBasic(t, types.IsFloat|types.IsComplex), !divides && isBasic(t, types.IsUnsigned):
-	case p.hasUntypedShift(y):
-		p.add(step{kind: hazardStep}) // out of its context, y would have another type
+	switch t := p.facts.TypeOf(y); {
+	case p.facts.IsInert(y), !isPartial(op), divides && facts.IsBasic(t, types.IsFloat|types.IsComplex), !divides && facts.IsBasic(t, types.IsUnsigned):
+	case p.facts.HasUntypedShift(y):
+		p.add(Step{Kind: HazardStep}) // out of its context, y would have another type
 	case divides:
-		p.guard(func() string { return "(" + p.Text(y) + ") != 0" }, y)
+		p.guard(func() string { return "(" + p.src.Text(y) + ") != 0" }, y)
 	default:
-		p.guard(func() string { return "(" + p.Text(y) + ") >= 0" }, y)
+		p.guard(func() string { return "(" + p.src.Text(y) + ") >= 0" }, y)
 	}
-}
-
-// mayHoldInterface reports whether comparing or hashing a t can meet a value for which that panics.
-func mayHoldInterface(t types.Type) bool {
-	switch t := core(t).(type) {
-	case nil, *types.Interface:
-		return true
-	case *types.Array:
-		return mayHoldInterface(t.Elem())
-	case *types.Struct:
-		return slices.ContainsFunc(slices.Collect(t.Fields()), func(v *types.Var) bool { return mayHoldInterface(v.Type()) })
-	}
-	return false
 }
 
 func (p *plan) mayBeUnhashable(e *ast.IndexExpr) bool {
-	return !p.isInert(e.Index) && mayHoldInterface(p.typeOf(e.Index))
+	return !p.facts.IsInert(e.Index) && facts.MayHoldInterface(p.facts.TypeOf(e.Index))
 }
 
 // guardEntry plans the tests for storing in a map. Repeating a store is no way to test it.
 func (p *plan) guardEntry(e *ast.IndexExpr) {
-	if p.mayBeUnhashable(e) || !p.isPredeclared("nil", e.Pos()) {
-		p.add(step{kind: hazardStep})
+	if p.mayBeUnhashable(e) || !p.facts.IsPredeclared("nil", e.Pos()) {
+		p.add(Step{Kind: HazardStep})
 	} else {
-		p.guard(func() string { return "(" + p.Text(e.X) + ") != nil" }, e.X)
+		p.guard(func() string { return "(" + p.src.Text(e.X) + ") != nil" }, e.X)
 	}
-}
-
-// hasUntypedShift reports whether e holds a shift such as 1<<n, whose type depends on where it stands.
-func (p *plan) hasUntypedShift(e ast.Expr) bool {
-	return contains(e, func(n ast.Node) bool {
-		shift, ok := n.(*ast.BinaryExpr)
-		return ok && (shift.Op == token.SHL || shift.Op == token.SHR) && p.isInert(shift.X) && !p.isInert(shift)
-	})
 }
 
 // guardByRepeating is the guard for what has no simple test. If e fails, the hook panics just as the statement would have.
 // An e that cannot be repeated moves out of the statement, to before the hook.
-func (p *plan) guardByRepeating(e ast.Expr) { p.add(p.repetition(e)) }
+func (p *plan) guardByRepeating(e ast.Expr) { p.add(p.Repetition(e)) }
 
-func (p *plan) repetition(e ast.Expr) step {
-	return step{kind: guardStep, panics: true, replays: []ast.Expr{e}, text: func() string {
-		return "_rpt.Hook{Done: _rpt.Any(" + p.Text(e) + ") == _rpt.Any(_rpt.Hook{})}.Z == struct{}{}"
+// Repetition returns the guard that evaluates e once more.
+func (pl *Planner) Repetition(e ast.Expr) Step {
+	return Step{Kind: GuardStep, Panics: true, Replays: []ast.Expr{e}, Text: func() string {
+		return "_rpt.Hook{Done: _rpt.Any(" + pl.src.Text(e) + ") == _rpt.Any(_rpt.Hook{})}.Z == struct{}{}"
 	}}
 }
 
 // slice plans a slice expression.
 func (p *plan) slice(e *ast.SliceExpr) {
 	var limit, length func() string
-	t := p.coreOf(e.X)
+	t := p.facts.CoreOf(e.X)
 	switch {
-	case pointee(t) != nil:
+	case facts.Pointee(t) != nil:
 		p.guardNil(p.behind(e.X))
-		t = core(pointee(t))
-	case is[*types.Array](t):
+		t = facts.Core(facts.Pointee(t))
+	case facts.Is[*types.Array](t):
 		p.guardNil(p.locate(e.X))
 	default:
 		p.load(e.X)
@@ -136,7 +104,7 @@ func (p *plan) slice(e *ast.SliceExpr) {
 		limit = length
 	case *types.Slice, *types.Basic:
 		length = func() string { return "_rpt.Uint(" + p.measure("len", e.X) + ")" }
-		if limit, replays = length, []ast.Expr{e.X}; is[*types.Slice](t) {
+		if limit, replays = length, []ast.Expr{e.X}; facts.Is[*types.Slice](t) {
 			limit = func() string { return "_rpt.Uint(" + p.measure("cap", e.X) + ")" }
 		}
 	}

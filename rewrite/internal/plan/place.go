@@ -1,4 +1,4 @@
-package rewrite
+package plan
 
 import (
 	"fmt"
@@ -7,10 +7,10 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/rewrite/internal/facts"
 )
 
 // A place is memory that other goroutines may reach. A nil *place is memory that they cannot.
@@ -26,31 +26,14 @@ type place struct {
 	nilable bool
 
 	replays []ast.Expr
-	loads   []location
+	loads   []facts.Location
 	panics  bool
 	element *ast.IndexExpr // if it is a whole element of a slice
 }
 
-func (p *plan) textOf(e ast.Expr) func() string {
-	return func() string { return "(" + p.Text(e) + ")" }
-}
-
-func addressOf(text func() string) func() string { return func() string { return "&" + text() } }
-
-func (f *file) nameOf(e ast.Expr) string {
-	const most = 60
-	name := []rune(types.ExprString(ast.Unparen(e)))
-	if len(name) > most {
-		name = append(name[:most-1], '…')
-	}
-	return string(name)
-}
-
-func (f *file) quoted(name string) string { return f.Verbatim(strconv.Quote(name)) }
-
 // locate plans what it takes to find e, and returns its place.
 func (p *plan) locate(e ast.Expr) *place {
-	if p.forced[e] || p.isInert(e) || p.isOperation(e) {
+	if p.forced[e] || p.facts.IsInert(e) || p.isOperation(e) {
 		return nil
 	}
 	var at *place
@@ -60,7 +43,7 @@ func (p *plan) locate(e ast.Expr) *place {
 	case *ast.StarExpr:
 		at = p.behind(x.X)
 	case *ast.IndexExpr:
-		if is[*types.Map](p.coreOf(x.X)) || p.isInstantiation(x) {
+		if facts.Is[*types.Map](p.facts.CoreOf(x.X)) || p.facts.IsInstantiation(x) {
 			p.load(x)
 			return nil
 		}
@@ -68,7 +51,7 @@ func (p *plan) locate(e ast.Expr) *place {
 	case *ast.Ident:
 		at = p.variablePlace(x)
 	case *ast.SelectorExpr:
-		if sel := p.Info.Selections[x]; sel == nil {
+		if sel := p.facts.Info.Selections[x]; sel == nil {
 			at = p.variablePlace(x)
 		} else if sel.Kind() == types.FieldVal {
 			at, _, _ = p.follow(x, sel.Index())
@@ -77,7 +60,7 @@ func (p *plan) locate(e ast.Expr) *place {
 		p.load(e)
 	}
 	if at != nil {
-		at.typ, at.name, at.text = p.typeOf(e), p.nameOf(e), p.textOf(e)
+		at.typ, at.name, at.text = p.facts.TypeOf(e), p.facts.NameOf(e), p.TextOf(e)
 		at.pos = reportPosition(e)
 	}
 	return at
@@ -95,28 +78,24 @@ func reportPosition(e ast.Expr) token.Pos {
 }
 
 func (p *plan) variablePlace(e ast.Expr) *place {
-	v := p.variable(e)
-	if v == nil || !p.isShared(v) || p.isCounter(v) {
+	v := p.facts.Variable(e)
+	if v == nil || !p.facts.IsShared(v) || p.facts.IsCounter(v) {
 		return nil
 	}
 	// The address does not depend on the variable's value, but does on its declaration.
-	return &place{pointer: addressOf(p.textOf(e)), loads: []location{{declared: v}}}
-}
-
-func (f *file) isCounter(v *types.Var) bool {
-	return f.config.CounterPrefix != "" && strings.HasPrefix(v.Name(), f.config.CounterPrefix)
+	return &place{pointer: addressOf(p.TextOf(e)), loads: []facts.Location{{Declared: v}}}
 }
 
 // behind returns the place that a pointer points to.
 func (p *plan) behind(pointer ast.Expr) *place {
 	p.load(pointer)
-	if p.isInert(ast.Unparen(pointer)) || pointee(p.typeOf(pointer)) == nil {
-		p.add(step{kind: hazardStep})
+	if p.facts.IsInert(ast.Unparen(pointer)) || facts.Pointee(p.facts.TypeOf(pointer)) == nil {
+		p.add(Step{Kind: HazardStep})
 		return nil
 	}
-	text := p.textOf(pointer)
+	text := p.TextOf(pointer)
 	return &place{
-		typ: pointee(p.typeOf(pointer)), pos: pointer.Pos(), name: "*" + p.nameOf(pointer),
+		typ: facts.Pointee(p.facts.TypeOf(pointer)), pos: pointer.Pos(), name: "*" + p.facts.NameOf(pointer),
 		text:    func() string { return "(*" + text() + ")" },
 		pointer: text, nilable: true, replays: []ast.Expr{pointer},
 	}
@@ -126,28 +105,28 @@ func (p *plan) behind(pointer ast.Expr) *place {
 // the last field's type and text, which it has even if it has no place.
 func (p *plan) follow(e *ast.SelectorExpr, path []int) (*place, types.Type, func() string) {
 	var at *place
-	t, text, name := p.typeOf(e.X), p.textOf(e.X), p.nameOf(e.X)
-	if pointee(t) != nil {
-		at, t = p.behind(e.X), pointee(t)
+	t, text, name := p.facts.TypeOf(e.X), p.TextOf(e.X), p.facts.NameOf(e.X)
+	if facts.Pointee(t) != nil {
+		at, t = p.behind(e.X), facts.Pointee(t)
 	} else {
 		at = p.locate(e.X)
 	}
 	for i, index := range path {
-		if pointee(t) != nil {
-			at, t = p.behindEmbedded(e, at, t, text), pointee(t)
+		if facts.Pointee(t) != nil {
+			at, t = p.behindEmbedded(e, at, t, text), facts.Pointee(t)
 		}
-		s := core(t).(*types.Struct)
+		s := facts.Core(t).(*types.Struct)
 		field, outer := s.Field(index), text
 		switch {
-		case i == len(path)-1 && p.Info.Selections[e].Kind() == types.FieldVal:
-			text = p.textOf(e)
-		case outer != nil && (field.Exported() || field.Pkg() == p.Types):
-			text = func() string { return outer() + "." + p.Verbatim(field.Name()) }
+		case i == len(path)-1 && p.facts.Info.Selections[e].Kind() == types.FieldVal:
+			text = p.TextOf(e)
+		case outer != nil && (field.Exported() || field.Pkg() == p.facts.Types):
+			text = func() string { return outer() + "." + p.src.Verbatim(field.Name()) }
 		default:
 			text = nil
 		}
 		t, name = field.Type(), name+"."+field.Name()
-		if at = p.within(at, p.offsetOf(s, index), text); at != nil {
+		if at = p.within(at, p.facts.OffsetOf(s, index), text); at != nil {
 			at.typ, at.name, at.pos = t, name, e.Sel.Pos()
 		}
 	}
@@ -157,8 +136,8 @@ func (p *plan) follow(e *ast.SelectorExpr, path []int) (*place, types.Type, func
 // behindEmbedded returns the place that an embedded pointer in e points to. The pointer is at from, and has the given text.
 func (p *plan) behindEmbedded(e *ast.SelectorExpr, from *place, t types.Type, text func() string) *place {
 	p.read(from)
-	at := &place{typ: pointee(t), pos: e.Sel.Pos(), name: "*" + p.nameOf(e.X), pointer: text, nilable: true, replays: []ast.Expr{e.X}}
-	at.loads = []location{{typ: t}}
+	at := &place{typ: facts.Pointee(t), pos: e.Sel.Pos(), name: "*" + p.facts.NameOf(e.X), pointer: text, nilable: true, replays: []ast.Expr{e.X}}
+	at.loads = []facts.Location{{Type: t}}
 	switch {
 	case text != nil:
 		at.text = func() string { return "(*" + text() + ")" }
@@ -193,11 +172,11 @@ func (p *plan) within(outer *place, offset int64, text func() string) *place {
 // element returns the place of an element of a slice or an array.
 func (p *plan) element(e *ast.IndexExpr) *place {
 	var outer *place
-	t := p.coreOf(e.X)
+	t := p.facts.CoreOf(e.X)
 	switch {
-	case pointee(t) != nil:
-		outer, t = p.behind(e.X), core(pointee(t))
-	case is[*types.Array](t):
+	case facts.Pointee(t) != nil:
+		outer, t = p.behind(e.X), facts.Core(facts.Pointee(t))
+	case facts.Is[*types.Array](t):
 		outer = p.locate(e.X)
 	default:
 		p.load(e.X)
@@ -205,23 +184,23 @@ func (p *plan) element(e *ast.IndexExpr) *place {
 	p.load(e.Index)
 	switch t := t.(type) {
 	case *types.Array:
-		if index, size := p.Info.Types[e.Index].Value, p.sizeOf(t.Elem()); index != nil {
+		if index, size := p.facts.Info.Types[e.Index].Value, p.facts.SizeOf(t.Elem()); index != nil {
 			if i, _ := constant.Int64Val(constant.ToInt(index)); size >= 0 {
-				return p.within(outer, i*size, p.textOf(e))
+				return p.within(outer, i*size, p.TextOf(e))
 			}
-			return p.within(outer, -1, p.textOf(e))
+			return p.within(outer, -1, p.TextOf(e))
 		}
-		at := p.within(outer, -1, p.textOf(e))
+		at := p.within(outer, -1, p.TextOf(e))
 		p.guard(func() string { return fmt.Sprintf("%s < %d", p.unsigned(e.Index), t.Len()) }, e.Index)
 		if at != nil {
 			at.replays = append(slices.Clip(at.replays), e.Index)
 		}
 		return at
 	case *types.Slice:
-		if p.guardIndex(e); p.isOwnSlice(e.X) || p.isFresh(e.X) {
+		if p.guardIndex(e); p.facts.IsOwnSlice(e.X) || p.facts.IsFresh(e.X) {
 			return nil
 		}
-		return &place{replays: []ast.Expr{e.X, e.Index}, element: e, pointer: func() string { return p.elementAddress(e.X, p.Text(e.Index)) }}
+		return &place{replays: []ast.Expr{e.X, e.Index}, element: e, pointer: func() string { return p.elementAddress(e.X, p.src.Text(e.Index)) }}
 	case *types.Basic:
 		p.guardIndex(e)
 	default:
@@ -235,20 +214,20 @@ func (p *plan) loadReceiver(e *ast.SelectorExpr, sel *types.Selection) {
 	path := sel.Index()[:len(sel.Index())-1]
 	var at *place
 	var text func() string
-	t := p.typeOf(e.X)
+	t := p.facts.TypeOf(e.X)
 	switch {
 	case len(path) > 0:
 		at, t, text = p.follow(e, path)
-	case pointee(t) != nil && !isTypeParam(t) && !hasPointerReceiver(sel):
+	case facts.Pointee(t) != nil && !facts.IsTypeParam(t) && !facts.HasPointerReceiver(sel):
 		p.read(p.behind(e.X))
 		return
 	default:
 		at = p.locate(e.X)
 	}
 	switch {
-	case hasPointerReceiver(sel) && pointee(t) == nil:
+	case facts.HasPointerReceiver(sel) && facts.Pointee(t) == nil:
 		p.guardNil(at)
-	case !hasPointerReceiver(sel) && pointee(t) != nil && len(path) > 0:
+	case !facts.HasPointerReceiver(sel) && facts.Pointee(t) != nil && len(path) > 0:
 		p.read(p.behindEmbedded(e, at, t, text))
 	default:
 		p.read(at)
@@ -265,9 +244,9 @@ func (p *plan) probe(at *place, write bool) {
 	if at == nil {
 		return
 	}
-	size := p.sizeOf(at.typ)
+	size := p.facts.SizeOf(at.typ)
 	if at.pointer == nil || size < 0 && at.text == nil {
-		p.add(step{kind: hazardStep})
+		p.add(Step{Kind: HazardStep})
 		return
 	}
 	if size == 0 || size < 0 || size > protocol.MaxSize {
@@ -276,10 +255,10 @@ func (p *plan) probe(at *place, write bool) {
 		}
 	}
 	kind := kindOf(write)
-	p.add(step{
-		kind: probeStep, replays: at.replays, loads: at.loads, panics: at.panics, write: write, key: p.keyOf(at), element: at.element,
-		nilSafe: at.nilable && at.loads == nil,
-		text: func() string {
+	p.add(Step{
+		Kind: ProbeStep, Replays: at.replays, Loads: at.loads, Panics: at.panics, Write: write, Key: p.keyOf(at), Element: at.element,
+		NilSafe: at.nilable && at.loads == nil,
+		Text: func() string {
 			pointer, name := "_rpt.Pointer("+at.pointer()+")", p.quoted(at.name)
 			if 0 < size && size <= protocol.MaxSize {
 				return p.logCall(at.pos, "Access", pointer, name, fmt.Sprint(at.offset<<protocol.OffsetShift|size<<protocol.SizeShift|kind))
@@ -293,46 +272,24 @@ func (p *plan) probe(at *place, write bool) {
 }
 
 // keyOf returns a string that two places share if they are the same memory, provided that what they depend on is unchanged.
-func (p *plan) keyOf(at *place) string {
+func (pl *Planner) keyOf(at *place) string {
 	if strings.Contains(at.name, "…") {
 		return ""
 	}
 	key := fmt.Sprint(at.name, "+", at.offset)
 	for _, e := range at.replays {
 		for n := range ast.Preorder(e) {
-			if name, ok := n.(*ast.Ident); ok && p.Info.Uses[name] != nil {
-				key += fmt.Sprint(" ", p.Info.Uses[name].Pos())
-			} else if x, ok := n.(ast.Expr); ok && !p.isInert(x) && (p.isCall(x) || p.allocates(x)) {
+			if name, ok := n.(*ast.Ident); ok && pl.facts.Info.Uses[name] != nil {
+				key += fmt.Sprint(" ", pl.facts.Info.Uses[name].Pos())
+			} else if x, ok := n.(ast.Expr); ok && !pl.facts.IsInert(x) && (pl.facts.IsCall(x) || pl.facts.Allocates(x)) {
 				return ""
 			}
 		}
 	}
 	for _, l := range at.loads {
-		if l.declared != nil {
-			key += fmt.Sprint(" ", l.declared.Pos())
+		if l.Declared != nil {
+			key += fmt.Sprint(" ", l.Declared.Pos())
 		}
 	}
 	return key
-}
-
-func kindOf(write bool) int64 {
-	if write {
-		return protocol.Write
-	}
-	return protocol.Read
-}
-
-// rangeOp returns the op for elements of type t, one of which the text names.
-func (p *plan) rangeOp(t types.Type, text func() string, write bool) string {
-	if size := p.sizeOf(t); size >= 0 {
-		return fmt.Sprint(size<<protocol.SizeShift | kindOf(write))
-	}
-	return fmt.Sprintf("%s<<%d|%d", p.sizeText(t, text), protocol.SizeShift, kindOf(write))
-}
-
-func (p *plan) sizeText(t types.Type, text func() string) string {
-	if size := p.sizeOf(t); size >= 0 {
-		return fmt.Sprint(size)
-	}
-	return "_rptU.Sizeof(" + text() + ")"
 }

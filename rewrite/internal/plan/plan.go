@@ -1,10 +1,12 @@
-package rewrite
+package plan
 
 import (
 	"go/ast"
 	"go/token"
 	"go/types"
 	"slices"
+
+	"github.com/rpt/rpt/rewrite/internal/facts"
 )
 
 // A plan lists what a statement does, in the order that the compiler does it.
@@ -14,51 +16,18 @@ import (
 // those, or the statement itself, needs its value. So each expression is visited
 // twice: order lists its operations, and load lists the accesses that are left.
 type plan struct {
-	*function
-	steps    []step
+	*Planner
+	steps    []Step
 	forced   map[ast.Expr]bool // operands that are already loaded
 	assigned map[ast.Expr]bool
 	fused    map[ast.Expr]bool // with the call around them: a method that is called, or the make in append(s, make(…)...)
 }
 
-type stepKind int
-
-const (
-	probeStep     stepKind = iota // logs an access
-	guardStep                     // tests that what follows will not panic first
-	hazardStep                    // may panic, and has no guard: what follows is logged afterwards or not at all
-	operationStep                 // is evaluated now, and can be moved to a temporary
-	callStep                      // an operation that may synchronise or change anything
-	logicalStep                   // && or ||
-)
-
-type step struct {
-	kind stepKind
-	expr ast.Expr // operation, call, logical
-
-	// A probe or guard is a term of a hook. Its text is made late, when operands may have become temporaries.
-	text    func() string
-	replays []ast.Expr // the operands that text evaluates
-	loads   []location // memory that text reads, besides those operands
-	panics  bool       // text panics where the statement would
-	nilSafe bool       // text hands a pointer over as it is, and stops the hook if that is nil
-	key     string     // equal for probes of the same bytes
-	write   bool
-	element *ast.IndexExpr // the element that is accessed whole, or whose index is tested
-
-	optional bool       // an operation whose time does not matter; it is moved only if a probe needs it
-	address  bool       // an operation whose address, not its value, is kept
-	changes  []location // what an operation writes
-
-	and      bool
-	operands []operand
+func (pl *Planner) newPlan() *plan {
+	return &plan{Planner: pl, forced: map[ast.Expr]bool{}, assigned: map[ast.Expr]bool{}, fused: map[ast.Expr]bool{}}
 }
 
-func (fn *function) newPlan() *plan {
-	return &plan{function: fn, forced: map[ast.Expr]bool{}, assigned: map[ast.Expr]bool{}, fused: map[ast.Expr]bool{}}
-}
-
-func (p *plan) add(s step) { p.steps = append(p.steps, s) }
+func (p *plan) add(s Step) { p.steps = append(p.steps, s) }
 
 // evaluate plans a list of operands, which are assigned to the given types, if any.
 func (p *plan) evaluate(list []ast.Expr, targets []types.Type) {
@@ -83,9 +52,9 @@ func (p *plan) orderAs(e ast.Expr, target types.Type) {
 
 // isCopiedToBox reports whether the compiler copies e early, to convert it to an interface.
 func (p *plan) isCopiedToBox(e ast.Expr, target types.Type) bool {
-	t := p.typeOf(e)
-	return isInterface(target) && t != nil && !isInterface(t) && !is[*types.Tuple](t) && !p.isInert(e) &&
-		!p.Info.Types[e].Addressable() && hasLayout(t) && !p.isBoxedByValue(t)
+	t := p.facts.TypeOf(e)
+	return facts.IsInterface(target) && t != nil && !facts.IsInterface(t) && !facts.Is[*types.Tuple](t) && !p.facts.IsInert(e) &&
+		!p.facts.Info.Types[e].Addressable() && facts.HasLayout(t) && !p.facts.IsBoxedByValue(t)
 }
 
 // force plans that e, whose operations are planned, is evaluated now and not when it is needed.
@@ -98,102 +67,54 @@ func (p *plan) force(e ast.Expr) {
 // pin keeps the variables in e from being read later. It also keeps the place of each panic.
 // It goes no further out than that, since an untyped operand may have another type on its own.
 func (p *plan) pin(e ast.Expr) {
-	if p.isInert(e) || p.isOperation(e) || p.forced[e] {
+	if p.facts.IsInert(e) || p.isOperation(e) || p.forced[e] {
 		return
 	}
 	switch x := e.(type) {
 	case *ast.Ident:
-		if v := p.variable(x); v == nil || p.isPrivate(v) {
+		if v := p.facts.Variable(x); v == nil || p.facts.IsPrivate(v) {
 			return
 		}
 	case *ast.SelectorExpr:
-		if sel := p.Info.Selections[x]; p.variable(x) == nil && (sel == nil || sel.Kind() == types.MethodExpr) {
+		if sel := p.facts.Info.Selections[x]; p.facts.Variable(x) == nil && (sel == nil || sel.Kind() == types.MethodExpr) {
 			return
 		}
 	case *ast.IndexExpr:
-		if p.isInstantiation(x) {
+		if p.facts.IsInstantiation(x) {
 			return
 		}
 	default:
 		if !p.mayFailItself(e) {
-			for _, operand := range p.operandsOf(e) {
+			for _, operand := range p.facts.OperandsOf(e) {
 				p.pin(operand)
 			}
 			return
 		}
 	}
-	p.add(step{kind: operationStep, expr: e})
+	p.add(Step{Kind: OperationStep, Expr: e})
 }
 
 // mayFailItself reports whether e's own operator can panic, and e has the same type wherever it stands.
 func (p *plan) mayFailItself(e ast.Expr) bool {
 	switch e := e.(type) {
 	case *ast.BinaryExpr:
-		return isPartial(e.Op) && !p.hasUntypedShift(e)
+		return isPartial(e.Op) && !p.facts.HasUntypedShift(e)
 	case *ast.UnaryExpr:
-		return e.Op == token.AND && !is[*ast.CompositeLit](ast.Unparen(e.X))
+		return e.Op == token.AND && !facts.Is[*ast.CompositeLit](ast.Unparen(e.X))
 	case *ast.CallExpr:
-		return p.isConversion(e) && is[*types.Slice](p.coreOf(e.Args[0])) && (is[*types.Array](p.coreOf(e)) || pointee(p.typeOf(e)) != nil)
+		return p.facts.IsConversion(e) && facts.Is[*types.Slice](p.facts.CoreOf(e.Args[0])) && (facts.Is[*types.Array](p.facts.CoreOf(e)) || facts.Pointee(p.facts.TypeOf(e)) != nil)
 	}
-	return is[*ast.StarExpr](e) || is[*ast.TypeAssertExpr](e)
-}
-
-func (p *plan) isInstantiation(e *ast.IndexExpr) bool { return is[*types.Signature](p.coreOf(e.X)) }
-
-// operandsOf returns the expressions directly inside e that may be evaluated.
-func (p *plan) operandsOf(e ast.Expr) (operands []ast.Expr) {
-	switch e := e.(type) {
-	case *ast.ParenExpr:
-		operands = []ast.Expr{e.X}
-	case *ast.SelectorExpr:
-		if p.Info.Selections[e] != nil {
-			operands = []ast.Expr{e.X}
-		}
-	case *ast.IndexExpr:
-		if !p.isInstantiation(e) {
-			operands = []ast.Expr{e.X, e.Index}
-		}
-	case *ast.SliceExpr:
-		operands = []ast.Expr{e.X, e.Low, e.High, e.Max}
-	case *ast.StarExpr:
-		operands = []ast.Expr{e.X}
-	case *ast.TypeAssertExpr:
-		operands = []ast.Expr{e.X}
-	case *ast.UnaryExpr:
-		operands = []ast.Expr{e.X}
-	case *ast.BinaryExpr:
-		operands = []ast.Expr{e.X, e.Y}
-	case *ast.CallExpr:
-		operands = append([]ast.Expr{e.Fun}, e.Args...)
-	case *ast.CompositeLit:
-		for _, element := range e.Elts {
-			if pair, ok := element.(*ast.KeyValueExpr); !ok {
-				operands = append(operands, element)
-			} else if is[*types.Map](p.literalType(e)) {
-				operands = append(operands, pair.Key, pair.Value)
-			} else {
-				operands = append(operands, pair.Value)
-			}
-		}
-	}
-	return slices.DeleteFunc(operands, func(e ast.Expr) bool { return e == nil || p.isInert(e) })
-}
-
-func (p *plan) literalType(e *ast.CompositeLit) types.Type {
-	if t := pointee(p.typeOf(e)); t != nil { // &T is elided
-		return core(t)
-	}
-	return p.coreOf(e)
+	return facts.Is[*ast.StarExpr](e) || facts.Is[*ast.TypeAssertExpr](e)
 }
 
 // isOperation reports whether the compiler evaluates e in order.
 func (p *plan) isOperation(e ast.Expr) bool {
 	switch e := e.(type) {
 	case *ast.CallExpr:
-		if p.isConversion(e) {
-			return is[*types.Slice](p.coreOf(e)) && isBasic(p.typeOf(e.Args[0]), types.IsString)
+		if p.facts.IsConversion(e) {
+			return facts.Is[*types.Slice](p.facts.CoreOf(e)) && facts.IsBasic(p.facts.TypeOf(e.Args[0]), types.IsString)
 		}
-		name := p.builtin(e)
+		name := p.facts.Builtin(e)
 		return name == "" || !token.IsExported(name) // those of package unsafe are not
 	case *ast.UnaryExpr:
 		return e.Op == token.ARROW
@@ -202,30 +123,25 @@ func (p *plan) isOperation(e ast.Expr) bool {
 	case *ast.SliceExpr:
 		return true
 	case *ast.TypeAssertExpr:
-		t := p.typeOf(e.Type)
-		return !isTypeParam(t) && !isPointerShaped(t)
+		t := p.facts.TypeOf(e.Type)
+		return !facts.IsTypeParam(t) && !facts.IsPointerShaped(t)
 	case *ast.IndexExpr:
-		return is[*types.Map](p.coreOf(e.X)) && !p.assigned[e] && p.isBytesToString(e.Index)
+		return facts.Is[*types.Map](p.facts.CoreOf(e.X)) && !p.assigned[e] && p.facts.IsBytesToString(e.Index)
 	case *ast.CompositeLit:
-		return is[*types.Map](p.coreOf(e))
+		return facts.Is[*types.Map](p.facts.CoreOf(e))
 	}
 	return false
 }
 
-func (p *plan) isBytesToString(e ast.Expr) bool {
-	call, ok := ast.Unparen(e).(*ast.CallExpr)
-	return ok && p.isConversion(call) && isBasic(p.typeOf(call), types.IsString) && is[*types.Slice](p.coreOf(call.Args[0]))
-}
-
 // order plans the operations in e.
 func (p *plan) order(e ast.Expr) {
-	if p.isInert(e) {
+	if p.facts.IsInert(e) {
 		return
 	}
 	switch x := e.(type) {
 	case *ast.CallExpr:
 		p.fused[ast.Unparen(x.Fun)] = true
-		if p.extends(x) {
+		if p.facts.Extends(x) {
 			p.fused[ast.Unparen(x.Args[1])] = true
 		}
 		p.orderCall(x)
@@ -238,43 +154,43 @@ func (p *plan) order(e ast.Expr) {
 		}
 		p.order(x.X)
 		p.order(x.Y)
-		if t := p.coreOf(x.X); is[*types.Struct](t) || is[*types.Array](t) {
+		if t := p.facts.CoreOf(x.X); facts.Is[*types.Struct](t) || facts.Is[*types.Array](t) {
 			p.forceUnaddressable(x.X)
 			p.forceUnaddressable(x.Y)
 		}
 	case *ast.SliceExpr:
-		for _, operand := range p.operandsOf(x) {
-			if p.order(operand); operand != x.X && p.variable(operand) == nil {
+		for _, operand := range p.facts.OperandsOf(x) {
+			if p.order(operand); operand != x.X && p.facts.Variable(operand) == nil {
 				p.force(operand)
 			}
 		}
 	default:
-		for _, operand := range p.operandsOf(e) {
+		for _, operand := range p.facts.OperandsOf(e) {
 			p.order(operand)
 		}
 		if x, ok := e.(*ast.IndexExpr); ok {
-			if m, ok := p.coreOf(x.X).(*types.Map); ok && !p.isKeyedByValue(m) {
+			if m, ok := p.facts.CoreOf(x.X).(*types.Map); ok && !p.facts.IsKeyedByValue(m) {
 				p.forceUnaddressable(x.Index)
 			}
 		}
 	}
 	if p.isOperation(e) {
-		s := step{kind: operationStep, expr: e, changes: p.compute(e)}
-		if p.isCall(e) {
-			s.kind = callStep
+		s := Step{Kind: OperationStep, Expr: e, Changes: p.compute(e)}
+		if p.facts.IsCall(e) {
+			s.Kind = CallStep
 		}
 		p.add(s)
 	}
 }
 
 func (p *plan) forceUnaddressable(e ast.Expr) {
-	if !p.Info.Types[e].Addressable() {
+	if !p.facts.Info.Types[e].Addressable() {
 		p.force(e)
 	}
 }
 
 func (p *plan) orderLiteral(e *ast.CompositeLit) {
-	switch t := p.literalType(e).(type) {
+	switch t := p.facts.LiteralType(e).(type) {
 	case *types.Map: // each entry is an assignment of its own
 		for _, element := range e.Elts {
 			pair := element.(*ast.KeyValueExpr)
@@ -286,13 +202,13 @@ func (p *plan) orderLiteral(e *ast.CompositeLit) {
 	case *types.Struct:
 		for i, element := range e.Elts {
 			if pair, ok := element.(*ast.KeyValueExpr); ok {
-				p.orderAs(pair.Value, p.typeOf(pair.Key))
+				p.orderAs(pair.Value, p.facts.TypeOf(pair.Key))
 			} else {
 				p.orderAs(element, t.Field(i).Type())
 			}
 		}
 	default:
-		for _, element := range p.operandsOf(e) {
+		for _, element := range p.facts.OperandsOf(e) {
 			p.orderAs(element, t.(interface{ Elem() types.Type }).Elem())
 		}
 	}
@@ -300,15 +216,15 @@ func (p *plan) orderLiteral(e *ast.CompositeLit) {
 
 // orderCall plans the operations in the function and the arguments of a call.
 func (p *plan) orderCall(call *ast.CallExpr) {
-	if p.isConversion(call) {
-		p.orderAs(call.Args[0], p.typeOf(call))
+	if p.facts.IsConversion(call) {
+		p.orderAs(call.Args[0], p.facts.TypeOf(call))
 		return
 	}
 	p.order(call.Fun)
-	if contains(call.Fun, p.looksLikeCall) {
+	if facts.Contains(call.Fun, p.looksLikeCall) {
 		p.forceCallee(call.Fun)
 	}
-	signature, _ := p.coreOf(call.Fun).(*types.Signature)
+	signature, _ := p.facts.CoreOf(call.Fun).(*types.Signature)
 	for i, arg := range call.Args {
 		p.orderAs(arg, parameterType(signature, i, call.Ellipsis.IsValid()))
 	}
@@ -317,14 +233,14 @@ func (p *plan) orderCall(call *ast.CallExpr) {
 // looksLikeCall reports whether n, within the function of a call, makes the compiler evaluate all of that first.
 func (p *plan) looksLikeCall(n ast.Node) bool {
 	if call, ok := n.(*ast.CallExpr); ok {
-		return !p.isInert(call) && !p.isConversion(call) && p.builtin(call) != "new" && p.builtin(call) != "make"
+		return !p.facts.IsInert(call) && !p.facts.IsConversion(call) && p.facts.Builtin(call) != "new" && p.facts.Builtin(call) != "make"
 	}
-	return p.isCall(n)
+	return p.facts.IsCall(n)
 }
 
 func (p *plan) forceCallee(fun ast.Expr) {
 	method, _ := ast.Unparen(fun).(*ast.SelectorExpr)
-	sel := p.Info.Selections[method]
+	sel := p.facts.Info.Selections[method]
 	if sel == nil || sel.Kind() != types.MethodVal {
 		p.force(fun)
 		return
@@ -332,8 +248,8 @@ func (p *plan) forceCallee(fun ast.Expr) {
 	p.load(fun)
 	p.forced[fun] = true
 	switch {
-	case p.addressTaken(method) != nil:
-		p.add(step{kind: operationStep, expr: method.X, address: true})
+	case p.facts.AddressTaken(method) != nil:
+		p.add(Step{Kind: OperationStep, Expr: method.X, Address: true})
 	default:
 		p.pin(method.X)
 	}
@@ -353,36 +269,36 @@ func parameterType(signature *types.Signature, i int, spread bool) types.Type {
 
 // load plans the accesses that e makes once its operations are done.
 func (p *plan) load(e ast.Expr) {
-	if p.isInert(e) || p.isOperation(e) || p.forced[e] {
+	if p.facts.IsInert(e) || p.isOperation(e) || p.forced[e] {
 		return
 	}
 	p.compute(e)
-	if p.allocates(e) {
-		p.add(step{kind: operationStep, expr: e, optional: true})
+	if p.facts.Allocates(e) {
+		p.add(Step{Kind: OperationStep, Expr: e, Optional: true})
 	}
 }
 
 // compute plans the loads of e's operands, and what e itself does with them. It returns what e writes.
-func (p *plan) compute(e ast.Expr) []location {
+func (p *plan) compute(e ast.Expr) []facts.Location {
 	switch x := e.(type) {
 	case *ast.Ident, *ast.StarExpr:
 		p.read(p.locate(e))
 		return nil
 	case *ast.SelectorExpr:
-		if sel := p.Info.Selections[x]; sel != nil && sel.Kind() == types.MethodVal {
+		if sel := p.facts.Info.Selections[x]; sel != nil && sel.Kind() == types.MethodVal {
 			p.loadReceiver(x, sel)
 		} else {
 			p.read(p.locate(e))
 		}
 		return nil
 	case *ast.IndexExpr:
-		if is[*types.Map](p.coreOf(x.X)) {
+		if facts.Is[*types.Map](p.facts.CoreOf(x.X)) {
 			p.load(x.X)
 			p.load(x.Index)
 			if p.probeMap(x.X, false); p.mayBeUnhashable(x) {
 				p.guardByRepeating(x)
 			}
-		} else if !p.isInstantiation(x) {
+		} else if !p.facts.IsInstantiation(x) {
 			p.read(p.locate(e))
 		}
 		return nil
@@ -390,54 +306,55 @@ func (p *plan) compute(e ast.Expr) []location {
 		p.slice(x)
 		return nil
 	case *ast.UnaryExpr:
-		if x.Op == token.AND && !is[*ast.CompositeLit](ast.Unparen(x.X)) {
+		if x.Op == token.AND && !facts.Is[*ast.CompositeLit](ast.Unparen(x.X)) {
 			p.guardNil(p.locate(x.X))
 			return nil
 		}
 	case *ast.CallExpr:
-		if name := p.builtin(x); name != "" {
+		if name := p.facts.Builtin(x); name != "" {
 			return p.callBuiltin(name, x)
 		}
 	}
-	for _, operand := range p.operandsOf(e) {
+	for _, operand := range p.facts.OperandsOf(e) {
 		p.load(operand)
 	}
 	switch x := e.(type) {
 	case *ast.BinaryExpr:
 		p.guardOperator(x)
 	case *ast.TypeAssertExpr:
-		if !is[*types.Tuple](p.typeOf(x)) {
+		if !facts.Is[*types.Tuple](p.facts.TypeOf(x)) {
 			p.guardByRepeating(x)
 		}
 	case *ast.CompositeLit:
-		if m, ok := p.coreOf(x).(*types.Map); ok && len(x.Elts) > 0 && mayHoldInterface(m.Key()) {
+		if m, ok := p.facts.CoreOf(x).(*types.Map); ok && len(x.Elts) > 0 && facts.MayHoldInterface(m.Key()) {
 			p.guardByRepeating(x)
 		}
 	case *ast.CallExpr:
-		if p.isConversion(x) {
+		if p.facts.IsConversion(x) {
 			p.convert(x)
 		}
 	}
 	return nil
 }
 
-// allocates reports whether evaluating e itself twice could cost an allocation or give another value.
-func (p *plan) allocates(e ast.Expr) bool {
-	switch e := e.(type) {
-	case *ast.FuncLit:
-		return true
-	case *ast.CompositeLit:
-		return !is[*types.Struct](p.coreOf(e)) && !is[*types.Array](p.coreOf(e))
-	case *ast.UnaryExpr:
-		return e.Op == token.AND && is[*ast.CompositeLit](ast.Unparen(e.X))
-	case *ast.BinaryExpr:
-		return e.Op == token.ADD && !isBasic(p.typeOf(e), types.IsNumeric)
-	case *ast.CallExpr:
-		if p.isConversion(e) {
-			from, to := p.typeOf(e.Args[0]), p.typeOf(e)
-			return isBasic(from, types.IsString) != isBasic(to, types.IsString) && !isInterface(to) || core(from) == nil && is[*types.Slice](core(to))
+func (p *plan) logical(e *ast.BinaryExpr) Step {
+	s := Step{Kind: LogicalStep, Expr: e, And: e.Op == token.LAND}
+	for x := e; ; {
+		s.Operands = append(s.Operands, p.planOperand(x.Y))
+		inner, ok := x.X.(*ast.BinaryExpr)
+		if !ok || inner.Op != e.Op || p.facts.IsInert(inner) {
+			s.Operands = append(s.Operands, p.planOperand(x.X))
+			break
 		}
-		return slices.Contains([]string{"append", "copy", "make", "new", "recover"}, p.builtin(e))
+		x = inner
 	}
-	return false
+	slices.Reverse(s.Operands)
+	return s
+}
+
+func (p *plan) planOperand(e ast.Expr) Operand {
+	inner := *p
+	inner.steps = nil
+	inner.evaluate([]ast.Expr{e}, nil)
+	return Operand{e, p.TextOf(e), inner.steps}
 }

@@ -1,4 +1,4 @@
-package rewrite
+package plan
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/rewrite/internal/facts"
 )
 
 // A loop with no branch and no call, whose accesses stay put or step through slices,
@@ -25,39 +26,39 @@ type sweep struct {
 	*plan
 	counter      *types.Var // nil if the loop has none
 	first, trips string
-	changes      []location
+	changes      []facts.Location
 	guards, logs []string
 }
 
-// sweepFor returns the hook that serves all of a for loop, or "".
-func (fn *function) sweepFor(s *ast.ForStmt) string {
+// SweepFor returns the hook that serves all of a for loop, or "".
+func (pl *Planner) SweepFor(s *ast.ForStmt) string {
 	init, _ := s.Init.(*ast.AssignStmt)
 	cond, _ := s.Cond.(*ast.BinaryExpr)
 	post, _ := s.Post.(*ast.IncDecStmt)
-	trips := fn.countedTrips(s)
+	trips := pl.CountedTrips(s)
 	if trips == "" || init == nil || post == nil || cond.Op != token.LSS {
 		return ""
 	}
-	w := &sweep{plan: fn.newPlan(), counter: fn.variable(cond.X), first: "_rpt.Int(" + fn.Text(init.Rhs[0]) + ")", trips: trips}
-	if w.evaluate([]ast.Expr{init.Rhs[0], cond.Y}, nil); len(w.steps) > 0 || !w.planBody(s.Body) || !w.isFixed(step{replays: []ast.Expr{cond.Y}}) {
+	w := &sweep{plan: pl.newPlan(), counter: pl.facts.Variable(cond.X), first: "_rpt.Int(" + pl.src.Text(init.Rhs[0]) + ")", trips: trips}
+	if w.evaluate([]ast.Expr{init.Rhs[0], cond.Y}, nil); len(w.steps) > 0 || !w.planBody(s.Body) || !w.isFixed(Step{Replays: []ast.Expr{cond.Y}}) {
 		return "" // bounds that are themselves accesses would be made even by a loop that never runs
 	}
 	return w.hook(s.Pos())
 }
 
-// sweepRange is sweepFor for a loop over an integer or a slice, whose operand can be evaluated again.
-func (fn *function) sweepRange(s *ast.RangeStmt, trips string) string {
-	isSlice := is[*types.Slice](fn.coreOf(s.X))
-	if trips == "" || s.Tok != token.DEFINE || !isSlice && !isBasic(fn.typeOf(s.X), types.IsInteger) {
+// SweepRange is sweepFor for a loop over an integer or a slice, whose operand can be evaluated again.
+func (pl *Planner) SweepRange(s *ast.RangeStmt, trips string) string {
+	isSlice := facts.Is[*types.Slice](pl.facts.CoreOf(s.X))
+	if trips == "" || s.Tok != token.DEFINE || !isSlice && !facts.IsBasic(pl.facts.TypeOf(s.X), types.IsInteger) {
 		return ""
 	}
-	w := &sweep{plan: fn.newPlan(), counter: fn.variable(s.Key), first: "0", trips: trips}
-	if !isBlank(s.Value) {
-		if v := fn.variable(s.Value); !fn.isPrivate(v) {
+	w := &sweep{plan: pl.newPlan(), counter: pl.facts.Variable(s.Key), first: "0", trips: trips}
+	if !facts.IsBlank(s.Value) {
+		if v := pl.facts.Variable(s.Value); !pl.facts.IsPrivate(v) {
 			return ""
 		}
-		w.changes = fn.changedBy(s.Value)
-		w.logElements(s.X, "0", fn.nameOf(s.X)+"[…]", s.X.Pos(), false)
+		w.changes = pl.facts.ChangedBy(s.Value)
+		w.logElements(s.X, "0", pl.facts.NameOf(s.X)+"[…]", s.X.Pos(), false)
 	}
 	if !w.planBody(s.Body) {
 		return ""
@@ -67,60 +68,60 @@ func (fn *function) sweepRange(s *ast.RangeStmt, trips string) string {
 
 // planBody reports whether the body qualifies, and if so has added its terms.
 func (w *sweep) planBody(body *ast.BlockStmt) bool {
-	var steps []step
+	var steps []Step
 	for _, s := range body.List {
-		if !is[*ast.AssignStmt](s) && !is[*ast.IncDecStmt](s) || w.Edited(s) || contains(s, func(n ast.Node) bool { return is[*ast.FuncLit](n) }) {
+		if !facts.Is[*ast.AssignStmt](s) && !facts.Is[*ast.IncDecStmt](s) || w.src.Edited(s) || facts.Contains(s, func(n ast.Node) bool { return facts.Is[*ast.FuncLit](n) }) {
 			return false
 		}
 		p, changes := w.planSimple(s)
 		steps, w.changes = append(steps, p.steps...), append(w.changes, changes...)
 	}
 	if c := w.counter; c != nil {
-		if c.Type() != types.Typ[types.Int] || !w.isPrivate(c) || w.affectsAny(w.changes, []location{{variable: c}}) {
+		if c.Type() != types.Typ[types.Int] || !w.facts.IsPrivate(c) || w.facts.AffectsAny(w.changes, []facts.Location{{Variable: c}}) {
 			return false
 		}
-		w.changes = append(w.changes, location{declared: c})
+		w.changes = append(w.changes, facts.Location{Declared: c})
 	}
-	return !slices.ContainsFunc(steps, func(s step) bool { return !w.addStep(s) })
+	return !slices.ContainsFunc(steps, func(s Step) bool { return !w.addStep(s) })
 }
 
-func (w *sweep) isFixed(s step) bool {
-	return !s.panics && (&lowering{plan: w.plan}).canReplayAll(s) && !w.affectsAny(w.changes, w.reads(s))
+func (w *sweep) isFixed(s Step) bool {
+	return !s.Panics && w.CanReplayAll(s) && !w.facts.AffectsAny(w.changes, w.Reads(s))
 }
 
-func (w *sweep) addStep(s step) bool {
+func (w *sweep) addStep(s Step) bool {
 	switch {
-	case s.kind == operationStep:
-		return len(s.changes) == 0
-	case s.kind != probeStep && s.kind != guardStep:
+	case s.Kind == OperationStep:
+		return len(s.Changes) == 0
+	case s.Kind != ProbeStep && s.Kind != GuardStep:
 		return false
 	case w.isFixed(s):
 		// A fixed probe may guard what follows, so it keeps its place among the guards.
 		// The first round makes it before any later round can fail, but not so a write.
-		if s.kind == probeStep && s.write {
-			w.logs = append(w.logs, s.text())
+		if s.Kind == ProbeStep && s.Write {
+			w.logs = append(w.logs, s.Text())
 		} else {
-			w.guards = append(w.guards, s.text())
+			w.guards = append(w.guards, s.Text())
 		}
 		return true
-	case s.element == nil || !is[*types.Slice](w.coreOf(s.element.X)) || !w.isFixed(step{replays: []ast.Expr{s.element.X}}):
+	case s.Element == nil || !facts.Is[*types.Slice](w.facts.CoreOf(s.Element.X)) || !w.isFixed(Step{Replays: []ast.Expr{s.Element.X}}):
 		return false
 	}
-	start := w.start(s.element.Index)
+	start := w.start(s.Element.Index)
 	if start == "" {
 		return false
 	}
-	if s.kind == guardStep {
-		w.guards = append(w.guards, fmt.Sprintf("_rpt.Spans(%s, %s, %s)", start, w.trips, w.measure("len", s.element.X)))
+	if s.Kind == GuardStep {
+		w.guards = append(w.guards, fmt.Sprintf("_rpt.Spans(%s, %s, %s)", start, w.trips, w.measure("len", s.Element.X)))
 	} else {
-		w.logElements(s.element.X, start, w.nameOf(s.element), s.element.Lbrack, s.write)
+		w.logElements(s.Element.X, start, w.facts.NameOf(s.Element), s.Element.Lbrack, s.Write)
 	}
 	return true
 }
 
 // start returns the text of an index in the first round, if it is the counter plus something fixed.
 func (w *sweep) start(index ast.Expr) string {
-	if w.counter != nil && w.variable(index) == w.counter {
+	if w.counter != nil && w.facts.Variable(index) == w.counter {
 		return w.first
 	}
 	sum, ok := ast.Unparen(index).(*ast.BinaryExpr)
@@ -128,11 +129,11 @@ func (w *sweep) start(index ast.Expr) string {
 		return ""
 	}
 	moving, fixed := sum.X, sum.Y
-	if sum.Op == token.ADD && !w.isFixed(step{replays: []ast.Expr{fixed}}) {
+	if sum.Op == token.ADD && !w.isFixed(Step{Replays: []ast.Expr{fixed}}) {
 		moving, fixed = fixed, moving
 	}
-	if start := w.start(moving); start != "" && w.isFixed(step{replays: []ast.Expr{fixed}}) && w.fitsInt(fixed) {
-		return start + sum.Op.String() + "_rpt.Int(" + w.Text(fixed) + ")"
+	if start := w.start(moving); start != "" && w.isFixed(Step{Replays: []ast.Expr{fixed}}) && w.facts.FitsInt(fixed) {
+		return start + sum.Op.String() + "_rpt.Int(" + w.src.Text(fixed) + ")"
 	}
 	return ""
 }
@@ -150,10 +151,5 @@ func (w *sweep) hook(pos token.Pos) string {
 	if len(w.logs) == 0 {
 		return ""
 	}
-	terms := slices.Concat([]string{"!_rpt.Pay()", w.trips + " > 0"}, w.guards, w.logs)
-	text := w.gated(fmt.Sprintf("_rpt.Loop(%s, %d)", w.trips, len(w.logs)), allOf(terms), w.visible)
-	if w.visible {
-		text = w.refund(w.costOf(text)) + text
-	}
-	return w.At(pos) + text + "; "
+	return w.gates.Sweep(pos, w.trips, len(w.logs), slices.Concat(w.guards, w.logs))
 }

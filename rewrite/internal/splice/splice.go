@@ -28,6 +28,7 @@ type Editor struct {
 	late   []func() string
 	tail   []string
 	prefix string
+	names  int
 }
 
 // New returns an editor of root, which was parsed from source. The result will claim to be path.
@@ -47,6 +48,12 @@ func (e *Editor) Verbatim(text string) string {
 		return text
 	}
 	return strings.ReplaceAll(text, Prefix, Prefix[:1]+e.Later(func() string { return "" })+Prefix[1:])
+}
+
+// NewName returns a name for a temporary or a label.
+func (e *Editor) NewName() string {
+	e.names++
+	return Prefix + strconv.Itoa(e.names)
 }
 
 // Set replaces the text of n.

@@ -1,37 +1,29 @@
-package rewrite
+package walk
 
 import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"slices"
+
+	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/gatetext"
+	"github.com/rpt/rpt/rewrite/internal/hook"
+	"github.com/rpt/rpt/rewrite/internal/inlining"
+	"github.com/rpt/rpt/rewrite/internal/plan"
+	"github.com/rpt/rpt/rewrite/internal/splice"
 )
 
-// A declaration is the state of the rewrite of one top-level declaration.
-type declaration struct {
-	*file
-	sharing
-	slices   map[*types.Var]sliceUse
-	labels   map[types.Object]*label
-	moved    map[ast.Expr]bool // replaced by temporaries
-	noInline bool
-}
-
-// A function is the state of the rewrite of one function's body.
+// A function is the walk over one function's body.
 type function struct {
-	*declaration
-	flow
-	signature *types.Signature
+	facts *facts.Decl
+	src   *splice.Editor
+	plans *plan.Planner
+	hooks *hook.Writer
+	gates *gatetext.Function
+
+	labels    map[types.Object]*label
 	body      *ast.BlockStmt
 	recursive bool
-	inlinable bool // it may be, as far as its size tells
-
-	// The inliner prices generic code, and the closures of inlined functions, in other packages, where hooks are not free.
-	thin    string // "Thin" for the cheap forms of the logging functions
-	visible bool   // the hooks take the form that is cheapest when it is not free
-
-	nesting int // of branches and loops
-	tally   *tally
 }
 
 // A label is how a statement's label is used.
@@ -42,7 +34,7 @@ type label struct {
 	branches []*ast.BranchStmt
 }
 
-func (f *file) findLabels(decl ast.Decl) map[types.Object]*label {
+func findLabels(f *facts.File, decl ast.Decl) map[types.Object]*label {
 	labels := map[types.Object]*label{}
 	for n := range ast.Preorder(decl) {
 		if s, ok := n.(*ast.LabeledStmt); ok && s.Label.Name != "_" {
@@ -65,30 +57,27 @@ func (f *file) findLabels(decl ast.Decl) map[types.Object]*label {
 	return labels
 }
 
-// rewrite rewrites the functions in decl, innermost first, so that the text of each holds those inside it.
-func (d *declaration) rewrite(decl ast.Decl) {
-	d.slices, d.moved = d.findSliceUses(decl), map[ast.Expr]bool{}
-	var functions []*function
-	outer := function{declaration: d}
-	if !d.hasCounter() {
-		outer.thin, outer.visible = "Thin", true
+// functions returns a walk for each function in decl, outermost first.
+func (f *File) functions(decl ast.Decl, noInline bool) (functions []*function) {
+	about, labels := f.Facts.Decl(decl), findLabels(f.Facts, decl)
+	add := func(gates gatetext.Function, signature *types.Signature, body *ast.BlockStmt, recursive bool) {
+		plans := plan.NewPlanner(about, &gates, signature, body)
+		functions = append(functions, &function{about, f.Src, plans, hook.NewWriter(about, plans, &gates), &gates, labels, body, recursive})
 	}
+	outer := gatetext.Function{Src: f.Src, Counter: f.Counter, File: f.Facts, Decl: decl, Node: decl, Thin: !f.Free, Visible: !f.Free}
 	if fn, ok := decl.(*ast.FuncDecl); ok && fn.Body != nil {
-		outer.signature, outer.body = d.Info.Defs[fn.Name].Type().(*types.Signature), fn.Body
-		if outer.signature.TypeParams().Len()+outer.signature.RecvTypeParams().Len() > 0 {
-			outer.thin, outer.visible = "Thin", true
+		signature := about.Info.Defs[fn.Name].Type().(*types.Signature)
+		if signature.TypeParams().Len()+signature.RecvTypeParams().Len() > 0 {
+			outer.Thin, outer.Visible = true, true
 		}
 		top := outer
-		top.inlinable = !d.noInline && d.leastCost(fn.Body) <= inlineBudget
-		top.recursive = contains(fn.Body, func(n ast.Node) bool {
+		top.Inlinable = !noInline && inlining.LeastCost(f.Facts, fn.Body) <= inlining.Budget
+		top.Thin = top.Thin && (top.Inlinable || facts.Contains(fn.Body, about.IsFunctionLoop))
+		add(top, signature, fn.Body, facts.Contains(fn.Body, func(n ast.Node) bool {
 			name, _ := n.(*ast.Ident)
-			callee, ok := d.Info.Uses[name].(*types.Func)
-			return ok && callee.Origin() == d.Info.Defs[fn.Name]
-		})
-		if !top.inlinable && !contains(fn.Body, d.isFunctionLoop) {
-			top.thin = ""
-		}
-		functions = append(functions, &top)
+			callee, ok := about.Info.Uses[name].(*types.Func)
+			return ok && callee.Origin() == about.Info.Defs[fn.Name]
+		}))
 	}
 	returned := map[ast.Expr]bool{}
 	for n := range ast.Preorder(decl) {
@@ -98,40 +87,17 @@ func (d *declaration) rewrite(decl ast.Decl) {
 				returned[e] = true
 			}
 		case *ast.FuncLit:
-			if t, ok := d.typeOf(n).(*types.Signature); ok {
-				fn := outer
-				fn.signature, fn.body, fn.inlinable = t, n.Body, d.leastCost(n.Body) <= 2*inlineBudget
-				fn.recursive = d.callsItself(n)
-				if returned[n] {
-					fn.thin = "Thin"
-				}
-				functions = append(functions, &fn)
+			if signature, ok := about.TypeOf(n).(*types.Signature); ok {
+				gates := outer
+				gates.Node, gates.Thin = n, gates.Thin || returned[n]
+				gates.Inlinable = inlining.LeastCost(f.Facts, n.Body) <= 2*inlining.Budget
+				add(gates, signature, n.Body, about.CallsItself(n))
 			}
 		}
 	}
-	for _, fn := range slices.Backward(functions) {
-		fn.rewrite()
-	}
-}
-
-// isFunctionLoop reports whether n ranges over a function. Its body is a closure, which may be inlined.
-func (f *file) isFunctionLoop(n ast.Node) bool {
-	loop, ok := n.(*ast.RangeStmt)
-	return ok && is[*types.Signature](f.coreOf(loop.X))
+	return functions
 }
 
 func (fn *function) rewrite() {
-	fn.counted(fn.body.Lbrace, fn.entryCounting, func(entry string) { fn.block(fn.body, entry) })
-}
-
-// branch runs rewrite on one of several ways that control may take.
-func (fn *function) branch(ways int, rewrite func()) {
-	before, share := fn.facts, fn.tally.share
-	fn.open = nil
-	fn.nesting++
-	fn.tally.share /= float64(ways)
-	rewrite()
-	fn.nesting--
-	fn.tally.share = share
-	fn.flow = flow{facts: before}
+	fn.hooks.Counted(fn.body.Lbrace, fn.entryCounting, func(entry string) { fn.block(fn.body, entry) })
 }

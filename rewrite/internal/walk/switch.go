@@ -1,26 +1,29 @@
-package rewrite
+package walk
 
 import (
 	"fmt"
 	"go/ast"
 	"go/token"
 	"slices"
+
+	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/plan"
 )
 
 // clause rewrites the body of a case, which starts with what was known before the switch, if known is set.
 // It returns the body's text.
 func (fn *function) clause(among *ast.BlockStmt, clause ast.Stmt, colon token.Pos, body []ast.Stmt, known bool, first func() string) (text string) {
-	fn.branch(max(len(among.List), 2), func() {
+	fn.hooks.Branch(max(len(among.List), 2), func() {
 		if !known {
-			fn.forget()
+			fn.hooks.Forget()
 		}
 		if first != nil {
 			text = first()
 		}
 		fn.statements(body)
 	})
-	text += fn.Between(clause, colon+1, max(clause.End(), colon+1))
-	fn.Set(clause, fn.Between(clause, clause.Pos(), colon+1)+" "+text)
+	text += fn.src.Between(clause, colon+1, max(clause.End(), colon+1))
+	fn.src.Set(clause, fn.src.Between(clause, clause.Pos(), colon+1)+" "+text)
 	return text
 }
 
@@ -34,10 +37,10 @@ func caseClauses(body *ast.BlockStmt) (clauses []*ast.CaseClause) {
 func fallsThrough(c *ast.CaseClause) bool {
 	for i := len(c.Body) - 1; i >= 0; i-- {
 		last := c.Body[i]
-		for is[*ast.LabeledStmt](last) {
+		for facts.Is[*ast.LabeledStmt](last) {
 			last = last.(*ast.LabeledStmt).Stmt
 		}
-		if b, ok := last.(*ast.BranchStmt); ok || !is[*ast.EmptyStmt](last) {
+		if b, ok := last.(*ast.BranchStmt); ok || !facts.Is[*ast.EmptyStmt](last) {
 			return ok && b.Tok == token.FALLTHROUGH
 		}
 	}
@@ -47,16 +50,16 @@ func fallsThrough(c *ast.CaseClause) bool {
 func (fn *function) switchStatement(s *ast.SwitchStmt, label string) {
 	text, tag := "{ "+fn.header(s.Init), ""
 	if s.Tag != nil {
-		text += fn.condition(s.Tag).code.String()
-		tag = fn.Text(s.Tag)
+		text += fn.hooks.Condition(s.Tag).Code()
+		tag = fn.src.Text(s.Tag)
 	}
 	clauses := caseClauses(s.Body)
 	watched, quiet := false, !slices.ContainsFunc(clauses, fallsThrough)
 	for _, c := range clauses {
 		for _, e := range c.List {
-			steps := fn.newPlan().operand(e).steps
-			quiet = quiet && !anyStep(steps, disturbs)
-			watched = watched || anyStep(steps, func(s step) bool { return isProbe(s) && (!quiet || !fn.knows(s)) })
+			steps := fn.plans.Operand(e).Steps
+			quiet = quiet && !plan.AnyStep(steps, plan.Disturbs)
+			watched = watched || plan.AnyStep(steps, func(s plan.Step) bool { return plan.IsProbe(s) && (!quiet || !fn.hooks.Knows(s)) })
 		}
 	}
 	if watched {
@@ -65,10 +68,10 @@ func (fn *function) switchStatement(s *ast.SwitchStmt, label string) {
 		for _, c := range clauses {
 			fn.clause(s.Body, c, c.Colon, c.Body, quiet, nil)
 		}
-		text += label + fn.At(s.Switch) + "switch " + tag + " " + fn.Text(s.Body)
+		text += label + fn.src.At(s.Switch) + "switch " + tag + " " + fn.src.Text(s.Body)
 	}
-	fn.forget()
-	fn.Set(s, text+" }")
+	fn.hooks.Forget()
+	fn.src.Set(s, text+" }")
 }
 
 // switchByIfs gives each case's expressions a place for their hook. The outer switch is what break leaves.
@@ -80,14 +83,13 @@ func (fn *function) switchStatement(s *ast.SwitchStmt, label string) {
 // If a case falls through, the ifs only choose its number, and a second switch runs it.
 func (fn *function) switchByIfs(s *ast.SwitchStmt, clauses []*ast.CaseClause, tag, label string) (text string) {
 	if tag != "" {
-		name := fn.newName()
+		name := fn.src.NewName()
 		text, tag = name+" := "+tag+"; ", name+" == "
-		fn.change([]location{{}})
-		fn.open = nil
+		fn.hooks.Clobber()
 	}
 	var number string
 	if slices.ContainsFunc(clauses, fallsThrough) {
-		number = fn.newName()
+		number = fn.src.NewName()
 	}
 	body := func(i int) string {
 		if c := clauses[i]; number == "" {
@@ -100,7 +102,7 @@ func (fn *function) switchByIfs(s *ast.SwitchStmt, clauses []*ast.CaseClause, ta
 		if c.List != nil {
 			ifs += fn.caseCondition(c, tag) + " { " + body(i) + " } else { "
 			closing += " }"
-			fn.open = nil
+			fn.hooks.Close()
 		}
 	}
 	if i := slices.IndexFunc(clauses, func(c *ast.CaseClause) bool { return c.List == nil }); i >= 0 {
@@ -122,21 +124,19 @@ func (fn *function) switchByIfs(s *ast.SwitchStmt, clauses []*ast.CaseClause, ta
 
 // caseCondition returns the start of an if statement that tests the expressions of c, each after the text compare.
 func (fn *function) caseCondition(c *ast.CaseClause, compare string) string {
-	p := fn.newPlan()
-	var operands []operand
+	var operands []plan.Operand
 	for _, e := range c.List {
-		o := p.operand(e)
-		if value := o.text; compare != "" {
-			o.text = func() string { return "(" + compare + value() + ")" }
+		o := fn.plans.Operand(e)
+		if value := o.Text; compare != "" {
+			o.Text = func() string { return "(" + compare + value() + ")" }
 		}
 		operands = append(operands, o)
 	}
-	l := p.lower(c.Pos())
-	condition, _ := l.chain(operands, false, "")
-	if l.finish(); fn.callsOf(&ast.CaseClause{List: c.List}) > 0 {
-		fn.forget()
+	code, condition := fn.hooks.AnyOf(operands, c.Pos())
+	if fn.facts.CallsOf(&ast.CaseClause{List: c.List}) > 0 {
+		fn.hooks.Forget()
 	}
-	return l.code.String() + fn.At(c.Pos()) + "if " + condition
+	return code + fn.src.At(c.Pos()) + "if " + condition
 }
 
 func (fn *function) typeSwitch(s *ast.TypeSwitchStmt, label string) {
@@ -148,64 +148,27 @@ func (fn *function) typeSwitch(s *ast.TypeSwitchStmt, label string) {
 	case *ast.ExprStmt:
 		guard = a.X
 	}
-	text += fn.condition(ast.Unparen(guard).(*ast.TypeAssertExpr).X).code.String()
+	text += fn.hooks.Condition(ast.Unparen(guard).(*ast.TypeAssertExpr).X).Code()
 	for _, c := range caseClauses(s.Body) {
 		fn.clause(s.Body, c, c.Colon, c.Body, true, nil)
 	}
-	fn.forget()
-	fn.Set(s, text+label+fn.At(s.Switch)+"switch "+fn.Text(s.Assign)+" "+fn.Text(s.Body)+" }")
+	fn.hooks.Forget()
+	fn.src.Set(s, text+label+fn.src.At(s.Switch)+"switch "+fn.src.Text(s.Assign)+" "+fn.src.Text(s.Body)+" }")
 }
 
 // selectStatement logs the channels and the values to send before the select, and what a case assigns at the start of its body.
 func (fn *function) selectStatement(s *ast.SelectStmt, label string) {
-	p := fn.newPlan()
-	channel := func(receive ast.Expr) {
-		c := ast.Unparen(receive).(*ast.UnaryExpr).X
-		p.order(c)
-		p.force(c)
-	}
-	for _, c := range s.Body.List {
-		switch comm := c.(*ast.CommClause).Comm.(type) {
-		case *ast.SendStmt:
-			p.order(comm.Chan)
-			p.force(comm.Chan)
-			p.order(comm.Value)
-			p.force(comm.Value)
-		case *ast.ExprStmt:
-			channel(comm.X)
-		case *ast.AssignStmt:
-			channel(comm.Rhs[0])
-		}
-	}
-	l := p.lower(s.Pos())
-	fn.forget()
-	fn.tally.add(2)
+	l := fn.hooks.Lower(fn.plans.Select(s), s.Pos())
+	fn.hooks.Forget()
+	fn.hooks.Tally(2)
 	for _, c := range s.Body.List {
 		c := c.(*ast.CommClause)
 		fn.clause(s.Body, c, c.Colon, c.Body, false, func() string {
 			if a, ok := c.Comm.(*ast.AssignStmt); ok {
-				return fn.logAssigned(a.Lhs, a.Pos())
+				return fn.hooks.Lower(fn.plans.Assigned(a.Lhs), a.Pos()).Code()
 			}
 			return ""
 		})
 	}
-	fn.Set(s, l.around(label+fn.Text(s), false))
-}
-
-// logAssigned returns a hook for what a select or range has just assigned. It skips what it cannot find again.
-func (fn *function) logAssigned(lhs []ast.Expr, pos token.Pos) string {
-	var changes []location
-	p := fn.newPlan()
-	for _, e := range lhs {
-		changes = append(changes, fn.changedBy(e)...)
-		p.assigned[ast.Unparen(e)] = true
-		if fn.callsOf(e) == 0 {
-			p.order(e)
-			p.store(e)
-		}
-	}
-	l := lowering{plan: p}
-	return fn.logDone(slices.DeleteFunc(p.steps, func(s step) bool {
-		return !isProbe(s) || !l.canReplayAll(s) || fn.affectsAny(changes, p.reads(s))
-	}), pos)
+	fn.src.Set(s, l.Around(label+fn.src.Text(s), false))
 }

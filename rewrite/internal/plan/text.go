@@ -1,0 +1,82 @@
+package plan
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"strconv"
+	"strings"
+
+	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/rewrite/internal/facts"
+)
+
+func (pl *Planner) firstElement(slice ast.Expr) func() string {
+	return func() string { return "(" + pl.src.Text(slice) + ")[0]" }
+}
+
+func (pl *Planner) unsigned(e ast.Expr) string { return "_rpt.Uint(" + pl.src.Text(e) + ")" }
+
+// measure returns len(e) or cap(e), also where the program has taken those names.
+func (pl *Planner) measure(builtin string, e ast.Expr) string {
+	if !pl.facts.IsPredeclared(builtin, e.Pos()) {
+		builtin = "_rpt." + strings.ToUpper(builtin[:1]) + builtin[1:]
+		if !facts.Is[*types.Slice](pl.facts.CoreOf(e)) {
+			builtin = "_rpt.StringLen"
+		}
+	}
+	return builtin + "(" + pl.src.Text(e) + ")"
+}
+
+// logCall returns a call of a logging function that has the line of pos.
+func (pl *Planner) logCall(pos token.Pos, name string, args ...string) string {
+	return pl.src.At(pos) + pl.gates.Callee(name) + "(" + strings.Join(args, ", ") + ")"
+}
+
+// sliceData returns the text of a pointer to the elements of a slice.
+func (pl *Planner) sliceData(slice ast.Expr) string {
+	if pl.facts.IsBuiltSlice(slice) {
+		return pl.elementAddress(slice, "0")
+	}
+	return "_rpt.Pointer(_rptU.SliceData(" + pl.src.Text(slice) + "))"
+}
+
+// elementAddress returns the text of a pointer to one element of a slice.
+func (pl *Planner) elementAddress(slice ast.Expr, index string) string {
+	if pl.facts.IsBuiltSlice(slice) {
+		return "_rpt.Element(" + pl.src.Text(slice) + ", _rpt.Int(" + index + "))"
+	}
+	return "&(" + pl.src.Text(slice) + ")[" + index + "]"
+}
+
+// TextOf returns the text of e, in parentheses, as it is when the result is called.
+func (pl *Planner) TextOf(e ast.Expr) func() string {
+	return func() string { return "(" + pl.src.Text(e) + ")" }
+}
+
+func addressOf(text func() string) func() string { return func() string { return "&" + text() } }
+
+func (pl *Planner) quoted(name string) string { return pl.src.Verbatim(strconv.Quote(name)) }
+
+func kindOf(write bool) int64 {
+	if write {
+		return protocol.Write
+	}
+	return protocol.Read
+}
+
+// rangeOp returns the op for elements of type t, one of which the text names.
+func (pl *Planner) rangeOp(t types.Type, text func() string, write bool) string {
+	if size := pl.facts.SizeOf(t); size >= 0 {
+		return fmt.Sprint(size<<protocol.SizeShift | kindOf(write))
+	}
+	return fmt.Sprintf("%s<<%d|%d", pl.sizeText(t, text), protocol.SizeShift, kindOf(write))
+}
+
+func (pl *Planner) sizeText(t types.Type, text func() string) string {
+	if size := pl.facts.SizeOf(t); size >= 0 {
+		return fmt.Sprint(size)
+	}
+	return "_rptU.Sizeof(" + text() + ")"
+}
