@@ -4,7 +4,6 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
-	"go/types"
 	"os"
 	"regexp"
 	"strings"
@@ -16,13 +15,8 @@ func parse(t *testing.T, path string) *Package {
 	if err != nil {
 		t.Fatal(err)
 	}
-	pkg := &Package{Fset: token.NewFileSet(), Info: NewInfo(), Sizes: types.SizesFor("gc", "amd64")}
-	tree, err := parser.ParseFile(pkg.Fset, path, source, parser.ParseComments)
+	pkg, err := stubs{}.check("p", File{Path: path, Source: source})
 	if err != nil {
-		t.Fatal(err)
-	}
-	pkg.Files = []File{{path, source, tree}}
-	if pkg.Types, err = new(types.Config).Check("p", pkg.Fset, []*ast.File{tree}, pkg.Info); err != nil {
 		t.Fatal(err)
 	}
 	return pkg
