@@ -4,8 +4,8 @@ import (
 	"sync/atomic"
 
 	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
-	"github.com/rpt/rpt/internal/linked/suppress"
 )
 
 const (
@@ -19,11 +19,12 @@ const (
 // reports is the analyst's table of known races.
 var reports struct {
 	known   atomic.Int32
-	seen    atomic.Int64 // occurrences, apart from suppressed ones
+	seen    atomic.Int64 // occurrences, apart from suppressed and accepted ones
 	keys    [maxKnown]uint64
 	counts  [maxKnown]printer.Count // since the last summary
 	totals  [maxKnown]atomic.Int64
-	allowed int64 // when the rate limit's bucket was last empty
+	quiet   [maxKnown]bool // the race is in the baseline
+	allowed int64          // when the rate limit's bucket was last empty
 
 	// recent spares a race that keeps happening from being symbolised each time.
 	recent [1024]struct {
@@ -34,8 +35,6 @@ var reports struct {
 	race   printer.Race
 	buffer printer.Buffer
 }
-
-var suppressions []suppress.Entry
 
 // A verdict is an index into the known races, or says why a race has none.
 type verdict int32
@@ -71,9 +70,17 @@ func (reporter) Report(r fasttrack.Race) {
 	default:
 		reports.counts[v].Count++
 		reports.totals[v].Add(1)
+		if reports.quiet[v] {
+			return
+		}
+	}
+	halt := control.tuning.HaltOnError
+	if halt && control.tuning.ExitCode == 0 {
+		// A run that was cut short has not succeeded. This comes before the count, since the program may exit first.
+		control.tuning.ExitCode = options.Default().ExitCode
 	}
 	reports.seen.Add(1)
-	if control.tuning.HaltOnError {
+	if halt {
 		stop()
 		finish()
 		textOutput.flush()
@@ -95,8 +102,9 @@ func judge(r fasttrack.Race) verdict {
 		a.Expression = contexts.node(from.Context).name
 		contexts.symbolise(from.Context, &a.Stack)
 		contexts.symbolise(from.Origin, &a.Created)
+		findMakers(&a.Stack, contexts.node(from.Context).pc)
 	}
-	if isSuppressed(race) {
+	if matchesAny(suppressions, race) {
 		return verdictSuppressed
 	}
 	fingerprint, key := race.Identify()
@@ -114,6 +122,7 @@ func judge(r fasttrack.Race) verdict {
 	}
 	reports.allowed = max(reports.allowed, now-reportBurst*reportInterval) + reportInterval
 	reports.keys[known], reports.counts[known].Fingerprint = key, fingerprint
+	reports.quiet[known] = matchesAny(baseline, race)
 	publish(race, known)
 	reports.known.Store(known + 1)
 	announce()
@@ -126,8 +135,12 @@ func publish(race *printer.Race, index int32) {
 		race.JSON(b, paths.StripPrefix, &process, unixMillis())
 		jsonOutput.send(b)
 	}
-	b.Reset()
-	race.Text(b, paths.StripPrefix)
+	if b.Reset(); reports.quiet[index] {
+		b.Hex("rpt: race ", reports.counts[index].Fingerprint, 16)
+		b.Add(" is in the baseline\n")
+	} else {
+		race.Text(b, paths.StripPrefix)
+	}
 	textOutput.send(b)
 	keep(race, index)
 }
@@ -135,31 +148,4 @@ func publish(race *printer.Race, index int32) {
 func unixMillis() uint64 {
 	seconds, nanos, _ := time_now()
 	return uint64(max(seconds, 0))*1000 + uint64(nanos)/1e6
-}
-
-func isSuppressed(race *printer.Race) bool {
-	for i := range suppressions {
-		entry := &suppressions[i]
-		for j := range race.Accesses {
-			a := &race.Accesses[j]
-			frames, created := a.Stack.Frames(), a.Created.Frames()
-			if entry.TopOnly {
-				frames, created = frames[:min(len(frames), 1)], nil
-			}
-			if matchesAny(entry, frames) || matchesAny(entry, created) {
-				entry.Used = true
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func matchesAny(entry *suppress.Entry, frames []printer.Frame) bool {
-	for _, f := range frames {
-		if entry.Matches(f.Function.String()) || entry.Matches(f.File.String()) {
-			return true
-		}
-	}
-	return false
 }

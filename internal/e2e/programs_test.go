@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"regexp"
@@ -57,7 +58,7 @@ func testCases(t *testing.T, env, emulator []string) {
 		}
 		races, _ := decode(t, read(t, filepath.Join(dir, name+".jsonl")))
 		for _, race := range races {
-			if want := schema.FingerprintOf(race.Accesses[0], race.Accesses[1]); race.Fingerprint != want {
+			if want := schema.FormerFingerprintOf(race.Accesses[0], race.Accesses[1]); cmp.Or(race.Former, race.Fingerprint) != want {
 				t.Errorf("%s: the program's fingerprint is %v, and the report command's %v", name, race.Fingerprint, want)
 			}
 		}

@@ -13,11 +13,11 @@ func sampleRace() *Race {
 	r := &Race{Address: 0xc000012128}
 	later, earlier := &r.Accesses[0], &r.Accesses[1]
 	later.Write, later.Goroutine, later.Expression = true, 8, NameOf(`m["a"]`)
-	later.Stack.Add(Frame{NameOf("slices.Sort[go.shape.[]int]"), NameOf("/go/src/slices/sort.go"), 18, 0x20, true})
-	later.Stack.Add(Frame{NameOf("main.(*stats).add"), NameOf("/src/shop/main.go"), 14, 0x64, false})
-	later.Created.Add(Frame{NameOf("main.main"), NameOf("/src/shop/main.go"), 22, 0x9c, false})
+	later.Stack.Add(Frame{Function: NameOf("slices.Sort[go.shape.[]int]"), File: NameOf("/go/src/slices/sort.go"), Line: 18, Offset: 0x20, Std: true})
+	later.Stack.Add(Frame{Function: NameOf("main.(*stats).add"), File: NameOf("/src/shop/main.go"), Line: 14, Offset: 0x64})
+	later.Created.Add(Frame{Function: NameOf("main.main"), File: NameOf("/src/shop/main.go"), Line: 22, Offset: 0x9c})
 	earlier.Goroutine, earlier.Atomic = 1, true
-	earlier.Stack.Add(Frame{NameOf("main.main"), NameOf("/src/shop/main.go"), 25, 0xb8, false})
+	earlier.Stack.Add(Frame{Function: NameOf("main.main"), File: NameOf("/src/shop/main.go"), Line: 25, Offset: 0xb8})
 	return r
 }
 

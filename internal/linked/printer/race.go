@@ -1,11 +1,21 @@
 package printer
 
+import "github.com/rpt/rpt/internal/linked/symbol"
+
 // A Frame is one call on a stack.
 type Frame struct {
 	Function, File Name
 	Line           int
 	Offset         uintptr // of the call in its function; 0 if that was inlined
 	Std            bool    // in the standard library
+	Maker          Maker   // zero if Function itself names it
+}
+
+// A Maker is the declared function whose source holds a closure.
+// Go 1.26 names a closure after the function that its maker was inlined into.
+type Maker struct {
+	Path, Name Name // of its package, and of itself in that
+	Std        bool
 }
 
 // A Stack lists frames, innermost first.
@@ -53,70 +63,6 @@ func (a *Access) Ends() (leaf, user Frame) {
 type Race struct {
 	Address  uint64
 	Accesses [2]Access
-}
-
-// A hash is a 64-bit FNV-1a hash.
-type hash uint64
-
-const emptyHash hash = 14695981039346656037
-
-func (h hash) add(b byte) hash { return (h ^ hash(b)) * 1099511628211 }
-
-func (h hash) text(s string) hash {
-	for i := range len(s) {
-		h = h.add(s[i])
-	}
-	return h
-}
-
-func (h hash) number(n uint64) hash {
-	for shift := 56; shift >= 0; shift -= 8 {
-		h = h.add(byte(n >> shift))
-	}
-	return h
-}
-
-// function hashes a function's name as it is printed.
-func (h hash) function(name Name) hash {
-	head, dots, tail := withoutTypeArguments(name.String())
-	return h.text(head).text(dots).text(tail).add(0)
-}
-
-// withoutTypeArguments splits a name so that its parts read as Go's tracebacks do: F[...].
-func withoutTypeArguments(name string) (head, dots, tail string) {
-	open, end := 0, len(name)
-	for open < len(name) && name[open] != '[' {
-		open++
-	}
-	for end > open && name[end-1] != ']' {
-		end--
-	}
-	if end <= open {
-		return name, "", ""
-	}
-	return name[:open], "[...]", name[end:]
-}
-
-// Identify returns r's fingerprint, and a key that also tells lines apart.
-// Neither depends on which access came first.
-func (r *Race) Identify() (fingerprint, key uint64) {
-	var names, lines [2]uint64
-	for i := range r.Accesses {
-		a := &r.Accesses[i]
-		leaf, user := a.Ends()
-		h := emptyHash.function(leaf.Function).function(user.Function).text(a.Expression.String())
-		names[i], lines[i] = uint64(h), uint64(h.number(uint64(leaf.Line)).number(uint64(user.Line)))
-	}
-	return unordered(names), unordered(lines)
-}
-
-// Key returns a hash of f's function and line, and of an expression there.
-func (f Frame) Key(expression Name) uint64 {
-	return uint64(emptyHash.function(f.Function).text(expression.String()).number(uint64(f.Line)))
-}
-
-func unordered(pair [2]uint64) uint64 {
-	return uint64(emptyHash.number(min(pair[0], pair[1])).number(max(pair[0], pair[1])))
 }
 
 const rule = "==================\n"
@@ -167,7 +113,7 @@ func orUnknown(expression string) string {
 
 func (s *Stack) text(b *Buffer, stripPrefix string) {
 	for _, f := range s.Frames() {
-		head, dots, tail := withoutTypeArguments(f.Function.String())
+		head, dots, tail := symbol.Printed(f.Function.String())
 		b.Add("  ", head, dots, tail, "()\n      ", Stripped(f.File.String(), stripPrefix))
 		b.Number(":", uint64(f.Line))
 		b.Hex(" +0x", uint64(f.Offset), 1)
@@ -191,6 +137,9 @@ func (r *Race) JSON(b *Buffer, stripPrefix string, p *Process, unixMillis uint64
 	b.begin("race", p, unixMillis)
 	fingerprint, _ := r.Identify()
 	b.Hex(`,"fingerprint":"`, fingerprint, 16)
+	if former := r.Former(); former != fingerprint {
+		b.Hex(`","former_fingerprint":"`, former, 16)
+	}
 	b.Hex(`","address":"0x`, r.Address, 12)
 	b.Add(`","accesses":[`)
 	for i := range r.Accesses {
@@ -214,7 +163,7 @@ func (s *Stack) json(b *Buffer, prefix, stripPrefix string) {
 	b.Add(prefix)
 	for _, f := range s.Frames() {
 		b.separate()
-		head, dots, tail := withoutTypeArguments(f.Function.String())
+		head, dots, tail := symbol.Printed(f.Function.String())
 		b.Add(`{"function":"`)
 		b.escaped(head)
 		b.Add(dots)

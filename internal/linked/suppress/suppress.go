@@ -1,13 +1,28 @@
-// Package suppress reads suppression files in ThreadSanitizer's format.
+// Package suppress reads suppression files in ThreadSanitizer's format, and matches races against them.
 //
-// It is linked into Go's runtime, and so imports nothing.
+// It is linked into Go's runtime. Only Parse allocates.
 package suppress
 
-// An Entry hides races whose stacks have a function or file that matches its pattern.
+// BaselineVariable names the environment variable by which "rptinstrument test -baseline" gives
+// test binaries a file of entries for the known races.
+const BaselineVariable = "RPT_BASELINE_ENTRIES"
+
+// A Kind says what an entry's pattern is compared with.
+type Kind uint8
+
+// The kinds of entry.
+const (
+	Anywhere    Kind = iota // race: any frame, the fingerprint, or a global variable's whole name
+	Top                     // race_top: the innermost frame of each access
+	Fingerprint             // fingerprint:
+	Global                  // global:
+)
+
+// An Entry hides the races that match its pattern.
 type Entry struct {
 	Text    string // the whole line
 	Pattern string
-	TopOnly bool // only the innermost frame of each access counts
+	Kind    Kind
 	Used    bool
 }
 
@@ -30,114 +45,58 @@ func Parse(data []byte) (entries []Entry, problems []Problem) {
 		for colon < len(line)-1 && line[colon] != ':' {
 			colon++
 		}
-		kind, pattern := lower(trim(line[:colon])), trim(line[colon+1:])
-		switch {
-		case pattern != "" && (kind == "race" || kind == "race_top"):
-			entries = append(entries, Entry{Text: line, Pattern: pattern, TopOnly: kind == "race_top"})
-		case kind == "thread", kind == "mutex", kind == "signal", kind == "deadlock", kind == "called_from_lib":
-			// ThreadSanitizer's other reports do not occur here.
+		entry := Entry{Text: line, Pattern: withoutDecoration(trim(line[colon+1:]))}
+		ok := entry.Pattern != ""
+		switch lower(trim(line[:colon])) {
+		case "race":
+		case "race_top":
+			entry.Kind = Top
+		case "fingerprint":
+			entry.Kind = Fingerprint
+			_, ok = parseFingerprint(entry.Pattern)
+		case "global":
+			entry.Kind = Global
+		case "thread", "mutex", "signal", "deadlock", "called_from_lib":
+			continue // ThreadSanitizer's other reports do not occur here
 		default:
+			ok = false
+		}
+		if ok {
+			entries = append(entries, entry)
+		} else {
 			problems = append(problems, Problem{number, line})
 		}
 	}
 	return entries, problems
 }
 
-// Matches reports whether e's pattern occurs in name. In a pattern, * is any text,
-// and ^ and $ tie it to the start and the end.
-func (e *Entry) Matches(name string) bool {
-	pattern, floating := e.Pattern, true
-	if pattern[0] == '^' {
-		pattern, floating = pattern[1:], false
+// withoutDecoration removes what a report prints after a function or a place: "()" or " +0x64".
+func withoutDecoration(pattern string) string {
+	switch n := len(pattern); {
+	case n > 2 && pattern[n-2:] == "()":
+		return pattern[:n-2]
+	case n > 3 && pattern[n-3:] == "()$":
+		return pattern[:n-3] + "$"
 	}
-	// On a mismatch, the latest * takes one more byte.
-	p, n, retryP, retryN := 0, 0, 0, 0
-	for {
-		switch {
-		case p == len(pattern), pattern[p:] == "$" && n == len(name):
-			return true
-		case pattern[p] == '*':
-			p++
-			floating, retryP, retryN = true, p, n
-		case n < len(name) && pattern[p] == name[n]:
-			p, n = p+1, n+1
-		case floating && retryN < len(name):
-			retryN++
-			p, n = retryP, retryN
-		default:
-			return false
-		}
+	if i := lastIndex(pattern, '+'); i > 0 && pattern[i-1] == ' ' && hasPrefix(pattern[i:], "+0x") {
+		return trim(pattern[:i])
 	}
+	return pattern
 }
 
-// decode returns the text of a file in UTF-8 or UTF-16, without its byte-order mark.
-func decode(data []byte) string {
-	if len(data) < 2 {
-		return string(data)
+func parseFingerprint(text string) (n uint64, ok bool) {
+	if len(text) != 16 {
+		return 0, false
 	}
-	little, big := data[0] == 0xff && data[1] == 0xfe || data[1] == 0, data[0] == 0xfe && data[1] == 0xff || data[0] == 0
-	if !little && !big {
-		return string(data)
-	}
-	var runes []rune
-	for ; len(data) >= 2; data = data[2:] {
-		r := rune(data[0])<<8 | rune(data[1])
-		if little {
-			r = rune(data[1])<<8 | rune(data[0])
-		}
-		if last := len(runes) - 1; r>>10 == 0xdc00>>10 && last >= 0 && runes[last]>>10 == 0xd800>>10 {
-			runes[last] = 0x10000 + runes[last]&0x3ff<<10 + r&0x3ff
-		} else {
-			runes = append(runes, r)
-		}
-	}
-	return string(runes)
-}
-
-func cutLine(text string) (line, rest string) {
 	for i := range len(text) {
-		switch {
-		case text[i] == '\r' && i+1 < len(text) && text[i+1] == '\n':
-			return text[:i], text[i+2:]
-		case text[i] == '\r', text[i] == '\n':
-			return text[:i], text[i+1:]
+		switch c := text[i]; {
+		case '0' <= c && c <= '9':
+			n = n<<4 | uint64(c-'0')
+		case 'a' <= c|0x20 && c|0x20 <= 'f':
+			n = n<<4 | uint64(c|0x20-'a'+10)
+		default:
+			return 0, false
 		}
 	}
-	return text, ""
-}
-
-func stripComment(line string) string {
-	line = trim(line)
-	for i := range len(line) {
-		if line[i] == '#' && (i == 0 || line[i-1] <= ' ') {
-			return line[:i]
-		}
-	}
-	return line
-}
-
-// trim removes white space, no-break spaces and byte-order marks from both ends.
-func trim(s string) string {
-	start, end := len(s), len(s)
-	inside := false
-	for i, r := range s {
-		blank := r <= ' ' || r == 0xa0 || r == 0xfeff
-		if !blank {
-			start, end = min(start, i), len(s)
-		} else if inside {
-			end = i
-		}
-		inside = !blank
-	}
-	return s[start:end]
-}
-
-func lower(s string) string {
-	b := []byte(s)
-	for i, c := range b {
-		if 'A' <= c && c <= 'Z' {
-			b[i] += 'a' - 'A'
-		}
-	}
-	return string(b)
+	return n, true
 }

@@ -96,7 +96,7 @@ func (l *layout) finish() *schema.Race {
 		race.Layout = schema.Text
 	}
 	if !l.hasFingerprint {
-		race.Fingerprint = schema.FingerprintOf(l.accesses[0], l.accesses[1])
+		race.Fingerprint = schema.FormerFingerprintOf(l.accesses[0], l.accesses[1])
 	}
 	return &race
 }

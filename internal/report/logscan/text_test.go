@@ -78,7 +78,7 @@ func TestOurReport(t *testing.T) {
 		a, b := got.Accesses[0], got.Accesses[1]
 		want := c.printed
 		if want == 0 {
-			want = schema.FingerprintOf(a, b)
+			want = schema.FormerFingerprintOf(a, b)
 		}
 		if a.Expression != c.later || b.Expression != c.earlier || got.Fingerprint != want || got.Layout != schema.Text ||
 			!a.Atomic || b.Stack[0].File != "C:/my shop/main.go" {

@@ -78,7 +78,8 @@ type Race struct {
 	Process
 	Time        time.Time   `json:"time"` // zero if unknown
 	Fingerprint Fingerprint `json:"fingerprint"`
-	Accesses    []Access    `json:"accesses"` // the later access, then the earlier one
+	Former      Fingerprint `json:"former_fingerprint"` // that of the first release, if it differs
+	Accesses    []Access    `json:"accesses"`           // the later access, then the earlier one
 	Layout      Layout      `json:"-"`
 }
 

@@ -9,11 +9,11 @@ func TestFingerprint(t *testing.T) {
 	a := Access{Stack: []Frame{{Function: "runtime.mapassign", Std: true}, {Function: "main.f"}, {Function: "main.g"}}}
 	b := Access{Expression: "m[k]", Stack: []Frame{{Function: "sync.f", Std: true}}}
 	const want = "778d3235821add7b" // from a separate implementation of the definition
-	if got := FingerprintOf(a, b).String(); got != want {
+	if got := FormerFingerprintOf(a, b).String(); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 	a.Stack[1].Line, a.Stack[1].File, a.Stack[2].Function = 99, "moved.go", "main.other"
-	if got := FingerprintOf(b, a).String(); got != want {
+	if got := FormerFingerprintOf(b, a).String(); got != want {
 		t.Errorf("after swapping and moving: got %s, want %s", got, want)
 	}
 }

@@ -1,0 +1,3 @@
+package runtime
+
+func funcname(funcInfo) string { return "" }
