@@ -31,3 +31,11 @@ const (
 	// EdgeSizeShift places the size of the atomic access beside the kind.
 	EdgeSizeShift = 8
 )
+
+// An op describes a site: the number of its terms<<SiteTermsShift, and these flags.
+const (
+	SiteOwn    = 1 // it is in the user's own module
+	SiteWrites = 2
+
+	SiteTermsShift = 2
+)

@@ -19,6 +19,8 @@ type Function struct {
 	Src     *splice.Editor
 	Counter string // the variable that the compiler takes for a coverage counter
 
+	Sites *Sites // nil in the standard library, whose gates all read one variable
+
 	File *facts.File
 	Decl ast.Decl // the top-level declaration around the gates
 	Node ast.Node // the innermost function around them: Decl, or a function literal
@@ -36,38 +38,73 @@ type Count struct {
 	Owed   bool // the lease is not tested
 }
 
+// Terms are what a gate guards.
+type Terms struct {
+	List    []string
+	Logs    int  // how many accesses they can log
+	Writes  bool // one of those is a write
+	Certain bool // the first always calls the runtime
+	Calls   bool // the gate starts a body that makes calls, and has no other gate outside branches
+}
+
 // Accesses returns a statement at pos that counts, and runs the terms in a window; or "" if there is nothing to do.
-// Certain says that the first term always calls the runtime.
-func (f *Function) Accesses(pos token.Pos, count Count, terms []string, certain bool) string {
-	gate := "_rpt.Shut"
-	switch {
-	case count.Events > 0 && count.Owed && len(terms) == 0:
-		gate, terms = fmt.Sprintf("_rpt.Events(%d).Owe()", count.Events), []string{"0 == 0"}
-	case count.Events > 0 && count.Owed:
-		gate = fmt.Sprintf("_rpt.Events(%d).Owe() && %s", count.Events, gate)
-	case count.Events > 0:
-		gate = fmt.Sprintf("_rpt.Events(%d).Spend()", count.Events)
-		if !certain {
-			terms = append([]string{f.Callee("Renew") + "()"}, terms...) // a logging call would renew the lease
-		}
+func (f *Function) Accesses(pos token.Pos, count Count, terms Terms) string {
+	var tests []string
+	spends := count.Events > 0 && !count.Owed
+	if spends {
+		tests = []string{fmt.Sprintf("_rpt.Events(%d).Spend()", count.Events)}
+	} else if count.Events > 0 {
+		tests = []string{fmt.Sprintf("_rpt.Events(%d).Owe()", count.Events)}
 	}
-	if len(terms) == 0 {
+	// What rarely run code calls may race, even if it touches nothing itself. A small function leaves that to its callers.
+	asks := terms.Calls && (spends || pos == bodyOf(f.Node).Lbrace && (f.Node != f.Decl || !f.Inlinable))
+	list := terms.List
+	switch {
+	case f.Sites != nil && (len(list) > 0 || asks):
+		tests = append(tests, f.Sites.at(pos)+".Shut")
+		list = append([]string{f.Callee("Visit") + f.Sites.visit(pos, terms.Logs, terms.Writes)}, list...) // which renews the lease
+	case spends && !terms.Certain:
+		list = append([]string{f.Callee("Renew") + "()"}, list...) // a logging call would renew the lease
+	case spends:
+	case len(list) > 0:
+		tests = append(tests, "_rpt.Shut")
+	case len(tests) > 0:
+		list = []string{"0 == 0"}
+	default:
 		return ""
 	}
-	return f.hook(pos, gate, terms)
+	return f.hook(pos, strings.Join(tests, " && "), list)
+}
+
+func bodyOf(function ast.Node) *ast.BlockStmt {
+	switch function := function.(type) {
+	case *ast.FuncDecl:
+		return function.Body
+	case *ast.FuncLit:
+		return function.Body
+	}
+	return &ast.BlockStmt{}
 }
 
 // Sweep returns a statement at pos that pays for a whole loop, and in a window runs the terms, if the loop has any rounds.
 func (f *Function) Sweep(pos token.Pos, trips string, each int, terms []string) string {
-	return f.hook(pos, fmt.Sprintf("_rpt.Loop(%s, %d)", trips, each), append([]string{"!_rpt.Pay()", trips + " > 0"}, terms...))
+	gate, first := fmt.Sprintf("_rpt.Loop(%s, %d)", trips, each), "!_rpt.Pay()"
+	if f.Sites != nil {
+		gate, first = gate+" && "+f.Sites.at(pos)+".Shut", f.Callee("Visit")+f.Sites.visit(pos, len(terms), true)
+	}
+	return f.hook(pos, gate, append([]string{first, trips + " > 0"}, terms...))
 }
 
-// Twin returns a statement at pos that pays for a whole loop and runs its plain text, or in a window runs the watched one.
+// Twin returns a statement that pays for a whole loop and runs its plain text, or in a window runs the watched one.
 // If the loop has exits, trips is only a bound, and a few rounds are a better guess.
-func (f *Function) Twin(pos token.Pos, trips string, each int, exits bool, plain, watched string) string {
-	gate := fmt.Sprintf("_rpt.Loop(%s, %d) || _rpt.Pay()", trips, each)
+func (f *Function) Twin(loop ast.Stmt, trips string, each int, exits bool, plain, watched string) string {
+	pos, gate := loop.Pos(), fmt.Sprintf("_rpt.Loop(%s, %d) || _rpt.Pay()", trips, each)
 	if exits {
 		gate = fmt.Sprintf("%s < 1<<16 && (_rpt.Events(%d).Spend() || _rpt.Pay())", trips, 4*each)
+	}
+	if f.Sites != nil {
+		f.Sites.join(loop)
+		gate = fmt.Sprintf("(%s) && (%s.Shut || !_rpt.Visit%s)", gate, f.Sites.at(pos), f.Sites.visit(pos, 0, true))
 	}
 	return fmt.Sprintf("%sif %s { %s } else { %s }", f.Src.At(pos), gate, plain, watched)
 }

@@ -62,7 +62,7 @@ type arm struct {
 func (w *Writer) arm(before flow, unless string, body ast.Stmt, rewrite func()) arm {
 	a := arm{unless: unless}
 	if h := before.open; h != nil {
-		a.own = &hook{outer: h, changed: slices.Clone(h.changed), definitions: h.definitions, tested: h.tested, used: true}
+		a.own = &hook{outer: h, changed: slices.Clone(h.changed), definitions: h.definitions, tested: h.tested, used: true, forked: true}
 		h.terms, a.inherited = append(h.terms, term{text: unless, branch: a.own}), len(h.changed)
 	}
 	if block, ok := body.(*ast.BlockStmt); ok && len(block.List) > 0 {
@@ -92,7 +92,7 @@ func (w *Writer) meet(before flow, arms ...arm) {
 		switch h := w.open; {
 		case h == nil:
 		case a.leaves:
-			h.terms = append(h.terms, term{text: a.unless})
+			h.terms, h.forked = append(h.terms, term{text: a.unless}), true
 		case a.open == a.own:
 			h.change(a.own.changed[a.inherited:])
 		default:

@@ -30,6 +30,7 @@ const (
 type tally struct {
 	events  float64
 	share   float64 // of the runs that reach the present statement
+	calls   bool
 	nesting int
 	first   *hook // the first one outside any branch
 }
@@ -54,7 +55,7 @@ func (w *Writer) Counted(pos token.Pos, how func(events float64) Counting, rewri
 	t.nesting = w.nesting
 	rewrite(entry)
 	if t.first == nil {
-		t.first = fallback
+		t.first, fallback.calls = fallback, t.calls
 	}
 	if how := how(t.events); how != Uncounted {
 		t.first.count = gatetext.Count{Events: t.total(), Owed: how == Owing}
@@ -66,7 +67,11 @@ func (w *Writer) Counted(pos token.Pos, how func(events float64) Counting, rewri
 }
 
 // TallyCalls adds the calls in n to the estimate.
-func (w *Writer) TallyCalls(n ast.Node) { w.tally.add(float64(CallEvents * w.facts.CallsOf(n))) }
+func (w *Writer) TallyCalls(n ast.Node) {
+	calls := w.facts.CallsOf(n)
+	w.tally.add(float64(CallEvents * calls))
+	w.tally.calls = w.tally.calls || calls > 0
+}
 
 // Tally adds events to the estimate.
 func (w *Writer) Tally(events float64) { w.tally.add(events) }

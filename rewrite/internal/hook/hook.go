@@ -38,6 +38,8 @@ type hook struct {
 	definitions map[*types.Var]*definition // of some of those
 	tested      bool                       // one of its conditions holds a volatile value
 	used        bool                       // a statement follows it already
+	forked      bool                       // the next statement runs less often than the gate
+	calls       bool                       // see [gatetext.Terms]
 	count       gatetext.Count
 }
 
@@ -45,6 +47,7 @@ type hook struct {
 type term struct {
 	text    string
 	logs    bool
+	writes  bool
 	certain bool // to log, if it is reached
 	branch  *hook
 }
@@ -67,6 +70,17 @@ func (h *hook) texts(final bool) (texts []string) {
 		}
 	}
 	return texts
+}
+
+// describe counts what the terms of h log.
+func (h *hook) describe(terms *gatetext.Terms) {
+	for _, t := range h.terms {
+		if t.branch != nil {
+			t.branch.describe(terms)
+		} else if t.logs {
+			terms.Logs, terms.Writes = terms.Logs+1, terms.Writes || t.writes
+		}
+	}
 }
 
 // checks reports whether a guard with this text has been passed on the way to h's end.
@@ -130,7 +144,9 @@ func (w *Writer) newHook(pos token.Pos) string {
 		w.tally.first = h
 	}
 	return w.src.Later(func() string {
-		terms := h.texts(true)
-		return w.gates.Accesses(pos, h.count, terms, len(terms) > 0 && h.terms[0].certain)
+		terms := gatetext.Terms{List: h.texts(true), Calls: h.calls}
+		terms.Certain = len(terms.List) > 0 && h.terms[0].certain
+		h.describe(&terms)
+		return w.gates.Accesses(pos, h.count, terms)
 	})
 }

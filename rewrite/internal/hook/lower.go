@@ -129,7 +129,7 @@ func (l *Lowering) addTerm(s plan.Step) {
 	h := l.open
 	for _, t := range terms {
 		if text := l.atHook(t.Replays, t.Text); t.Kind != plan.GuardStep || !h.checks(text) || h.tested && slices.ContainsFunc(t.Replays, l.isVolatile) {
-			h.terms = append(h.terms, term{text: text, logs: t.Kind != plan.GuardStep, certain: t.Kind == plan.ProbeStep})
+			h.terms = append(h.terms, term{text: text, logs: t.Kind != plan.GuardStep, writes: t.Write, certain: t.Kind == plan.ProbeStep})
 		}
 	}
 	l.tally.add(1)
@@ -145,6 +145,9 @@ func (l *Lowering) needsOperations(s plan.Step) bool {
 
 // isTooEarly reports whether a term cannot join the open hook, because of the statements after that.
 func (l *Lowering) isTooEarly(s plan.Step) bool {
+	if s.Write && l.open.forked && l.gates.Sites != nil {
+		return true // a rare branch that writes needs a site of its own, to ask for a window
+	}
 	return l.open.used && (l.open.size() > maxTerms || s.Panics || slices.ContainsFunc(s.Replays, l.plans.MayPanic) ||
 		l.isStale(l.plans.Reads(s)) || l.trustsStaleTest(s))
 }

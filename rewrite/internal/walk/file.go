@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/gatetext"
 	"github.com/rpt/rpt/rewrite/internal/splice"
 )
 
@@ -18,8 +19,9 @@ import (
 type File struct {
 	Facts   *facts.File
 	Src     *splice.Editor
-	Counter string  // the variable that the compiler takes for a coverage counter
-	Free    bool    // the package can have that variable, which makes hooks free to the inliner
+	Counter string // the variable that the compiler takes for a coverage counter
+	Free    bool   // the package can have that variable, which makes hooks free to the inliner
+	Sites   *gatetext.Sites
 	Avoid   []Fault // lines whose functions must be left unwatched
 }
 

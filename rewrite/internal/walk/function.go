@@ -64,7 +64,7 @@ func (f *File) functions(decl ast.Decl, noInline bool) (functions []*function) {
 		plans := plan.NewPlanner(about, &gates, signature, body)
 		functions = append(functions, &function{about, f.Src, plans, hook.NewWriter(about, plans, &gates), &gates, labels, body, recursive})
 	}
-	outer := gatetext.Function{Src: f.Src, Counter: f.Counter, File: f.Facts, Decl: decl, Node: decl, Thin: !f.Free, Visible: !f.Free}
+	outer := gatetext.Function{Src: f.Src, Counter: f.Counter, Sites: f.Sites, File: f.Facts, Decl: decl, Node: decl, Thin: !f.Free, Visible: !f.Free}
 	if fn, ok := decl.(*ast.FuncDecl); ok && fn.Body != nil {
 		signature := about.Info.Defs[fn.Name].Type().(*types.Signature)
 		if signature.TypeParams().Len()+signature.RecvTypeParams().Len() > 0 {

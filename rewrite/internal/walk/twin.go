@@ -26,7 +26,7 @@ func (fn *function) plainTwin(loop ast.Stmt, body *ast.BlockStmt, label, trips s
 		if events == 0 {
 			return watched
 		}
-		return fn.gates.Twin(loop.Pos(), trips, events, exits, plain, watched)
+		return fn.gates.Twin(loop, trips, events, exits, plain, watched)
 	}
 }
 
