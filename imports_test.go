@@ -37,7 +37,8 @@ var rules = []rule{
 	{"runtime", linked, "internal/linked"},
 	{"runtime/rpt", standard, ""},
 	{"runtime/rpt/rptprom", modules, "runtime/rpt"},
-	{"detector", standard, "internal/linked"},
+	{"internal/offheap", standard, ""},
+	{"detector", standard, "internal/linked internal/offheap"},
 	// A Go that is newer than the tool's builds these two from the embedded source, without other modules.
 	{"rewrite", standard, "internal/linked"},
 	{"internal/build/typecheck", standard, "rewrite"},

@@ -30,7 +30,7 @@ type Event struct {
 }
 
 // An Engine finds races in a trace. Its caller alternates Next and Process until the trace ends.
-// Engines allocate, so unlike [FastTrack] and [Schedule] they cannot run inside a program.
+// Engines allocate, so they cannot run inside an instrumented program.
 type Engine interface {
 	// Next returns the range of events that the engine needs next, given that those before index are past.
 	Next(index uint64) (from, to uint64)

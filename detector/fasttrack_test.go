@@ -107,7 +107,7 @@ func TestShortThreadsShareSlots(t *testing.T) {
 		f.Join(0, child)
 		f.End(child)
 	}
-	if slots := len(fasttrack.TimelineOf(f, 0).Times()); slots != 1 || len(*races) != 0 {
+	if slots := len(fasttrack.TimelineOf(&f.linked, 0).Times()); slots != 1 || len(*races) != 0 {
 		t.Errorf("%d slots and %d races, want 1 and 0", slots, len(*races))
 	}
 }
@@ -131,5 +131,18 @@ func TestHugeAccessStopsAtMemoryLimit(t *testing.T) {
 	}
 	if f.Reset(); f.Full() {
 		t.Error("still full after Reset")
+	}
+}
+
+func TestRaceDescribesBothSides(t *testing.T) {
+	f, races := newFastTrack(Limits{})
+	f.Fork(1, 2, 20)
+	f.Describe(3, 30)
+	f.Access(2, 64, 8, Write|Atomic, 21)
+	f.End(2)
+	f.Access(3, 68, 2, Read, 31)
+	want := Race{68, Access{3, Read, 31, 30, false}, Access{2, Write | Atomic, 21, 20, true}}
+	if len(*races) != 1 || (*races)[0] != want || !f.Described(3) || f.Described(1) {
+		t.Errorf("races %+v, want %+v; threads 3 and 1 described: %v, %v", *races, want, f.Described(3), f.Described(1))
 	}
 }

@@ -49,7 +49,7 @@ func (p *pacer) Process(index uint64, events []Event) {
 		case p.sampling:
 			p.f.Access(e.Thread, e.Addr, e.Size, e.Kind, e.Context)
 		default:
-			fasttrack.Probe(&p.f, e.Thread, e.Addr, e.Size, e.Kind, e.Context)
+			fasttrack.Probe(&p.f.linked, fasttrack.Thread(e.Thread), e.Addr, e.Size, fasttrack.Kind(e.Kind), fasttrack.Context(e.Context))
 		}
 	}
 	if p.sampling {

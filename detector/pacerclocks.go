@@ -48,7 +48,7 @@ func (p *pacer) thread(id Thread) *pacerThread {
 			p.threads = map[Thread]*pacerThread{}
 		}
 		p.serials++
-		t = &pacerThread{Timeline: fasttrack.TimelineOf(&p.f, id), id: id, version: version{serial: p.serials, lane: len(p.threads)}}
+		t = &pacerThread{Timeline: fasttrack.TimelineOf(&p.f.linked, fasttrack.Thread(id)), id: id, version: version{serial: p.serials, lane: len(p.threads)}}
 		if last := len(p.freeLanes) - 1; last >= 0 {
 			t.version.lane, p.freeLanes = p.freeLanes[last], p.freeLanes[:last]
 		}
