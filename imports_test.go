@@ -44,7 +44,7 @@ var rules = []rule{
 	{"internal/build/typecheck", standard, "rewrite"},
 	{"rewrite/inject", modules, ". rewrite"},
 	{"internal/build", modules, ". internal/linked rewrite rewrite/inject internal/build/typecheck"},
-	{"internal/report", modules, ""},
+	{"internal/report", modules, "internal/linked"},
 	{"internal/trace", modules, "internal/linked detector"},
 	{"internal/e2e", modules, ""},
 	{"cmd", modules, "internal/build internal/report internal/trace"},
