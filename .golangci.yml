@@ -6,3 +6,4 @@ linters:
     presets: [std-error-handling]
     paths:
       - testprograms/cases # racy on purpose
+      - testprograms/rareraces
