@@ -8,6 +8,7 @@ import (
 	"errors"
 	"strings"
 	"sync"
+	"time"
 	"unsafe"
 )
 
@@ -24,6 +25,7 @@ var detector *struct {
 	watch      func(delta int)
 	ignore     func(delta int)
 	annotate   func(addr uintptr, release bool)
+	aiming     func(set func(key string, value float64)) // the ninth, which an older tool's table ends before
 }
 
 // Enabled reports whether the program is instrumented and detection is not off.
@@ -44,6 +46,15 @@ type Stats struct {
 
 	// Dropped counts what was dropped or cut short, by the names that a JSON summary uses.
 	Dropped map[string]uint64
+
+	// The rest are 0 in a program that was built by a release of rptinstrument that does not aim windows.
+
+	WindowsAimed uint64        // those of Windows that rarely run code asked for
+	Holds        uint64        // how often aiming delayed a goroutine
+	Held         time.Duration // and for how long in all
+	Spent        time.Duration // CPU time charged to the budget
+	SitesRun     uint64        // places in the user's code that have run
+	SitesWatched uint64        // those of them that have run inside a window
 }
 
 // ReadStats returns the present statistics.
@@ -69,7 +80,28 @@ func ReadStats() Stats {
 			s.Dropped[key] = uint64(value)
 		}
 	})
+	if detector.functions >= 9 {
+		detector.aiming(s.setAiming)
+	}
 	return s
+}
+
+// setAiming ignores the keys that a newer tool may add.
+func (s *Stats) setAiming(key string, value float64) {
+	switch key {
+	case "windows_aimed":
+		s.WindowsAimed = uint64(value)
+	case "holds":
+		s.Holds = uint64(value)
+	case "held_ms":
+		s.Held = time.Duration(value * float64(time.Millisecond))
+	case "spent_ms":
+		s.Spent = time.Duration(value * float64(time.Millisecond))
+	case "sites_run":
+		s.SitesRun = uint64(value)
+	case "sites_watched":
+		s.SitesWatched = uint64(value)
+	}
 }
 
 // A Race is one distinct race. It holds none of the program's data.

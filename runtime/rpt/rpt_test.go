@@ -1,9 +1,12 @@
 package rpt_test
 
 import (
+	"reflect"
 	"testing"
+	"time"
 
 	"github.com/rpt/rpt/runtime/rpt"
+	"github.com/rpt/rpt/runtime/rpt/internal/fake"
 )
 
 // The instrumented side is tested with real programs, in internal/e2e.
@@ -20,5 +23,24 @@ func TestPlainBuildDoesNothing(t *testing.T) {
 	}
 	if allocs := testing.AllocsPerRun(10, func() { var x int; rpt.Release(&x); rpt.Acquire(&x) }); allocs != 0 {
 		t.Errorf("annotations allocate %v times", allocs)
+	}
+}
+
+func TestStatsFromOlderAndNewerTools(t *testing.T) {
+	want := rpt.Stats{
+		Mode: "rpt", Events: 1000, SampledEvents: 100, Windows: 10, Races: 2, Occurrences: 5, Suppressed: 1, Epsilon: 0.5, Delta: 0.1,
+		Dropped: map[string]uint64{"windows_cut_budget": 3, "writes_failed": 0},
+	}
+	fake.Install(t, 8)
+	if got := rpt.ReadStats(); !reflect.DeepEqual(got, want) {
+		t.Errorf("without aiming: got %+v, want %+v", got, want)
+	}
+	want.WindowsAimed, want.Holds, want.SitesRun, want.SitesWatched = 7, 6, 40, 30
+	want.Held, want.Spent = 12500*time.Microsecond, 250*time.Millisecond
+	for _, functions := range []int{9, 10} {
+		fake.Install(t, functions)
+		if got := rpt.ReadStats(); !reflect.DeepEqual(got, want) {
+			t.Errorf("%d functions: got %+v, want %+v", functions, got, want)
+		}
 	}
 }

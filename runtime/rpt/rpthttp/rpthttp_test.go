@@ -4,6 +4,8 @@ import (
 	"net/http/httptest"
 	"strings"
 	"testing"
+
+	"github.com/rpt/rpt/runtime/rpt/internal/fake"
 )
 
 func TestHandler(t *testing.T) {
@@ -21,5 +23,15 @@ func TestHandler(t *testing.T) {
 		if w.Code != c.status || !strings.Contains(w.Body.String(), c.body) {
 			t.Errorf("%s %s: %d %q", c.method, c.target, w.Code, w.Body)
 		}
+	}
+}
+
+func TestPageSaysWhatWasWatched(t *testing.T) {
+	fake.Install(t, 9)
+	w := httptest.NewRecorder()
+	Handler().ServeHTTP(w, httptest.NewRequest("GET", "/", nil))
+	const want = "\nwindows_aimed 7\nholds 6\nheld_ms 12\nspent_ms 250\nsites_run 40\nsites_watched 30\nwindows_cut_budget 3\n"
+	if !strings.Contains(w.Body.String(), want) {
+		t.Errorf("no %q in %q", want, w.Body)
 	}
 }

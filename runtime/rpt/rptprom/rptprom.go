@@ -23,6 +23,12 @@ var (
 	occurrences = describe("race_occurrences_total", "Times that a data race was seen.")
 	suppressed  = describe("suppressed_total", "Occurrences that a suppression hid.")
 	dropped     = describe("dropped_total", "Windows, reports and writes that were dropped or cut short.", "cause")
+	aimed       = describe("windows_aimed_total", "Windows that rarely run code asked for.")
+	holds       = describe("holds_total", "Times that aiming delayed a goroutine.")
+	held        = describe("held_seconds_total", "Time for which aiming delayed goroutines.")
+	spent       = describe("budget_spent_seconds_total", "CPU time charged to the budget.")
+	run         = describe("sites_run", "Places in the program's own code that have run.")
+	watched     = describe("sites_watched", "Places in the program's own code that have run inside a window.")
 )
 
 type collector struct{}
@@ -31,7 +37,9 @@ type collector struct{}
 func NewCollector() prometheus.Collector { return collector{} }
 
 func (collector) Describe(out chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{enabled, epsilon, events, sampled, windows, races, occurrences, suppressed, dropped} {
+	for _, d := range []*prometheus.Desc{
+		enabled, epsilon, events, sampled, windows, races, occurrences, suppressed, dropped, aimed, holds, held, spent, run, watched,
+	} {
 		out <- d
 	}
 }
@@ -43,8 +51,13 @@ func (collector) Collect(out chan<- prometheus.Metric) {
 	}
 	out <- prometheus.MustNewConstMetric(enabled, prometheus.GaugeValue, on)
 	out <- prometheus.MustNewConstMetric(epsilon, prometheus.GaugeValue, s.Epsilon)
+	out <- prometheus.MustNewConstMetric(run, prometheus.GaugeValue, float64(s.SitesRun))
+	out <- prometheus.MustNewConstMetric(watched, prometheus.GaugeValue, float64(s.SitesWatched))
+	out <- prometheus.MustNewConstMetric(held, prometheus.CounterValue, s.Held.Seconds())
+	out <- prometheus.MustNewConstMetric(spent, prometheus.CounterValue, s.Spent.Seconds())
 	for d, n := range map[*prometheus.Desc]uint64{
 		events: s.Events, sampled: s.SampledEvents, windows: s.Windows, races: s.Races, occurrences: s.Occurrences, suppressed: s.Suppressed,
+		aimed: s.WindowsAimed, holds: s.Holds,
 	} {
 		out <- prometheus.MustNewConstMetric(d, prometheus.CounterValue, float64(n))
 	}
