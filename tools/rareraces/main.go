@@ -1,0 +1,93 @@
+// Command rareraces runs programs with rare races under load, in several settings, and prints
+// how often each race is found and at what cost. Run it from the repository's root, on an idle machine:
+//
+//	go run -C tools ./rareraces [flags]
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/rpt/rpt/tools/internal/launch"
+)
+
+var (
+	programList = flag.String("programs", names(programs), "which programs to run")
+	settingList = flag.String("settings", names(settings), "which settings to run, two at a time in this order; plain joins one that is left over")
+	runs        = flag.Int("runs", 1, "how often to run each; 0 only prints and draws what -results holds")
+	seconds     = flag.Int("seconds", 40, "the length of a run")
+	resultsPath = flag.String("results", "", "add each run to this `file`, and print and draw all that it holds")
+	chartPath   = flag.String("chart", "docs/rare-races.png", "draw the chart in this `file`, unless it is empty")
+)
+
+func main() {
+	log.SetFlags(0)
+	flag.Parse()
+	if err := run(); err != nil {
+		log.Fatal("rareraces: ", err)
+	}
+}
+
+func run() error {
+	chosenPrograms, badProgram := choose("-programs", *programList, programs)
+	chosenSettings, badSetting := choose("-settings", *settingList, settings)
+	if err := errors.Join(badProgram, badSetting); err != nil {
+		return err
+	}
+	if flag.NArg() > 0 || *runs < 0 || *seconds < 1 {
+		return errors.New("it takes only flags, -runs must be 0 or more, and -seconds 1 or more")
+	}
+	if err := launch.EnterRoot(); err != nil {
+		return err
+	}
+	all, err := readResults(*resultsPath)
+	if err != nil {
+		return err
+	}
+	var failed error
+	if *runs > 0 {
+		failed = measure(chosenPrograms, chosenSettings, func(pair []result) error {
+			all = append(all, pair...)
+			return appendResults(*resultsPath, pair)
+		})
+	}
+	if len(all) == 0 {
+		return errors.Join(failed, errors.New("there are no results"))
+	}
+	tables, err := tabulate(all)
+	if err != nil {
+		return errors.Join(failed, err)
+	}
+	for _, t := range tables {
+		t.write(os.Stdout)
+	}
+	if *chartPath != "" {
+		err = drawChart(*chartPath, tables)
+	}
+	return errors.Join(failed, err)
+}
+
+func names[T fmt.Stringer](all []T) string {
+	var list []string
+	for _, v := range all {
+		list = append(list, v.String())
+	}
+	return strings.Join(list, ",")
+}
+
+// choose returns the values that a flag's list names.
+func choose[T fmt.Stringer](flagName, list string, all []T) (chosen []T, err error) {
+	for name := range strings.SplitSeq(list, ",") {
+		i := slices.IndexFunc(all, func(v T) bool { return v.String() == name })
+		if i < 0 {
+			return nil, fmt.Errorf("%s: %q is not one of %s", flagName, name, names(all))
+		}
+		chosen = append(chosen, all[i])
+	}
+	return chosen, nil
+}
