@@ -28,8 +28,8 @@ func (p *Params) Length(m uint64) uint64 { return p.linked().Length(m) }
 // Starts returns r, the number of windows.
 func (p *Params) Starts() uint64 { return p.linked().Starts() }
 
-// Achieved returns the ε that a run can claim. If the schedule was not followed in full,
-// that is the ε whose schedule would have sampled as many events.
+// Achieved returns the ε that a run can claim if it followed the schedule in full, and otherwise 1:
+// the number of events that were sampled supports no bound.
 func (p *Params) Achieved(m, sampled uint64, followed bool) float64 {
 	return p.linked().Achieved(m, sampled, followed)
 }

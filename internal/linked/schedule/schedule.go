@@ -1,6 +1,6 @@
-// Package schedule says which events of a run lie in a window.
+// Package schedule says which events of a run lie in a random window, and what bound those windows support.
 //
-// Package detector releases [Params] and [Schedule], so their exported names stay.
+// Package detector converts its Params to [Params], so their fields stay alike.
 package schedule
 
 // Never is an index that no run reaches.
@@ -30,14 +30,13 @@ func (p *Params) Length(m uint64) uint64 {
 // Starts returns r, the number of windows.
 func (p *Params) Starts() uint64 { return roundUp(-15 * logOf(p.Delta) / (2 * p.Epsilon)) }
 
-// Achieved returns the ε that a run can claim. If the schedule was not followed in
-// full, that is the ε whose schedule would have sampled as many events.
+// Achieved returns the ε that a run can claim if it followed the schedule in full, and otherwise 1:
+// the number of events that were sampled supports no bound, whatever it is.
 func (p *Params) Achieved(m, sampled uint64, followed bool) float64 {
-	epsilon := max(p.Epsilon, 4*float64(m)/float64(p.Length(m)))
 	if !followed {
-		epsilon = max(epsilon, expOf(logOf(-30*float64(m)*logOf(p.Delta)/float64(max(sampled, 1)))/2))
+		return 1
 	}
-	return min(epsilon, 1)
+	return min(max(p.Epsilon, 4*float64(m)/float64(p.Length(m))), 1)
 }
 
 // A Schedule says which events of a run lie in a window.

@@ -71,8 +71,8 @@ func TestPaperConstants(t *testing.T) {
 	if m := Weight(4, 2); m != 20 || p.Length(m) != 8000 || p.Starts() != 1727 {
 		t.Errorf("m, k, r = %d, %d, %d", m, p.Length(m), p.Starts())
 	}
-	if got := p.Achieved(20, 8000*1727/4, false); math.Abs(got-0.02) > 1e-4 {
-		t.Errorf("a quarter of the events achieves ε = %v, want 0.02", got)
+	if got := p.Achieved(20, 8000*1727/4, false); got != 1 || p.Achieved(20, 0, true) != 0.01 {
+		t.Errorf("a quarter of the events, in unknown windows, achieves ε = %v, want no bound", got)
 	}
 }
 
