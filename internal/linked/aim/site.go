@@ -1,0 +1,89 @@
+// Package aim decides which code may ask for a window, and what it may spend.
+//
+// A site is one gate in the program. An armed site calls the runtime the next time that it runs.
+// If that is soon, the site is hot, and rests for a while before it is armed again.
+// If it is late, or the first time, the site has a claim to a window.
+package aim
+
+import "github.com/rpt/rpt/internal/linked/schedule"
+
+// Tick is the time between calls of [Site.Tick], in nanoseconds.
+const Tick = 100e6
+
+// A Site is what is known of one gate. The zero value has never run.
+type Site struct {
+	state   state
+	backoff uint8  // how often in a row it was found hot
+	served  uint8  // windows that it has had lately
+	ticks   uint16 // armed: that it has waited; resting: that are left
+}
+
+type state uint8
+
+const (
+	unseen state = iota
+	armed
+	resting
+)
+
+const (
+	coldAfter  = 2 // ticks
+	maxBackoff = 5
+	maxServed  = 15
+)
+
+// A Claim ranks a site's right to a window.
+type Claim uint8
+
+// The claims, weakest first.
+const (
+	None  Claim = iota
+	Again       // it has had windows, or is not the user's own code
+	Early       // the user's code that has had at most two, or other code that writes and has had none
+	First       // the user's code that has had none
+)
+
+// Armed reports whether the site's next run must call [Site.Visit].
+func (s *Site) Armed() bool { return s.state != resting }
+
+// Visit records a run of an armed site, which is in the user's own module or not, and writes or not.
+func (s *Site) Visit(own, writes bool, random *schedule.Random) Claim {
+	waited, first := s.ticks, s.state == unseen
+	s.state, s.ticks = resting, 0
+	if !first && waited < coldAfter {
+		// The rest is random, so that neither sites nor processes keep step.
+		s.backoff = min(s.backoff+1, maxBackoff)
+		s.ticks = uint16(random.Uniform() * float64(uint(1)<<s.backoff))
+		return None
+	}
+	s.backoff = 0
+	// Each window doubles the wait that earns the next.
+	if !first && float64(waited) < random.Uniform()*float64(uint(coldAfter)<<s.served) {
+		return None
+	}
+	switch {
+	case own && s.served == 0:
+		return First
+	case own && s.served <= 2, writes && s.served == 0:
+		return Early
+	}
+	return Again
+}
+
+// Served records that the site's claim was met.
+func (s *Site) Served() { s.served = min(s.served+1, maxServed) }
+
+// Tick lets time pass.
+func (s *Site) Tick() {
+	switch {
+	case s.state == armed:
+		s.ticks = min(s.ticks, 1<<16-2) + 1
+	case s.state == resting && s.ticks > 0:
+		s.ticks--
+	case s.state == resting:
+		s.state = armed
+	}
+}
+
+// Forgive halves the count of the site's windows, so that a long run goes back to every site.
+func (s *Site) Forgive() { s.served /= 2 }
