@@ -30,7 +30,17 @@ type Tuning struct {
 	ExitCode       int32
 	HaltOnError    bool
 	Summary        bool
+	Aim, AimSet    bool
+	Hold           int64 // nanoseconds
+	Shuffle        bool
+	ExitSleep      int64 // nanoseconds
 }
+
+// Aims reports whether rarely run code asks for windows.
+func (t *Tuning) Aims() bool { return t.Aim || !t.AimSet && t.Budget > 0 }
+
+// ForTests is what a test binary has before any other options.
+const ForTests = "shuffle=1 atexit_sleep_ms=1000"
 
 // Paths holds the options that are fixed when a program starts.
 type Paths struct {
@@ -45,7 +55,7 @@ type Options struct {
 
 // Default returns the settings of a program that was given none.
 func Default() Options {
-	return Options{Tuning: Tuning{Epsilon: 0.01, Delta: 0.1, Threads: -1, Locks: -1, ExitCode: 66}}
+	return Options{Tuning: Tuning{Epsilon: 0.01, Delta: 0.1, Threads: -1, Locks: -1, ExitCode: 66, Hold: 6e6}}
 }
 
 // Apply sets the "key=value key=value" pairs in text, from left to right.
@@ -57,7 +67,7 @@ func (o *Options) Apply(text string) (problems []string) {
 // ApplyGORACE is Apply for the keys that GORACE shares with RPT. It ignores the others.
 func (o *Options) ApplyGORACE(text string) (problems []string) {
 	return o.apply(text, func(key string) bool {
-		return key == "log_path" || key == "exitcode" || key == "halt_on_error" || key == "strip_path_prefix"
+		return key == "log_path" || key == "exitcode" || key == "halt_on_error" || key == "strip_path_prefix" || key == "atexit_sleep_ms"
 	})
 }
 
@@ -113,6 +123,9 @@ const (
 	leastMemory = 8 << 20
 )
 
+const keys = "mode, epsilon, delta, events, threads, locks, window, rate, budget, period, profile, memory, seed, aim, hold, shuffle, " +
+	"exitcode, halt_on_error, atexit_sleep_ms, log_path, strip_path_prefix, json, suppressions, trace, summary"
+
 func (o *Options) set(key, value string) (ok bool, allowed string) {
 	none := value == "none" || value == "0"
 	switch key {
@@ -120,7 +133,7 @@ func (o *Options) set(key, value string) (ok bool, allowed string) {
 		for o.Mode = Sample; o.Mode < Off && o.Mode.String() != value; {
 			o.Mode++
 		}
-		return o.Mode.String() == value, "rpt, full or off"
+		return o.Mode.String() == value, "rpt, full or off" + suggest(value, "rpt, full, off")
 	case "epsilon":
 		o.Epsilon, ok = parseFraction(value)
 		return ok && o.Epsilon >= 1e-6 && o.Epsilon <= 1, "a number from 0.000001 to 1"
@@ -156,7 +169,7 @@ func (o *Options) set(key, value string) (ok bool, allowed string) {
 		if value == "field" {
 			o.Budget, o.Period, o.Memory, o.ExitCode = fieldBudget, fieldPeriod, fieldMemory, 0
 		}
-		return value == "field" || value == "none", "field or none"
+		return value == "field" || value == "none", "field or none" + suggest(value, "field, none")
 	case "seed":
 		o.Seed, o.Seeded = parseInteger(value)
 		return o.Seeded || value == "random", "a whole number, or random"
@@ -170,6 +183,19 @@ func (o *Options) set(key, value string) (ok bool, allowed string) {
 	case "summary":
 		o.Summary, ok = parseSwitch(value)
 		return ok, "0 or 1"
+	case "aim":
+		o.Aim, o.AimSet = parseSwitch(value)
+		return o.AimSet, "0 or 1"
+	case "hold":
+		o.Hold, ok = parseDuration(value)
+		return ok && o.Hold <= 1e9 || none, "a duration of at most 1s, such as 3ms, or 0"
+	case "shuffle":
+		o.Shuffle, ok = parseSwitch(value)
+		return ok, "0 or 1"
+	case "atexit_sleep_ms":
+		n, ok := parseInteger(value)
+		o.ExitSleep = int64(n) * 1e6
+		return ok && n < 1<<31, "a whole number of milliseconds"
 	case "log_path":
 		o.Log = value
 	case "strip_path_prefix":
@@ -181,8 +207,7 @@ func (o *Options) set(key, value string) (ok bool, allowed string) {
 	case "trace":
 		o.Trace = value
 	default:
-		return false, "one of the keys mode, epsilon, delta, events, threads, locks, window, rate, budget, period, " +
-			"profile, memory, seed, exitcode, halt_on_error, log_path, strip_path_prefix, json, suppressions, trace, summary"
+		return false, "one of the keys " + keys + suggest(key, keys)
 	}
 	return true, ""
 }

@@ -17,6 +17,8 @@ func TestApply(t *testing.T) {
 		"seed=18446744073709551615":       func(o *Options) { o.Seed, o.Seeded = 1<<64-1, true },
 		"halt_on_error=1 summary=true":    func(o *Options) { o.HaltOnError, o.Summary = true, true },
 		`json="a b/%p.jsonl" trace=C:\\t`: func(o *Options) { o.JSON, o.Trace = "a b/%p.jsonl", `C:\\t` },
+		"aim=0 hold=500us shuffle=1":      func(o *Options) { o.AimSet, o.Hold, o.Shuffle = true, 500e3, true },
+		"hold=0 atexit_sleep_ms=20":       func(o *Options) { o.Hold, o.ExitSleep = 0, 20e6 },
 		"profile=field profile=none":      func(*Options) {},
 		"profile=field budget=none": func(o *Options) {
 			o.Period, o.Memory, o.ExitCode = 600e9, 32<<20, 0
@@ -33,7 +35,7 @@ func TestApply(t *testing.T) {
 func TestBadOptionIsNamedAndSkipped(t *testing.T) {
 	for _, pair := range strings.Fields(`mode=fast mode= epsilon=0 epsilon=2 epsilon=0,1 epsilon=1e epsilon=1e999 delta=1
 		events=-1 events=1.5 threads=0 locks=x window=0 rate=30 budget=0 budget=5 period=10 period=1ms memory=1MiB
-		memory=32XB profile=prod seed=18446744073709551616 exitcode=256 summary=yes colour=1 =1`) {
+		memory=32XB profile=prod seed=18446744073709551616 exitcode=256 summary=yes aim=2 hold=3 hold=2s atexit_sleep_ms=1s colour=1 =1`) {
 		got, want := Default(), Default()
 		want.HaltOnError = true
 		problems := got.Apply(pair + " halt_on_error=1")
@@ -48,5 +50,25 @@ func TestGORACEIgnoresItsOtherKeys(t *testing.T) {
 	want.ExitCode, want.Log = 3, "x"
 	if problems := got.ApplyGORACE("history_size=7 exitcode=3 mode=off log_path=x"); got != want || problems != nil {
 		t.Errorf("got %+v and %q", got, problems)
+	}
+}
+
+func TestAMistypedWordGetsTheNearest(t *testing.T) {
+	for pair, want := range map[string]string{
+		"budgte=1%": "budget", "Epsilon=1": "epsilon", "supressions=x": "suppressions", "halt-on-error=1": "halt_on_error",
+		"mode=ful": "full", "profile=feild": "field", "colour=1": "", "x=1": "", strings.Repeat("m", 100) + "=1": "",
+	} {
+		o := Default()
+		if _, got, _ := strings.Cut(o.Apply(pair)[0], "; did you mean "); strings.TrimSuffix(got, "?") != want {
+			t.Errorf("%s: got %q, want %q", pair, got, want)
+		}
+	}
+}
+
+func TestAimingFollowsTheBudgetUnlessItIsSet(t *testing.T) {
+	for text, want := range map[string]bool{"": false, "profile=field": true, "aim=0 profile=field": false, "aim=1": true} {
+		if o := Default(); o.Apply(text) != nil || o.Aims() != want {
+			t.Errorf("%q: Aims() = %v", text, o.Aims())
+		}
 	}
 }

@@ -116,6 +116,8 @@ func parseDuration(s string) (nanoseconds int64, ok bool) {
 			n++
 		}
 		switch s[:n] {
+		case "us", "µs":
+			total += x * 1e3
 		case "ms":
 			total += x * 1e6
 		case "s":

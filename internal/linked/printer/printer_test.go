@@ -25,11 +25,16 @@ func sampleRace() *Race {
 func TestVersion1(t *testing.T) {
 	b, process := new(Buffer), &Process{Host: "web-1", Program: "shop", Build: "b1", ID: 42}
 	summary := &Summary{
-		Final: true, Mode: "rpt", Counters: [Counters]uint64{1000, 100, 3, 0, 7}, Threads: 4, Locks: 1, Delta: 0.1, Epsilon: 0.012345,
+		Final: true, Mode: "rpt", Counters: [Counters]uint64{Events: 1000, SampledEvents: 100, Windows: 3, WindowsAimed: 2, Holds: 1, Held: 3_250_000, SkippedBudget: 7}, Threads: 4, Locks: 1, Delta: 0.1, Epsilon: 0.012345,
+		SitesRun: 9, SitesWatched: 8,
 		Counts: []Count{{0xabc, 2}, {0xdef, 0}}, Unused: []Name{NameOf("race:old")},
 	}
 	sampleRace().Text(b, "/src/")
 	sampleRace().JSON(b, "", process, 1_800_000_000_123)
+	var coverage Coverage
+	coverage.Add(NameOf("main.(*set[go.shape.int]).add"), true)
+	coverage.Add(NameOf("main.reload"), false)
+	coverage.JSON(b, process, 1_800_000_000_455)
 	summary.JSON(b, process, 1_800_000_000_456)
 	summary.Text(b)
 	want, err := os.ReadFile("testdata/version1.txt")

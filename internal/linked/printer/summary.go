@@ -9,6 +9,10 @@ const (
 	SampledEvents
 	Windows
 	Suppressed
+	WindowsAimed
+	Holds
+	Held  // nanoseconds
+	Spent // nanoseconds of the budget
 	SkippedBudget
 	CutBudget
 	CutBuffer
@@ -22,10 +26,26 @@ const (
 // Key returns c's name in JSON.
 func (c Counter) Key() string {
 	return [Counters]string{
-		"events", "sampled_events", "windows", "suppressed",
+		"events", "sampled_events", "windows", "suppressed", "windows_aimed", "holds", "held_ms", "spent_ms",
 		"windows_skipped_budget", "windows_cut_budget", "windows_cut_buffer", "windows_cut_memory",
 		"reports_table_full", "reports_rate_limited", "writes_failed",
 	}[c]
+}
+
+// Value returns a count of c in the unit of its key.
+func (c Counter) Value(n uint64) float64 {
+	if c == Held || c == Spent {
+		return float64(n/1e3) / 1e3
+	}
+	return float64(n)
+}
+
+func (b *Buffer) counter(prefix string, c Counter, n uint64) {
+	if c == Held || c == Spent {
+		b.Fraction(prefix, c.Value(n))
+	} else {
+		b.Number(prefix, n)
+	}
 }
 
 // A Count says how often a race was seen.
@@ -35,13 +55,14 @@ type Count struct {
 
 // A Summary covers a period, or what was left of one at exit.
 type Summary struct {
-	Final          bool
-	Mode           string
-	Counters       [Counters]uint64
-	Threads, Locks uint64
-	Delta, Epsilon float64
-	Counts         []Count // of which the zero ones are left out
-	Unused         []Name  // suppressions
+	Final                  bool
+	Mode                   string
+	Counters               [Counters]uint64
+	Threads, Locks         uint64
+	SitesRun, SitesWatched uint64 // since the process started
+	Delta, Epsilon         float64
+	Counts                 []Count // of which the zero ones are left out
+	Unused                 []Name  // suppressions
 }
 
 func (s *Summary) races() (n uint64) {
@@ -61,12 +82,14 @@ func (s *Summary) JSON(b *Buffer, p *Process, unixMillis uint64) {
 	b.Fraction(`,"delta":`, s.Delta)
 	b.Fraction(`,"epsilon":`, s.Epsilon)
 	b.Number(`,"races":`, s.races())
+	b.Number(`,"sites_run":`, s.SitesRun)
+	b.Number(`,"sites_watched":`, s.SitesWatched)
 	for c := range Counters {
 		if b.Add(","); c == SkippedBudget {
 			b.Add(`"dropped":{`)
 		}
 		b.Quoted("", c.Key())
-		b.Number(":", s.Counters[c])
+		b.counter(":", c, s.Counters[c])
 	}
 	b.Add(`},"counts":[`)
 	for _, c := range s.Counts {
@@ -92,11 +115,15 @@ func (s *Summary) Text(b *Buffer) {
 	for c, n := range s.Counters {
 		if n > 0 || Counter(c) <= Windows {
 			b.Add(" ", Counter(c).Key())
-			b.Number("=", n)
+			b.counter("=", Counter(c), n)
 		}
 	}
+	b.Number(" sites_run=", s.SitesRun)
+	b.Number(" sites_watched=", s.SitesWatched)
 	b.Fraction(" epsilon=", s.Epsilon)
-	b.Fraction(" delta=", s.Delta)
+	if b.Fraction(" delta=", s.Delta); s.Epsilon >= 1 {
+		b.Add(" (no bound)")
+	}
 	b.Add("\n")
 	for _, entry := range s.Unused {
 		b.Add("rpt: unused suppression: ", entry.String(), "\n")
