@@ -45,8 +45,8 @@ Otherwise the call moves out, together with all that the compiler evaluates befo
 	return v, _rpt1
 
 Conditions, loops and switches are reshaped only as far as needed to give a hook a
-place. Synchronisation is not found in the user's code at all, apart from
-sync/atomic: it is logged where Go's own sources mark it for -race.
+place. Synchronisation is logged where Go's own sources, or a library's, mark it
+for -race, and around sync/atomic and functions without a body.
 
 The stages are packages under internal. Each uses only those above it:
 
@@ -77,6 +77,7 @@ import (
 
 	"github.com/rpt/rpt/rewrite/internal/edges"
 	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/gatetext"
 	"github.com/rpt/rpt/rewrite/internal/inlining"
 	"github.com/rpt/rpt/rewrite/internal/splice"
 	"github.com/rpt/rpt/rewrite/internal/walk"
@@ -125,6 +126,10 @@ type Config struct {
 	CounterPrefix string
 	// Avoid lists lines whose functions must be left unwatched.
 	Avoid []Fault
+	// Aim gives each gate a variable of its own, so that its code can ask for a window. Own says that the code is the user's.
+	Aim, Own bool
+	// Assembly and RaceOnly hold the package's assembly, and the Go files that only a build with -race has.
+	Assembly, RaceOnly [][]byte
 }
 
 // A Fault is an error that the type checker or the compiler found.
@@ -137,7 +142,7 @@ type Fault struct {
 type Result struct {
 	Files     [][]byte // nil where a file is unchanged
 	Counter   string   // the variable that the compiler must take for a coverage counter, if any
-	Unwatched []string // a message for each function that could not be handled
+	Unwatched []string // a message for each function that could not be handled, and for synchronisation that is seen only roughly
 }
 
 // Rewrite instruments a package. It fails only for a standard library that it does not know.
@@ -151,12 +156,16 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 	for _, fault := range config.Avoid {
 		avoid = append(avoid, walk.Fault(fault))
 	}
-	synchronisation := edges.NewPackage(pkg.Types, pkg.Standard, counter)
-	for i, source := range pkg.Files {
-		about := &facts.File{
+	var files []*facts.File
+	for _, source := range pkg.Files {
+		files = append(files, &facts.File{
 			Fset: pkg.Fset, Types: pkg.Types, Info: pkg.Info, Sizes: pkg.Sizes, Standard: pkg.Standard,
 			Name: filepath.Base(source.Path), Syntax: source.Syntax, CounterPrefix: config.CounterPrefix,
-		}
+		})
+	}
+	synchronisation := edges.NewPackage(files, edges.Unbuilt{Assembly: config.Assembly, Race: config.RaceOnly}, counter)
+	for i, source := range pkg.Files {
+		about := files[i]
 		if strings.HasPrefix(about.Name, "_cgo_") {
 			continue // cgo's own glue, which runs in states where nothing may be logged
 		}
@@ -165,8 +174,12 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 		if err := synchronisation.Rewrite(about, src); err != nil {
 			return nil, err
 		}
+		var sites *gatetext.Sites
+		if config.Watch && config.Aim {
+			sites = &gatetext.Sites{Array: "_rptS" + strconv.Itoa(i), Own: config.Own}
+		}
 		if config.Watch && !synchronisation.HidesEdges() {
-			file := walk.File{Facts: about, Src: src, Counter: counter, Free: pkg.hasCounter(), Avoid: avoid}
+			file := walk.File{Facts: about, Src: src, Counter: counter, Free: pkg.hasCounter(), Sites: sites, Avoid: avoid}
 			result.Unwatched = append(result.Unwatched, file.Watch()...)
 		}
 		if !src.Changed() {
@@ -178,7 +191,13 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 			result.Counter = string(src.Resolve(counter))
 			src.Append("var " + counter + " [1]struct{}")
 		}
+		if sites != nil {
+			src.Append(src.Later(sites.Declaration))
+		}
 		result.Files[i] = src.Bytes()
+	}
+	if warning := synchronisation.Warning(); warning != "" {
+		result.Unwatched = append(result.Unwatched, warning)
 	}
 	return result, synchronisation.Check()
 }

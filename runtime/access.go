@@ -10,22 +10,29 @@ import (
 // It holds a hash of each access, salted with the log's generation. A collision only loses an access.
 const filterSize = 1 << 13
 
+//go:nosplit
 func (l *log) filterSlot(addr uintptr) *uint64 {
 	return &l.filter[(addr>>3+addr>>13+addr*(filterSize/8))%filterSize]
 }
 
+//go:nosplit
 func (l *log) filterKey(addr uintptr, op uint32) uint64 {
 	return uint64(addr)<<16 ^ l.generation ^ uint64(op)
 }
 
 // repeats reports whether the filter holds this access, or a write of the same bytes.
+//
+//go:nosplit
 func (l *log) repeats(addr uintptr, op uint32) bool {
 	return (*l.filterSlot(addr)^l.filterKey(addr, op))&(^uint64(protocol.Write)|uint64(op)) == 0
 }
 
+//go:nosplit
 func (l *log) forgetRepeats() { l.generation += 0x9e3779b97f4a7c16 } // even, to leave the bit of a write alone
 
 // currentLog returns the log that gp can append accesses to at once, or nil.
+//
+//go:nosplit
 func currentLog(gp *g) *log {
 	if l := logAt(gp.rpt.log); l != nil && l.isCurrent(gp) {
 		return l
@@ -34,10 +41,13 @@ func currentLog(gp *g) *log {
 }
 
 // isCurrent is written without branches, which the hot path gains by.
+//
+//go:nosplit
 func (l *log) isCurrent(gp *g) bool {
 	return uint64(l.owner^gp.m.p)|(l.ticket^gp.rpt.ticket)|uint64(l.state^window.state.Load())|uint64(uint32(l.credit-1)>>31) == 0
 }
 
+//go:nosplit
 func onStack(gp *g, addr uintptr) bool { return addr-gp.stack.lo < gp.stack.hi-gp.stack.lo }
 
 // admit is the slow path of currentLog, and the place where a gate's spent lease is renewed.
@@ -65,7 +75,10 @@ func admit(gp *g) *log {
 				l.forgetRepeats()
 			}
 			l.ticket = l.appendOrdered(entrySwitch, uint32(state), threadOf(gp), uint64(gp.gopc))
-			l.state, gp.rpt.ticket = state, l.ticket
+			l.state, l.wideState, gp.rpt.ticket = state, -1, l.ticket
+			if l.wide && l.spell == window.spell.Load() {
+				l.wideState = state
+			}
 		}
 		addr = uintptr(unsafe.Pointer(l))
 		gp.rpt.log = addr
@@ -82,7 +95,7 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	gp := getg()
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
 	// Until another goroutine takes a log over, its filter holds for this one, on any P.
-	if l := logAt(gp.rpt.log); l != nil && p != nil && l.ticket == gp.rpt.ticket && l.state == window.state.Load() && l.credit > 0 {
+	if l := logAt(gp.rpt.log); l != nil && p != nil && l.ticket == gp.rpt.ticket && l.wideState == window.state.Load() && l.credit > 0 {
 		if l.repeats(addr, short) || onStack(gp, addr) {
 			l.credit--
 			return true
@@ -96,6 +109,9 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	if p == nil {
 		return !rptRenew()
 	}
+	if gp.rpt.allowance|gp.rpt.cold == 0 && !isWide() {
+		return skip(gp)
+	}
 	return observe(addr, uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
 }
 
@@ -105,7 +121,11 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 //go:noinline
 func observe(addr, size uintptr, kind uint32, name string) bool {
 	const most = 1 << 29 // what an op can hold
-	for gp := getg(); ; addr, size = addr+most, size-most {
+	gp := getg()
+	if !isWide() && !wanted(gp, addr, kind, name) {
+		return false
+	}
+	for ; ; addr, size = addr+most, size-most {
 		l := currentLog(gp)
 		if l == nil {
 			if l = admit(gp); l == nil {
@@ -155,7 +175,7 @@ func (l *log) appendAccess(addr uintptr, op uint32, name string) {
 //rpt:linkname rptRange
 func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
 	ok := n >= 0 && observe(uintptr(p), uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
-	if l := currentLog(getg()); l != nil && op&protocol.EachAnEvent != 0 {
+	if l := currentLog(getg()); l != nil && l.wide && op&protocol.EachAnEvent != 0 {
 		l.credit -= int32(min(n-1, 1<<30))
 	}
 	return ok
@@ -173,6 +193,8 @@ func rptAppend(p unsafe.Pointer, length, capacity, n int, name string, size uint
 }
 
 // dataOf returns the pointer in an interface value.
+//
+//go:nosplit
 func dataOf(x any) uintptr { return (*[2]uintptr)(unsafe.Pointer(&x))[1] }
 
 // rptMap logs a map as the first byte of its header.
@@ -193,8 +215,8 @@ func rptRenew() bool {
 //go:nosplit
 //rpt:linkname rptPay
 func rptPay() bool {
-	if gp := getg(); !isOpen(window.state.Load()) && gp == gp.m.curg {
-		systemstack(func() { renewLease(gp) })
+	if !isWide() {
+		skip(getg())
 	}
-	return !isOpen(window.state.Load())
+	return window.breadth.Load() < focused
 }

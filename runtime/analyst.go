@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/fasttrack"
 	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/internal/linked/protocol"
@@ -22,11 +23,12 @@ var analyst struct {
 	m         uintptr
 	_         [64]byte
 
-	engine  fasttrack.FastTrack
-	ticket  uint64 // the last one analysed
-	window  uint32
-	held    int64 // mutexes, as far as this window shows
-	allowed uintptr
+	engine   fasttrack.FastTrack
+	ticket   uint64 // the last one analysed
+	analysed uint32 // entries
+	window   uint32
+	held     int64 // mutexes, as far as this window shows
+	allowed  uintptr
 }
 
 // A reader is the analyst's place in one log.
@@ -39,7 +41,7 @@ type reader struct {
 }
 
 const (
-	tick = 100e6 // nanoseconds that an event may wait for its analysis
+	tick = aim.Tick // nanoseconds that an event may wait for its analysis
 
 	// These are at least ThreadSanitizer's: 256 slots, 4 stamps, and a reset after 4 million epochs.
 	maxSlots  = 256
@@ -52,18 +54,23 @@ const (
 
 //rpt:nowritebarrierrec
 func analystMain() {
-	becomeSystemThread()
 	analyst.m = uintptr(unsafe.Pointer(getg().m))
 	for cpu := threadTime(); ; {
 		request, exiting := analyst.requested.Load(), analyst.exiting.Load()
 		for !takeTurn() {
 			usleep(100)
 		}
+		if exiting && signalled.Load() {
+			stop()
+		}
+		before := analyst.analysed
 		catchUp()
+		worked := analyst.analysed != before
 		recorder.flush(false)
 		if exiting {
 			finish()
 		} else {
+			tickAiming()
 			checkPeriod()
 		}
 		analyst.busy.Store(0)
@@ -73,7 +80,11 @@ func analystMain() {
 			analyst.served.Store(request)
 		}
 		now := threadTime()
-		budget.spent.Add(now - cpu)
+		if worked { // or an idle process, which earns nothing, would run into debt
+			lock(&control.lock)
+			chargeAnalysis(now - cpu)
+			unlock(&control.lock)
+		}
 		cpu = now
 		analyst.bell.wait(tick)
 	}
@@ -83,8 +94,9 @@ func takeTurn() bool { return analyst.busy.Load() == 0 && analyst.busy.CompareAn
 
 // catchUp analyses all that is logged.
 func catchUp() {
-	for !analyseBatch() {
-		osyield() // a thread has taken a ticket, and not yet written its entry
+	// A thread has taken a ticket, and not yet written its entry. It never will if a signal that ends the process stopped it.
+	for tries := 0; !analyseBatch() && (tries < 1e4 || !signalled.Load()); tries++ {
+		osyield()
 	}
 }
 
@@ -130,9 +142,12 @@ func analyseBatch() bool {
 		}
 		moved = analyst.ticket > before
 	}
+	var total uint32
 	for l := logAt(logs); l != nil; l = logAt(l.older) {
 		l.tail.Store(l.position)
+		total += l.position
 	}
+	analyst.analysed = total
 	checkLimits()
 	return analyst.ticket == last
 }
@@ -264,6 +279,9 @@ func forget() {
 func checkLimits() {
 	if analyst.engine.Full() || contexts.full(analyst.allowed/4) {
 		counters[printer.CutMemory].Add(1)
+		lock(&control.lock)
+		control.sampler.Break()
+		unlock(&control.lock)
 		forget()
 	}
 }

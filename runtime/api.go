@@ -1,7 +1,6 @@
 package runtime
 
 import (
-	"sync/atomic"
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/offheap"
@@ -14,7 +13,7 @@ import (
 // may hold any release of that package, so the table only grows at its end, and uses only Go's own types.
 //
 //rpt:linkname rptAPI github.com/rpt/rpt/runtime/rpt.detector
-var rptAPI = &apiTable{8, apiEnabled, apiNotify, apiRace, apiStatistics, apiConfigure, apiWatch, apiIgnore, apiAnnotate}
+var rptAPI = &apiTable{9, apiEnabled, apiNotify, apiRace, apiStatistics, apiConfigure, apiWatch, apiIgnore, apiAnnotate, apiAiming}
 
 type apiTable struct {
 	functions  int // how many follow
@@ -26,6 +25,7 @@ type apiTable struct {
 	watch      func(int)
 	ignore     func(int)
 	annotate   func(uintptr, bool)
+	aiming     func(func(string, float64))
 }
 
 // kept holds each known race for the program to ask for.
@@ -37,7 +37,7 @@ var kept struct {
 	lock   mutex
 	herald uintptr // its g, while it is parked
 	told   int32
-	wanted atomic.Bool
+	bell   bell
 }
 
 // maxKept bounds the full reports that are kept. Later ones have only their first fields.
@@ -72,19 +72,23 @@ func keep(race *printer.Race, index int32) {
 	copy(kept.races[index].bytes(), b.Bytes())
 }
 
-// announce wakes the herald, as sysmon wakes the goroutine that forces collections.
-func announce() {
-	if !kept.wanted.Load() {
-		return
-	}
-	lock(&kept.lock)
-	gp := offheap.At[g](kept.herald)
-	kept.herald = 0
-	unlock(&kept.lock)
-	if gp != nil {
-		var list gList
-		list.push(gp)
-		injectglist(&list)
+// announce tells the herald of a new race.
+func announce() { kept.bell.ring() }
+
+// wakeHerald is a thread that wakes the herald, as sysmon wakes the goroutine that forces collections.
+// The analyst cannot: that may start a thread, and so sweep, and so wait for room in a log.
+func wakeHerald() {
+	for {
+		kept.bell.wait(-1)
+		lock(&kept.lock)
+		gp := offheap.At[g](kept.herald)
+		kept.herald = 0
+		unlock(&kept.lock)
+		if gp != nil {
+			var list gList
+			list.push(gp)
+			injectglist(&list)
+		}
 	}
 }
 
@@ -106,8 +110,8 @@ func apiEnabled() bool { return control.tuning.Mode != options.Off && !analyst.f
 
 // apiNotify starts notify in a goroutine once for each race, past and future. It is called at most once.
 func apiNotify(notify func()) {
-	kept.wanted.Store(true)
 	go herald(notify)
+	startThread(wakeHerald)
 }
 
 // apiRace returns the fields of the i'th known race, and how often it was seen. Past the last it returns "".
@@ -124,7 +128,9 @@ func apiStatistics(set func(key string, value float64)) (mode string) {
 	var total [printer.Counters]uint64
 	systemstack(func() { s, total = periodSoFar() })
 	for c, n := range total {
-		set(printer.Counter(c).Key(), float64(n))
+		if c := printer.Counter(c); c < printer.WindowsAimed || c >= printer.SkippedBudget {
+			set(c.Key(), float64(n))
+		}
 	}
 	set("races", float64(reports.known.Load()))
 	set("occurrences", float64(reports.seen.Load()))
@@ -134,6 +140,15 @@ func apiStatistics(set func(key string, value float64)) (mode string) {
 		return options.Off.String()
 	}
 	return s.Mode
+}
+
+// apiAiming is apiStatistics for the numbers that the first release of package rpt would take for dropped ones.
+func apiAiming(set func(key string, value float64)) {
+	for c := printer.WindowsAimed; c < printer.SkippedBudget; c++ {
+		set(c.Key(), c.Value(uint64(counters[c].Load())))
+	}
+	set("sites_run", float64(sites.run))
+	set("sites_watched", float64(sites.watched))
 }
 
 // apiConfigure changes options. If any is bad it changes none, and says why. Calls must not overlap.

@@ -1,54 +1,143 @@
 package runtime
 
-import "sync/atomic"
+import (
+	"sync/atomic"
 
-// The budget is a bucket that fills as the process uses CPU, and that windows drain.
-// So the windows that it affords are spread over the run. All times are in nanoseconds.
+	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/schedule"
+)
+
+// The budget earns a share of the CPU time that the process uses, in two accounts, so that
+// neither kind of window can starve the other. All times are in nanoseconds.
 var budget struct {
-	spent   atomic.Int64
-	earned  int64 // control.lock guards the rest
-	cpu     int64 // the process's CPU time when earned was last raised
-	checked int64
+	random, aimed account
+
+	// control.lock guards the rest.
+	checked, cpu, index int64   // the clocks and the event index, when the accounts last earned
+	fresh               bool    // the first grant is not spent yet
+	cores               float64 // in use lately; at least 1
+	run, windows        rate    // what an event costs the program, and what it costs to log and analyse
+	logging             atomic.Int64
+	analysis            int64 // not yet shared out
 }
+
+type account struct {
+	spent   atomic.Int64
+	pending atomic.Int64 // events whose analysis has only been estimated
+	earned  int64
+}
+
+func (a *account) balance() int64 { return a.earned - a.spent.Load() }
+
+func (a *account) spend(time int64) {
+	a.spent.Add(time)
+	counters[printer.Spent].Add(time)
+}
+
+// A rate is a time for each event, in which recent events weigh more.
+type rate struct{ time, events float64 }
+
+func (r *rate) add(time, events int64, memory float64) {
+	if r.time, r.events = r.time+float64(time), r.events+float64(events); r.time > memory {
+		r.time, r.events = r.time/2, r.events/2
+	}
+}
+
+func (r *rate) each() float64 { return r.time / r.events }
 
 const (
 	budgetInterval = 4 << 10 // events between checks in an open window
+	randomShare    = 0.3     // of the budget, while aiming is on
 
 	firstGrant = 1e6 // so that a short run samples something
-	maxSaved   = 1e7 // bounds the burst after a quiet time
-	maxDebt    = 3e6 // how far an open window may overdraw
-	maxLogCost = 40  // for one event; a longer time was spent on something else
 
-	// analysisCost is set aside for each entry, or a window would run on while its bill was yet to come.
-	analysisCost = 100
+	// For each core in use:
+	longestWindow = 8e6
+	maxDebt       = 2 * longestWindow // of random windows
+
+	// A logged event is charged at most logCost; a longer time was spent on something else.
+	// analysisCost is set aside with it, or a window would run on while its bill was yet to come.
+	logCost, analysisCost = 40, 60
+
+	openingCost = 20e3 // of a window
+	siteCost    = 3    // of opening a site's gate
+	visitCost   = 50   // of shutting it again
 )
 
-// affordable reports whether a window may open, or stay open. One that is
-// still short of its length may overdraw. control.lock is held.
-func affordable(short bool) bool {
-	spent := budget.spent.Load()
-	if now := nanotime(); now-budget.checked > 1e6 { // asking for the CPU time is a system call
-		cpu := processTime()
-		budget.earned = min(budget.earned+int64(float64(cpu-budget.cpu)*control.tuning.Budget), spent+maxSaved)
-		budget.cpu, budget.checked = cpu, now
-	}
-	balance := firstGrant + budget.earned - spent - backlog()*analysisCost
-	return balance > 0 || short && balance > -maxDebt
+// resetBudget is called with the lock held, when the options change.
+func resetBudget() {
+	budget.checked, budget.cpu, budget.index = nanotime(), processTime(), control.index.Load()
+	budget.random.earned, budget.aimed.earned = budget.random.spent.Load()+firstGrant, budget.aimed.spent.Load()
+	budget.fresh, budget.cores = true, 1
+	budget.run, budget.windows = rate{2e6, 1e6}, rate{(logCost + analysisCost) * 1e4, 1e4}
 }
 
-// backlog returns the number of entries that wait for the analyst.
-func backlog() (entries int64) {
-	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
-		tail := l.tail.Load()
-		entries += int64(l.head.Load() - tail)
+func shareOfRandom() float64 {
+	if control.tuning.Aims() {
+		return randomShare * control.tuning.Budget
 	}
-	return entries
+	return control.tuning.Budget
+}
+
+// earn brings the accounts up to date. The lock is held.
+func earn() {
+	now := nanotime()
+	if now-budget.checked < 1e6 { // asking for the CPU time is a system call
+		return
+	}
+	cpu, index := processTime(), control.index.Load()
+	used, passed := float64(cpu-budget.cpu), float64(now-budget.checked)
+	budget.run.add(cpu-budget.cpu, index-budget.index, 4e9)
+	budget.cores = max(budget.cores+(used/passed-budget.cores)*min(passed/200e6, 1), 1)
+	budget.checked, budget.cpu, budget.index = now, cpu, index
+
+	r, a := &budget.random, &budget.aimed
+	r.earned = min(r.earned+int64(used*shareOfRandom()), r.spent.Load()+int64(longestWindow*budget.cores))
+	a.earned = min(a.earned+int64(used*(control.tuning.Budget-shareOfRandom())), a.spent.Load()+int64(aim.MaxSaved*budget.cores))
+}
+
+// randomLimit returns what the budget affords the sampler now. The lock is held.
+func randomLimit() schedule.Limit {
+	earn()
+	balance, each := float64(budget.random.balance()), budget.windows.each()
+	limit := schedule.Limit{
+		Share: 1, Opening: (openingCost + siteCost*float64(sites.count)) / each, Longest: uint64(longestWindow * budget.cores / each),
+	}
+	if budget.fresh = budget.fresh && balance > 0; !budget.fresh {
+		// The balance steers gently: the bound rests on the least chance that any long stretch had.
+		limit.Share = shareOfRandom() * budget.run.each() / each * max(1+balance/(maxDebt*budget.cores), 0)
+	}
+	return limit
 }
 
 // chargeLogging charges for the events that l logged since its last credit.
 // The time includes the program's own work, so the charge errs on the high side.
 func (l *log) chargeLogging(events int64) {
-	now := nanotime()
-	budget.spent.Add(min(now-l.since, events*maxLogCost))
+	a, now := &budget.aimed, nanotime()
+	if l.wide {
+		a = &budget.random
+	}
+	time := min(now-l.since, events*logCost)
+	a.spend(time)
+	a.spent.Add(events * analysisCost)
+	a.pending.Add(events)
+	budget.logging.Add(time)
 	l.since = now
+}
+
+// chargeAnalysis puts the analyst's true time in place of what was set aside. The lock is held.
+func chargeAnalysis(time int64) {
+	budget.analysis += time
+	random, aimed := budget.random.pending.Swap(0), budget.aimed.pending.Swap(0)
+	if random+aimed == 0 {
+		return
+	}
+	part := int64(float64(budget.analysis) * float64(random) / float64(random+aimed))
+	budget.random.spend(part)
+	budget.aimed.spend(budget.analysis - part)
+	budget.random.spent.Add(-random * analysisCost)
+	budget.aimed.spent.Add(-aimed * analysisCost)
+	budget.windows.add(budget.analysis+budget.logging.Swap(0), random+aimed, 100e6)
+	budget.analysis = 0
 }

@@ -4,11 +4,14 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // threadOf returns the detector's name for gp. Timers run on a thread's system stack,
 // with no goroutine, and count as one more thread.
+//
+//go:nosplit
 func threadOf(gp *g) uint64 {
 	if gp.goid == 0 {
 		return 1<<63 | uint64(gp.m.id)
@@ -37,6 +40,8 @@ func rptLeaveCleanup() {
 }
 
 // actor returns the goroutine that gp, which may be a system stack, is working for.
+//
+//go:nosplit
 func actor(gp *g) *g {
 	if gp.goid == 0 && gp.m != nil && gp.m.curg != nil {
 		return gp.m.curg
@@ -52,7 +57,7 @@ func orderedLog() (*log, uint32) {
 	if pp := getg().m.p.ptr(); pp != nil {
 		addr = pp.rpt
 	}
-	if l := logAt(addr); l == nil || l.credit <= 0 || !l.hasRoom() {
+	if l := logAt(addr); l == nil || l.credit <= 0 || !l.hasRoom() || l.spell != window.spell.Load() {
 		addr = slowLog()
 	}
 	// The window is read last: getting ready may have closed it, or opened the next.
@@ -93,10 +98,28 @@ func logEdge(gp *g, kind uint8, operand uint64) {
 //
 //go:nosplit
 func synchronise(gp *g, kind uint8, p uintptr) {
-	if self := getg(); self.raceignore == 0 && p != 0 && !onStack(self, p) {
-		logEdge(gp, kind, uint64(p))
+	self := getg()
+	if self.raceignore != 0 || p == 0 || onStack(self, p) {
+		return
 	}
+	// If a window opens after this, it has no access from before the edge.
+	switch number, slot := uint32(window.state.Load()), releaseSlot(p); {
+	case control.tuning.Mode == options.Full:
+	case kind == protocol.Acquire && slot.Load() != number && !isWide():
+		return
+	case kind != protocol.Acquire && slot.Load() != number:
+		slot.Store(number)
+	}
+	logEdge(gp, kind, uint64(p))
 }
+
+// Most acquires, such as the loads of a sync.Once or sync.Map, are of objects that nobody has released in this window.
+// They order nothing, and an aimed window leaves them out. The table holds, by a hash of the
+// object, the window of its last release. That is written before the release acts, and read after the acquire has.
+var released [1 << 12]atomic.Uint32
+
+//go:nosplit
+func releaseSlot(p uintptr) *atomic.Uint32 { return &released[uint64(p)*0x9e3779b97f4a7c15>>52] }
 
 //go:nosplit
 //rpt:linkname rptEdge
@@ -109,6 +132,21 @@ func rptEdge(p unsafe.Pointer, kind uintptr) bool {
 //rpt:linkname rptPool
 func rptPool(x any, kind uintptr) bool {
 	synchronise(getg(), uint8(kind), dataOf(x))
+	return true
+}
+
+// RptIO is the one object through which all I/O is ordered, and RptOpaque that for synchronisation whose object is not known.
+//
+//rpt:linkname RptIO
+//rpt:linkname RptOpaque
+var RptIO, RptOpaque int64
+
+// rptPinned logs an edge on the P that the goroutine is pinned to.
+//
+//go:nosplit
+//rpt:linkname rptPinned
+func rptPinned(kind uintptr) bool {
+	synchronise(getg(), uint8(kind), uintptr(getg().m.p))
 	return true
 }
 
@@ -125,6 +163,8 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	observe(addr, size, protocol.Atomic|protocol.Write, "")
 	if kind == protocol.Store {
 		kind = protocol.Merge // racing stores may be logged in another order than they land in
+	} else if !isWide() {
+		countLock(getg(), kind)
 	}
 	synchronise(getg(), kind, addr)
 	return true
@@ -134,6 +174,9 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 func rptFork(child *g) {
 	if child.rpt.ticket != 0 || child.rpt.ignore != 0 || child.raceignore != 0 { // a write would take the line from another core
 		child.rpt.ticket, child.rpt.ignore, child.raceignore = 0, 0, 0
+	}
+	if child.rpt.cold != 0 || child.rpt.held != 0 {
+		child.rpt.cold, child.rpt.owed, child.rpt.held = 0, 0, 0
 	}
 	if isOpen(window.state.Load()) {
 		logFork(child)
@@ -159,6 +202,12 @@ func logFork(child *g) {
 	if l.forgetRepeats(); parent.rpt.ticket != l.ticket {
 		parent.rpt.ticket = 0
 	}
+}
+
+// rptSignal is called when a sync.Cond is about to wake gp, which is parked. It follows the caller, and no earlier signal.
+func rptSignal(gp *g) {
+	synchronise(getg(), protocol.Release, uintptr(unsafe.Pointer(gp)))
+	synchronise(gp, protocol.Acquire, uintptr(unsafe.Pointer(gp)))
 }
 
 // rptEnd is called on the system stack when a goroutine has returned.

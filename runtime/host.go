@@ -14,7 +14,7 @@ var _ = []any{
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
-	rptAPI,
+	rptAPI, rptVisit, rptPinned, rptSwitch, rptSignal, rptSignalled, rptLeaveLibrary, rptShuffle,
 }
 
 // GOOS and GOARCH name the target.
@@ -32,14 +32,18 @@ type g struct {
 	goid        uint64
 	gopc        uintptr
 	raceignore  int8
+	bubble      *struct{}
 	rpt         rptGoroutine // added
 	rptLease    int          // added
 }
 
 type m struct {
-	curg *g
-	p    puintptr
-	id   int64
+	curg                   *g
+	p                      puintptr
+	id                     int64
+	gsignal                *g
+	locks, mallocing, ncgo int32
+	preemptoff             string
 }
 
 type p struct {
@@ -65,6 +69,8 @@ const (
 	waitReasonZero            = waitReason(0)
 	traceBlockSystemGoroutine = 0
 	unwindSilentErrors        = 0
+
+	_Grunnable, _Grunning, _Gsyscall, _Gpreempted, _Gscan = 1, 2, 3, 9, 0x1000
 )
 
 var (
@@ -77,13 +83,22 @@ var (
 	gomaxprocs int32
 	argslice   []string
 	modinfo    string
+	mheap_     struct{ sweepgen uint32 }
+
+	islibrary, isarchive bool
 )
 
 func getg() *g                                    { return nil }
 func getfp() uintptr                              { return 0 }
 func systemstack(func())                          {}
 func newm(func(), *p, int64)                      {}
-func checkdead()                                  {}
+func entersyscallblock()                          {}
+func exitsyscall()                                {}
+func timeSleep(int64)                             {}
+func timeSleepUntil() int64                       { return 0 }
+func forEachG(func(*g))                           {}
+func readgstatus(*g) uint32                       { return 0 }
+func isSystemGoroutine(*g, bool) bool             { return false }
 func schedEnableUser(bool)                        {}
 func goparkunlock(*mutex, waitReason, int, int)   {}
 func injectglist(*gList)                          {}
@@ -112,11 +127,14 @@ type mspan struct {
 
 type markBits struct{}
 
-func spanOf(uintptr) *mspan              { return nil }
-func (*mspan) base() uintptr             { return 0 }
-func (*mspan) markBitsForBase() markBits { return markBits{} }
-func (markBits) isMarked() bool          { return false }
-func (*markBits) advance()               {}
+func spanOf(uintptr) *mspan                       { return nil }
+func spanOfHeap(uintptr) *mspan                   { return nil }
+func (*mspan) objIndex(uintptr) uintptr           { return 0 }
+func (*mspan) allocBitsForIndex(uintptr) markBits { return markBits{} }
+func (*mspan) base() uintptr                      { return 0 }
+func (*mspan) markBitsForBase() markBits          { return markBits{} }
+func (markBits) isMarked() bool                   { return false }
+func (*markBits) advance()                        {}
 
 type moduledata struct {
 	types, etypes                                                      uintptr

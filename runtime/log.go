@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
@@ -49,9 +50,10 @@ type log struct {
 	_     [128 - 3*unsafe.Sizeof(uintptr(0))]byte
 
 	// While these match, the goroutine may append accesses without a new switch entry.
-	state  int64
-	ticket uint64
-	owner  puintptr
+	state     int64
+	wideState int64 // state, if the window is wide; otherwise it matches none
+	ticket    uint64
+	owner     puintptr
 
 	credit     int32 // events that may be logged before the index is advanced
 	depth      int32
@@ -59,8 +61,11 @@ type log struct {
 	next, room uint32 // appending stops when next passes room
 	cycle      uint32 // window.cycle, when the filter was last emptied
 	granted    int32
-	since      int64 // when the credit was granted
-	truncated  bool  // frames does not reach the bottom of the stack
+	since      int64  // when the credit was granted
+	spell      uint32 // window.spell then
+	wide       bool   // and whether the window was
+	meter      meter
+	truncated  bool // frames does not reach the bottom of the stack
 
 	_    [64]byte
 	head atomic.Uint32 // entries below it are complete
@@ -87,12 +92,23 @@ var shared struct {
 type rptGoroutine struct {
 	log     uintptr // that it last used
 	ticket  uint64  // of its latest switch entry; 0 if it needs another
-	window  uint32  // when the lease was granted
+	wides   uint32  // window.wides, when the lease was granted
 	granted int32
 	cleanup uint16 // the one that it runs, or 0
 	ignore  int16  // calls of rpt.Ignore in progress
+
+	// Outside wide windows:
+	allowance    int16 // accesses that it may log, having passed a site
+	cold         int16 // the same, having asked for the window
+	skipped      uint8 // accesses that it did not log, since they were last charged for
+	claim        aim.Claim
+	owed         uint8  // halves of a hold that are due
+	locks        uint8  // that it is known to hold
+	lockedIn     uint32 // the window that knows
+	held, heldAt uint32 // microseconds, in the spell that began then
 }
 
+//go:nosplit
 func logAt(addr uintptr) *log { return offheap.At[log](addr) }
 
 // newLog gives pp a log, if there is memory for one.
@@ -111,7 +127,7 @@ func newLog(pp *p) *log {
 	}
 	logBytes.Add(int64(size))
 	l := logAt(addr)
-	l.ring, l.mask, l.ticket = addr+header, uint32(entries-1), noTicket
+	l.ring, l.mask, l.ticket, l.wideState = addr+header, uint32(entries-1), noTicket, -1
 	for l.older = shared.logs.Load(); !shared.logs.CompareAndSwap(l.older, addr); {
 		l.older = shared.logs.Load()
 	}
@@ -126,13 +142,17 @@ const (
 
 var logBytes atomic.Int64
 
+//go:nosplit
 func (l *log) at(i uint32) *entry {
 	return offheap.At[entry](l.ring + uintptr(i&l.mask)*unsafe.Sizeof(entry{}))
 }
 
+//go:nosplit
 func (l *log) hasRoom() bool { return int32(l.room-l.next) > 0 }
 
 // publish completes the entry at next.
+//
+//go:nosplit
 func (l *log) publish() {
 	l.next++
 	if GOARCH == "amd64" || GOARCH == "386" {
@@ -196,7 +216,7 @@ func ready() *log {
 		loseEvent()
 		return nil
 	}
-	if l.credit <= 0 {
+	if l.credit <= 0 || l.spell != window.spell.Load() {
 		l.renewCredit()
 	}
 	if !l.hasRoom() && !l.makeRoom() {

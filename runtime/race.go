@@ -78,7 +78,7 @@ func RaceRelease(p unsafe.Pointer) { annotate(p, protocol.Release) }
 func RaceReleaseMerge(p unsafe.Pointer) { annotate(p, protocol.Merge) }
 
 func annotate(p unsafe.Pointer, kind uint8) {
-	if !lease.RptGate.Shut {
+	if !lease.RptEdgeGate.Shut {
 		synchronise(getg(), kind, uintptr(p))
 	}
 }

@@ -23,7 +23,10 @@ type frame struct {
 	pc     uintptr
 }
 
-func callerFrame(fp uintptr) uintptr   { return *offheap.At[uintptr](fp) }
+//go:nosplit
+func callerFrame(fp uintptr) uintptr { return *offheap.At[uintptr](fp) }
+
+//go:nosplit
 func returnAddress(fp uintptr) uintptr { return *offheap.At[uintptr](fp + unsafe.Sizeof(fp)) }
 
 // followFrames makes the log's stack that of gp, from the frame at fp outwards.
@@ -50,18 +53,20 @@ func (l *log) followFrames(gp *g, fp uintptr) {
 //
 //go:nosplit
 func framesInPlace(frames []frame, top uintptr) int {
-	differs := func(f *frame) uintptr { return returnAddress(top-f.offset) ^ f.pc }
 	n := 0
 	for ; n+4 <= len(frames); n += 4 {
-		if f := (*[4]frame)(unsafe.Pointer(&frames[n])); differs(&f[0])|differs(&f[1])|differs(&f[2])|differs(&f[3]) != 0 {
+		if f := (*[4]frame)(unsafe.Pointer(&frames[n])); f[0].differs(top)|f[1].differs(top)|f[2].differs(top)|f[3].differs(top) != 0 {
 			break
 		}
 	}
-	for n < len(frames) && differs(&frames[n]) == 0 {
+	for n < len(frames) && frames[n].differs(top) == 0 {
 		n++
 	}
 	return n
 }
+
+//go:nosplit
+func (f *frame) differs(top uintptr) uintptr { return returnAddress(top-f.offset) ^ f.pc }
 
 // walkFrames follows the chain until it meets one of the first keep frames of the log's stack.
 //
@@ -125,4 +130,5 @@ func (l *log) appendFrames(keep, n int) {
 	}
 }
 
+//go:nosplit
 func (e *entry) pcs() *[3]uint64 { return (*[3]uint64)(unsafe.Pointer(&e.a)) }

@@ -6,6 +6,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/fasttrack"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/schedule"
 	"github.com/rpt/rpt/internal/linked/suppress"
 )
 
@@ -23,6 +24,9 @@ var (
 	goSource   string // GOROOT/src/, or "" under -trimpath
 	mainModule string // its path and a slash
 )
+
+// rptShuffle stands in the scheduler for the constant with which -race varies the order of goroutines.
+var rptShuffle bool
 
 // rptStart is called before any package outside the runtime is initialised.
 func rptStart() {
@@ -49,8 +53,10 @@ func configure(t options.Tuning) {
 	}
 	systemstack(func() {
 		lock(&control.lock)
-		control.tuning, control.params.Seed = t, t.Seed
-		budget.earned, budget.cpu = budget.spent.Load(), processTime()
+		control.tuning, control.seed, aiming.random = t, t.Seed, schedule.Random(t.Seed)
+		rptShuffle = t.Shuffle && t.Mode != options.Off
+		holds.balance, holds.checked = firstHolds, nanotime()
+		resetBudget()
 		restartSchedule()
 		unlock(&control.lock)
 	})
@@ -64,6 +70,8 @@ func start() {
 	analyst.engine.Init(systemMemory{}, fasttrack.Limits{}, reporter{})
 	contexts.arena.Init(systemMemory{})
 	kept.arena.Init(systemMemory{})
+	coverage.arena.Init(systemMemory{})
+	aiming.forgiven = period.start
 	if name := paths.Log; name == "" || name == "stderr" || name == "stdout" {
 		textOutput.configure(name)
 	} else {
@@ -150,31 +158,3 @@ func loadSuppressions() {
 
 //rpt:linkname rptSuppressions
 func rptSuppressions() string { return paths.Suppressions }
-
-// rptExit is called when main returns or the program calls Exit. It returns the status to exit with.
-func rptExit(status int) int {
-	if !started {
-		return status
-	}
-	systemstack(func() {
-		schedEnableUser(false) // goroutines that exit would have cut short get no extra time to run
-		rptCrash()
-	})
-	if status == 0 && reports.seen.Load() > 0 {
-		return int(control.tuning.ExitCode)
-	}
-	return status
-}
-
-// rptCrash is called before a panic or a fatal error ends the program.
-//
-//go:nosplit
-func rptCrash() {
-	if started {
-		systemstack(func() {
-			stop()
-			analyst.exiting.Store(true)
-			rptFlush()
-		})
-	}
-}

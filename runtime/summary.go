@@ -17,11 +17,12 @@ func totals() (t [printer.Counters]uint64) {
 	for c := range t {
 		t[c] = uint64(counters[c].Load())
 	}
-	t[printer.Events] = uint64(control.index.Load())
+	t[printer.Events] = uint64(control.index.Load() + leftOver.Load())
 	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
 		pending := uint64(max(l.granted-l.credit, 0))
-		t[printer.Events] += pending
-		t[printer.SampledEvents] += pending
+		if t[printer.SampledEvents] += pending; l.wide {
+			t[printer.Events] += pending
+		}
 	}
 	t[printer.Events] = max(t[printer.Events], t[printer.SampledEvents]) // they were not read at one instant
 	return t
@@ -37,13 +38,9 @@ func periodSoFar() (s printer.Summary, end [printer.Counters]uint64) {
 	}
 	s.Mode, s.Delta = control.tuning.Mode.String(), control.tuning.Delta
 	s.Threads, s.Locks = threadsAndLocks()
-	n := &s.Counters
-	followed := n[printer.SkippedBudget]+n[printer.CutBudget]+n[printer.CutBuffer]+n[printer.CutMemory] == 0
-	switch {
-	case control.tuning.Mode == options.Off || analyst.failed.Load():
+	s.SitesRun, s.SitesWatched = sites.run, sites.watched
+	if s.Epsilon = control.sampler.Epsilon(eventIndex(), weight()); control.tuning.Mode == options.Off || analyst.failed.Load() {
 		s.Epsilon = 1
-	case !followed || n[printer.SampledEvents] < n[printer.Events]:
-		s.Epsilon = control.params.Achieved(weight(), n[printer.SampledEvents], followed)
 	}
 	unlock(&control.lock)
 	return s, end
@@ -61,7 +58,9 @@ func summarise(final bool) {
 	}
 	s.Final, s.Counts, s.Unused = final, reports.counts[:reports.known.Load()], period.unused[:unused]
 	b := &reports.buffer
-	if b.Reset(); jsonOutput.enabled {
+	if jsonOutput.enabled {
+		writeCoverage()
+		b.Reset()
 		s.JSON(b, &process, unixMillis())
 		jsonOutput.send(b)
 	}
@@ -74,6 +73,7 @@ func summarise(final bool) {
 	}
 	lock(&control.lock)
 	period.before = end
+	control.sampler.Forget(eventIndex())
 	unlock(&control.lock)
 }
 

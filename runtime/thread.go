@@ -7,22 +7,16 @@ import (
 	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
-// startThread runs body on a new system thread. The body must call becomeSystemThread first, and never return.
+// startThread runs body, which must never return, on a new system thread.
 func startThread(body func()) {
-	systemstack(func() { newm(body, nil, -1) })
-}
-
-// becomeSystemThread tells the scheduler that the calling thread will never run a goroutine,
-// so that it does not stand in the way of "all goroutines are asleep".
-//
-// checkdead stores no pointer unless it is ending the program.
-//
-//rpt:yeswritebarrierrec
-func becomeSystemThread() {
-	lock(&sched.lock)
-	sched.nmsys++
-	checkdead()
-	unlock(&sched.lock)
+	systemstack(func() {
+		newm(body, nil, -1)
+		// The thread will never run a goroutine, so it must not stand in the way of "all goroutines are asleep".
+		// Were it to say so itself, it might be the one to find the deadlock, and then wait for its own work.
+		lock(&sched.lock)
+		sched.nmsys++
+		unlock(&sched.lock)
+	})
 }
 
 // A bell wakes one of our threads. Ringing it never blocks.

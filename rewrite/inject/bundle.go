@@ -220,7 +220,7 @@ func Gate(forLinker bool) (sources []Source, err error) {
 		name := path.Base(b.fset.File(file.Pos()).Name())
 		source, err := b.print(file, func(_ *decorator.Decorator, file *dst.File) {
 			for _, decl := range file.Decls {
-				if fn, ok := decl.(*dst.FuncDecl); ok && name == "header.go" && forLinker {
+				if fn, ok := decl.(*dst.FuncDecl); ok && strings.HasPrefix(name, "header") && forLinker {
 					fn.Body = nil
 				}
 			}

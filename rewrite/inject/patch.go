@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"go/types"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -15,70 +16,6 @@ import (
 	"github.com/rpt/rpt/rewrite/internal/splice"
 )
 
-// Go's runtime marks each edge for -race like this, and leaves the functions as stubs in other builds:
-//
-//	if raceenabled { raceacquire(p) }        if !RptGate.Shut { raceacquire(p) }
-//
-// We replace the stubs, and make those tests ask whether a window is open. The same constant
-// also randomises the scheduler and changes the allocator; those tests stay false.
-
-const open = "!RptGate.Shut"
-
-var (
-	// A test is switched on if it calls one of these,
-	edgeCalls = strings.Fields(`raceacquire raceacquireg racerelease racereleaseg racereleasemerge racereleasemergeg
-		racereleaseacquire racereleaseacquireg racenotify racesync racefingo`)
-	// or logs accesses in one of these functions. The rewrite logs the runtime's other accesses, with their names.
-	accessCalls     = strings.Fields("racereadpc racewritepc racereadrangepc racewriterangepc raceReadObjectPC raceWriteObjectPC")
-	accessFunctions = strings.Fields("chansend selectgo reflect_typedmemmove reflect_maplen reflectlite_maplen copyMemProfileRecord copyBlockProfileRecord")
-	// It stays off if it manages ThreadSanitizer's own state, which the hooks below stand in for.
-	otherCalls = strings.Fields(`raceinit racefini raceproccreate raceprocdestroy racemapshadow raceacquirectx racemalloc racefree
-		racegostart racectxstart racectxend raceEnterNewCtx raceRestoreCtx`)
-
-	// Without an edge in each of these, reports would be false.
-	requiredEdges = strings.Fields(`chansend send closechan chanrecv recv selectgo newTimer resetTimer
-		runFinalizers runCleanups cgocall cgocallbackg1 changegstatus synctestRun synctestWait`)
-)
-
-// A hook is a call of ours in one of Go's functions. In its code, $0, $1… are the function's parameters.
-type hook struct {
-	function string
-	before   string // the call whose test of raceenabled it goes before; "" for the start of the function
-	code     string
-	optional bool // only some systems or versions have the function
-}
-
-var hooks = []hook{
-	{function: "gcenable", code: "rptStart()"},
-	{function: "main", before: "racefini", code: "exit(int32(rptExit(0)))"},
-	{function: "syscall_Exit", code: "$0 = rptExit($0)"},
-	{function: "syscall_runtime_BeforeExec", code: "rptFlush()", optional: true},
-	{function: "fatalpanic", code: "rptCrash()"},
-	{function: "fatal", code: "rptCrash()"},
-	{function: "throw", code: "rptFault($0)"},
-	{function: "sighandler", code: `if $0 == _SIGSEGV || $0 == _SIGBUS { rptFault("bad memory access") }`, optional: true},
-	{function: "newproc1", before: "racegostart", code: "rptFork(newg)"},
-	{function: "runCleanups", before: "raceEnterNewCtx", code: inWindow("rptEnterCleanup()")},
-	{function: "runCleanups", before: "raceRestoreCtx", code: "rptLeaveCleanup()"},
-	{function: "execute", code: "if $0.rptLease < 0 { rptSettle($0) }"},
-	{function: "gdestroy", code: inWindow("rptEnd($0)")},
-	{function: "unlockAndRun", code: inWindow("raceacquire(unsafe.Pointer(t))")},
-	{function: "sweep", before: "racefree", code: inWindow("rptSweep(s)")},
-	{function: "freegc", code: inWindow("rptFreeNow($0, $1)"), optional: true},
-	{function: "reflect_typedslicecopy", code: inWindow("rptCopy($0, $1.array, $2.array, min($1.len, $2.len))")},
-	{function: "reflect_mapaccess", code: inWindow("racereadpc(unsafe.Pointer($1), 0, 0)")},
-	{function: "reflect_mapaccess_faststr", code: inWindow("racereadpc(unsafe.Pointer($1), 0, 0)")},
-	{function: "reflect_mapassign", code: inWindow("racewritepc(unsafe.Pointer($1), 0, 0)")},
-	{function: "reflect_mapassign_faststr", code: inWindow("racewritepc(unsafe.Pointer($1), 0, 0)")},
-	{function: "reflect_mapdelete", code: inWindow("racewritepc(unsafe.Pointer($1), 0, 0)")},
-	{function: "reflect_mapdelete_faststr", code: inWindow("racewritepc(unsafe.Pointer($1), 0, 0)")},
-	{function: "reflect_mapclear", code: inWindow("racewritepc(unsafe.Pointer($1), 0, 0)")},
-}
-
-func (h hook) String() string { return "a place in " + h.function + " for " + h.code }
-
-func inWindow(code string) string { return "if " + open + " { " + code + " }" }
-
 // Runtime returns the files of package runtime with the detector added. The names of
 // Go's own files are their paths; one that needs no change comes back with no text.
 func Runtime(files []Source, goos, goarch string) ([]Source, error) {
@@ -86,7 +23,7 @@ func Runtime(files []Source, goos, goarch string) ([]Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &patcher{fset: token.NewFileSet(), defined: map[string]bool{}, missing: map[string]bool{"type g": true, "type p": true}}
+	p := &patcher{fset: token.NewFileSet(), defined: map[string]bool{}, missing: map[string]bool{"type g": true, "type p": true, shuffling: true}}
 	for _, h := range hooks {
 		p.missing[h.String()] = !h.optional
 	}
@@ -137,7 +74,7 @@ func (p *patcher) patch(source Source) ([]byte, error) {
 		case *ast.FuncDecl:
 			if p.ours {
 				p.defined[decl.Name.Name] = decl.Recv == nil
-			} else if err := p.patchFunction(decl, filepath.Base(source.Name) == "race0.go"); err != nil {
+			} else if err := p.patchFunction(decl); err != nil {
 				return nil, err
 			}
 		}
@@ -183,24 +120,64 @@ func (p *patcher) addFields(spec ast.Spec) {
 	p.missing["type "+t.Name.Name] = false
 }
 
-func (p *patcher) patchFunction(fn *ast.FuncDecl, stub bool) error {
-	name := fn.Name.Name
-	switch {
-	case stub && p.defined[name]:
-		p.Set(fn.Name, "_")
-	case stub && !slices.Contains(otherCalls, name):
-		return fmt.Errorf("package runtime has an unknown mark, %s", name)
-	case fn.Body != nil:
-		for n := range ast.Preorder(fn.Body) {
-			if test, ok := n.(*ast.IfStmt); ok {
-				p.patchTest(fn, test)
-			}
-		}
-		if code := p.hookCode(fn, nil); code != "" {
-			p.Set(fn.Body, "{ "+code+p.Between(fn.Body, fn.Body.Lbrace+1, fn.Body.End()))
+// isStub reports whether fn only stands in for one of -race's functions: its body is throw("race").
+func isStub(fn *ast.FuncDecl) bool {
+	if !strings.HasPrefix(fn.Name.Name, "race") || fn.Body == nil {
+		return false
+	}
+	for n := range ast.Preorder(fn.Body) {
+		if text, ok := n.(*ast.BasicLit); ok && text.Value == `"race"` {
+			return true
 		}
 	}
+	return false
+}
+
+func (p *patcher) patchFunction(fn *ast.FuncDecl) error {
+	switch name := fn.Name.Name; {
+	case isStub(fn) && p.defined[name]:
+		p.Set(fn.Name, "_")
+	case isStub(fn) && !slices.Contains(otherCalls, name):
+		return fmt.Errorf("package runtime has an unknown mark, %s", name)
+	case fn.Body != nil:
+		return p.patchBody(fn)
+	}
 	return nil
+}
+
+func (p *patcher) patchBody(fn *ast.FuncDecl) error {
+	understood := map[*ast.Ident]bool{}
+	for n := range ast.Preorder(fn.Body) {
+		switch n := n.(type) {
+		case *ast.IfStmt:
+			understood[p.patchTest(fn, n)] = true
+		case *ast.ExprStmt:
+			if call, ok := n.X.(*ast.CallExpr); ok {
+				p.insert(fn, n, func(h hook) bool { return h.at != "" && h.at == types.ExprString(call.Fun) })
+			}
+		case *ast.Ident:
+			if n.Name == "randomizeScheduler" {
+				p.Set(n, "rptShuffle")
+				p.missing[shuffling] = false
+			} else if n.Name == "raceenabled" && !understood[n] && !slices.Contains(unmarkedTests, family(fn.Name.Name)) {
+				return fmt.Errorf("package runtime has an unknown use of raceenabled in %s", fn.Name.Name)
+			}
+		}
+	}
+	if code := p.hookCode(fn, func(h hook) bool { return h.before == "" && h.at == "" }); code != "" {
+		p.Set(fn.Body, "{ "+code+p.Between(fn.Body, fn.Body.Lbrace+1, fn.Body.End()))
+	}
+	return nil
+}
+
+const shuffling = "a scheduler that can shuffle goroutines"
+
+// family returns one name for the functions that are generated for each size of object.
+func family(function string) string {
+	if strings.HasPrefix(function, "mallocgc") || strings.HasPrefix(function, "mallocTiny") {
+		return "mallocgc"
+	}
+	return function
 }
 
 func identifiers(n ast.Node) (names []*ast.Ident) {
@@ -212,38 +189,52 @@ func identifiers(n ast.Node) (names []*ast.Ident) {
 	return names
 }
 
-func (p *patcher) patchTest(fn *ast.FuncDecl, test *ast.IfStmt) {
+// patchTest returns the raceenabled in the condition, if it knows what that guards.
+func (p *patcher) patchTest(fn *ast.FuncDecl, test *ast.IfStmt) *ast.Ident {
 	names := identifiers(test.Cond)
-	constant := slices.IndexFunc(names, func(name *ast.Ident) bool { return name.Name == "raceenabled" })
-	if constant < 0 {
-		return
+	i := slices.IndexFunc(names, func(name *ast.Ident) bool { return name.Name == "raceenabled" })
+	if i < 0 {
+		return nil
 	}
 	calls := func(list ...string) bool {
 		return slices.ContainsFunc(identifiers(test.Body), func(name *ast.Ident) bool { return slices.Contains(list, name.Name) })
 	}
-	switch {
+	switch constant := names[i]; {
 	case calls(otherCalls...):
-		if code := p.hookCode(fn, calls); code != "" {
-			p.Set(test, code+p.Text(test))
-		}
 	case calls(edgeCalls...):
 		p.missing["an edge in "+fn.Name.Name] = false
-		p.Set(names[constant], open)
-	case calls(accessCalls...) && slices.Contains(accessFunctions, fn.Name.Name):
-		p.Set(names[constant], open)
+		p.Set(constant, open)
+	case calls(accessCalls...):
+		if slices.Contains(accessFunctions, fn.Name.Name) {
+			p.Set(constant, openForAccesses)
+		}
+	case calls("racectx"): // only ThreadSanitizer has a context for each goroutine
+	case calls("mainInitDoneChan"):
+		// Only the receive orders initialisation before a call from C. A gate would be tested too early.
+		p.Set(constant, "true")
+	default:
+		return nil
+	}
+	p.insert(fn, test, func(h hook) bool { return h.before != "" && calls(h.before) })
+	return names[i]
+}
+
+// insert puts the chosen hooks of fn before a statement.
+func (p *patcher) insert(fn *ast.FuncDecl, s ast.Stmt, chosen func(hook) bool) {
+	if code := p.hookCode(fn, chosen); code != "" {
+		p.Set(s, code+p.Text(s))
 	}
 }
 
-// hookCode returns the hooks that go before a test in fn, which makes the calls that calls accepts. For nil it returns those for fn's start.
-func (p *patcher) hookCode(fn *ast.FuncDecl, calls func(...string) bool) (code string) {
-	var params []string
-	for _, field := range fn.Type.Params.List {
-		for _, name := range field.Names {
-			params = append(params, fmt.Sprint("$", len(params)/2), name.Name)
-		}
-	}
+func (p *patcher) hookCode(fn *ast.FuncDecl, chosen func(hook) bool) (code string) {
 	for _, h := range hooks {
-		if h.function == fn.Name.Name && (calls == nil && h.before == "" || calls != nil && calls(h.before)) {
+		if h.function == fn.Name.Name && chosen(h) {
+			var params []string
+			for _, field := range fn.Type.Params.List {
+				for _, name := range field.Names {
+					params = append(params, fmt.Sprint("$", len(params)/2), name.Name)
+				}
+			}
 			code += strings.NewReplacer(params...).Replace(h.code) + "; "
 			p.missing[h.String()] = false
 		}

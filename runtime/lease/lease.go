@@ -9,13 +9,21 @@ import "unsafe"
 // RptOffset is where a goroutine's g holds what is left of its lease. The g is padded to fit.
 const RptOffset = 248 + 32*unsafe.Sizeof(uintptr(0))
 
-// RptGate is the only shared memory that a closed gate reads. It changes when a window opens or closes.
+// RptGate is what the gates of the standard library's accesses read, and those that count. It is shut in a narrow window.
 //
 //rpt:linkname RptGate
 var RptGate = struct {
 	Shut  bool // first, because package gate sees the variable as this field
 	Floor int  // 0, or in a window so high that every lease is below it
 	_     [112]byte
+}{Shut: true}
+
+// RptEdgeGate is what the gates of edges read. It is open in every window.
+//
+//rpt:linkname RptEdgeGate
+var RptEdgeGate = struct {
+	Shut bool
+	_    [127]byte
 }{Shut: true}
 
 // RptEvents is an estimated number of events.

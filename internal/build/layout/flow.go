@@ -14,6 +14,7 @@ import (
 //	statement 2                                jump to statement 2
 //
 // So a window is still seen at a function's start, after each call, in each round of a loop, and by every edge.
+// A site stays too, since it can be open alone: its hook calls rptVisit, which does more than log.
 
 // maxStretch is the most bytes between two gates that are copied to spare the second.
 const maxStretch = 128
@@ -86,7 +87,9 @@ func (fn *function) markHot() {
 		since := in.sinceGate + len(in.bytes)
 		if in.gate != nil {
 			in.spared = in.sinceGate <= maxStretch && in.test&^1 == equal && fn.logsOnlyAccesses(in)
-			in.gate.spared, since = in.spared, 0
+			if in.gate.spared = in.spared; !slices.ContainsFunc(in.gate.relocs, isSite) {
+				since = 0
+			}
 		} else if in.kind == indirect || in.kind == call && !in.calls(neverBlocking) {
 			since = maxStretch + 1
 		}

@@ -20,13 +20,15 @@ package layout
 
 import (
 	"errors"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/rpt/rpt/internal/build/object"
 )
 
-// gateName is the variable that every gate reads.
-const gateName = "runtime.RptGate"
+// siteArray matches the end of the name of a file's sites.
+var siteArray = regexp.MustCompile(`\._rptx*S\d+$`)
 
 var errUnexpected = errors.New("unexpected code or table")
 
@@ -57,7 +59,13 @@ func rearrangeAll(f *object.File, chosen func(*object.Symbol) bool, mark func(*f
 	return left
 }
 
-func isGate(r object.Reloc) bool { return r.Target != nil && r.Target.Name == gateName }
+func isGate(r object.Reloc) bool {
+	return r.Target != nil && (r.Target.Name == "runtime.RptGate" || r.Target.Name == "runtime.RptEdgeGate") || isSite(r)
+}
+
+func isSite(r object.Reloc) bool {
+	return r.Target != nil && strings.Contains(r.Target.Name, "._rpt") && siteArray.MatchString(r.Target.Name)
+}
 
 func find(s *object.Symbol, kind object.AuxKind) *object.Symbol {
 	for _, aux := range s.Aux {

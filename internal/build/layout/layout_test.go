@@ -93,7 +93,7 @@ func compare(old, now *object.Symbol) error {
 		if a.bytes != nil && !reflect.DeepEqual(a, b) { // the code ends after a call that never returns
 			return fmt.Errorf("from %d: %v became %v", work[0].old, a, b)
 		}
-		gated := work[0].gated || strings.Contains(fmt.Sprint(a.relocs), gateName)
+		gated := work[0].gated || strings.Contains(fmt.Sprint(a.relocs), "runtime.RptGate")
 		for i := range fromA {
 			if branches := len(fromA) == 2; !gated || !branches || i == 1 {
 				work = append(work, place{fromA[i], fromB[i], gated && !branches})

@@ -34,7 +34,7 @@ func (s *Symbol) Set(data []byte) { s.Data, s.changed = data, true }
 type Reloc struct {
 	Offset, Size int
 	Addend       int64
-	Target       *Symbol // nil if another package numbers it
+	Target       *Symbol // nil if it has no name here
 	record       [relocSize]byte
 }
 
@@ -76,6 +76,7 @@ const (
 	blockRelocs      = 14
 	blockAux         = 15
 	blockData        = 16
+	blockNames       = 17 // of the symbols that other packages number
 	blocks           = 19
 	magic            = "\x00go120ld"
 	firstBlockOffset = len(magic) + 12
@@ -98,6 +99,7 @@ type File struct {
 	Symbols []Symbol
 
 	builtins []Symbol
+	foreign  map[[8]byte]*Symbol
 	archive  []byte
 	member   int // where the header of the object file's member is
 	start    int // of the object file, which ends the archive
@@ -125,6 +127,10 @@ func Parse(archive []byte, builtins []string) (f *File, err error) {
 	}
 	if end := f.member + memberSize + f.size(); header < 0 || f.offsets[blocks-1] != end || len(archive) != (end+1)&^1 {
 		return nil, ErrFormat
+	}
+	f.foreign = map[[8]byte]*Symbol{}
+	for r := range slices.Chunk(f.block(blockNames), 16) {
+		f.foreign[[8]byte(r)] = &Symbol{Name: string(archive[f.start+word(r, 3):][:word(r, 2)])}
 	}
 	f.Symbols = make([]Symbol, f.first(blockReferred+1))
 	for i := range f.Symbols {
@@ -186,7 +192,7 @@ func (f *File) resolve(reference []byte) *Symbol {
 	case 4:
 		block = blockSymbols
 	default:
-		return nil
+		return f.foreign[[8]byte(reference)]
 	}
 	return &f.Symbols[f.first(block)+word(reference, 1)]
 }

@@ -35,6 +35,14 @@ func parseCall(tool string, args []string) (*call, error) {
 	for first > 0 && (strings.HasSuffix(all[first-1], ".go") || first == len(all)) {
 		first--
 	}
+	// The files of an overlay may have any names. They follow the last flags that the go command adds.
+	if i := slices.Index(all, "-importcfg"); i >= 0 && toolName(tool) == "compile" {
+		for first = i; first < len(all) && strings.HasPrefix(all[first], "-"); first++ {
+			if slices.Contains([]string{"-importcfg", "-embedcfg", "-asmhdr"}, all[first]) && first+1 < len(all) {
+				first++
+			}
+		}
+	}
 	return &call{tool, slices.Clip(all[:first]), all[first:]}, nil
 }
 

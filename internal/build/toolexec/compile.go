@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"go/parser"
 	"go/token"
 	"go/version"
 	"os"
@@ -23,6 +22,10 @@ import (
 func compile(s Settings, c *call) error {
 	path := c.value("p")
 	s.noteProgress(path)
+	dir := c.sourceDir()
+	if c.has("std") && !c.has("race") {
+		c.files = withoutRaceTag(dir, ".go", c.files)
+	}
 	switch standard := c.has("std"); {
 	case standard && path == "runtime":
 		return compileRuntime(c)
@@ -46,7 +49,13 @@ func compile(s Settings, c *call) error {
 	for _, name := range c.files {
 		request.Files = append(request.Files, absolute(name))
 	}
-	request.Config.Watch = s.Watches(strings.TrimSuffix(importPath, "_test"), sourceDir(request.Files), request.Standard)
+	request.Config.Watch = s.Watches(strings.TrimSuffix(importPath, "_test"), dir, request.Standard)
+	if how := &request.Config; !request.Standard {
+		how.Aim, how.Own = true, IsOwn(dir)
+		if how.Assembly, how.RaceOnly, err = c.unbuilt(dir); err != nil {
+			return err
+		}
+	}
 	return compileRewritten(c, config, request)
 }
 
@@ -55,20 +64,6 @@ func (s Settings) noteProgress(path string) {
 		fmt.Fprintln(file, path)
 		file.Close()
 	}
-}
-
-// sourceDir returns the folder of a package's source. Files from cgo or cover name it in a line directive.
-func sourceDir(files []string) string {
-	for _, path := range slices.Backward(files) {
-		if base := filepath.Base(path); strings.HasPrefix(base, "_cgo_") || base == "covervars.go" {
-			continue
-		}
-		fset := token.NewFileSet()
-		if tree, err := parser.ParseFile(fset, path, nil, parser.PackageClauseOnly); err == nil {
-			return filepath.Dir(fset.Position(tree.Package).Filename)
-		}
-	}
-	return ""
 }
 
 // compileRewritten compiles the instrumented package. If the compiler refuses what is valid as
@@ -173,6 +168,9 @@ func (c *call) addFile(dir string, source inject.Source) error {
 		return nil
 	}
 	path := filepath.Join(dir, filepath.Base(source.Name))
+	for slices.Contains(c.files, path) { // the files of an overlay may have any names
+		path += "_"
+	}
 	c.files = append(c.files, path)
 	return os.WriteFile(path, source.Text, 0o666)
 }

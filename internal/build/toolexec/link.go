@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/rewrite"
 )
 
@@ -31,6 +32,9 @@ func link(s Settings, c *call) error {
 		return err
 	}
 	build, _, _ := strings.Cut(c.value("buildid"), "/")
+	if slices.Contains(c.flags, "testing.testBinary=1") {
+		s.Options = options.ForTests + " " + s.Options
+	}
 	c.flags = append(c.flags, "-X=runtime.rptDefaults="+s.Options, "-X=runtime.rptBuild="+build)
 	return c.run()
 }

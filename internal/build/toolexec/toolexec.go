@@ -52,6 +52,9 @@ func Run(s Settings, tool string, args []string) error {
 		if slices.ContainsFunc(args, func(arg string) bool { return filepath.IsAbs(arg) && toolName(arg) == "compile" }) {
 			return fmt.Errorf("cannot share -toolexec with %s: remove one of the two", tool)
 		}
+		if name == "asm" {
+			args = assemblerArguments(args)
+		}
 		return run(tool, args)
 	}
 	if slices.Equal(args, []string{"-V=full"}) {

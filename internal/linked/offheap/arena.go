@@ -15,6 +15,8 @@ type Source interface {
 }
 
 // At returns the T at addr.
+//
+//go:nosplit
 func At[T any](addr uintptr) *T {
 	return *(**T)(unsafe.Pointer(&addr))
 }

@@ -33,9 +33,10 @@ func implementsSync(path string) bool {
 	return path == "sync" || path == "internal/sync" || path == atomicPath
 }
 
-func (f *file) marksOwnEdges() bool {
-	return f.facts.Standard && implementsSync(f.facts.Types.Path()) &&
-		slices.Contains([]string{"mutex.go", "rwmutex.go", "waitgroup.go", "pool.go", "poolqueue.go"}, f.facts.Name)
+func (f *file) marksOwnEdges(decl ast.Decl) bool {
+	fn, ok := decl.(*ast.FuncDecl)
+	return ok && f.facts.Standard && implementsSync(f.facts.Types.Path()) && fn.Recv != nil &&
+		slices.Contains([]string{"Mutex", "RWMutex", "WaitGroup", "Pool", "poolDequeue", "poolChain"}, receiverName(f.facts.Info.Defs[fn.Name].(*types.Func)))
 }
 
 // atomicOperation returns "Load", "Store" and so on, if obj is such a function of sync/atomic.
@@ -54,9 +55,14 @@ func (f *file) rewriteAtomics() {
 	if f.facts.Types.Path() == atomicPath {
 		f.declareAtomicTwins()
 	}
-	raw := f.marksOwnEdges()
+	for _, decl := range f.facts.Syntax.Decls {
+		f.rewriteAtomicsIn(decl, f.marksOwnEdges(decl))
+	}
+}
+
+func (f *file) rewriteAtomicsIn(decl ast.Decl, raw bool) {
 	var calls []*ast.CallExpr
-	ast.Inspect(f.facts.Syntax, func(n ast.Node) bool {
+	ast.Inspect(decl, func(n ast.Node) bool {
 		switch n := n.(type) {
 		case *ast.Ident:
 			if !raw && atomicOperation(f.facts.Info.Uses[n]) != "" {
@@ -110,6 +116,7 @@ func (f *file) declareAtomicTwins() {
 		}
 		fn := f.facts.Info.Defs[decl.Name].(*types.Func)
 		if operation := atomicOperation(fn); operation != "" {
+			f.src.Append("//go:nosplit") // as the function is, which matters where the twin is not inlined
 			f.src.Append(f.atomicTwin(decl, fn, operation))
 		} else if decl.Recv != nil && len(decl.Recv.List[0].Names) > 0 {
 			typeParams := ""

@@ -42,10 +42,7 @@ func (f *file) rewriteMarks(marked map[string]bool) (err error) {
 		if !ok || decl.Body == nil {
 			continue
 		}
-		name := decl.Name.Name
-		if fn, ok := f.facts.Info.Defs[decl.Name].(*types.Func); ok && decl.Recv != nil {
-			name = receiverName(fn) + "." + name
-		}
+		name := declaredName(decl)
 		if f.facts.Types.Path() == "testing" {
 			marked[name] = f.rewriteTesting(name, decl.Body)
 			continue
@@ -56,7 +53,7 @@ func (f *file) rewriteMarks(marked map[string]bool) (err error) {
 				return err == nil
 			}
 			var term string
-			if term, err = f.markTerm(s); term != "" {
+			if term, err = f.markTerm(name, s); term != "" {
 				f.src.Set(s, f.src.Text(s)+"; "+f.gate(decl, s.Pos(), term))
 				marked[name] = true
 			}
@@ -95,16 +92,16 @@ func conjuncts(e ast.Expr) []ast.Expr {
 }
 
 // markTerm returns a term that logs what s marks, or "".
-func (f *file) markTerm(s ast.Stmt) (string, error) {
+func (f *file) markTerm(function string, s ast.Stmt) (string, error) {
 	switch s := s.(type) {
 	case *ast.ExprStmt:
 		if f.isMark(s) {
-			return f.markCall(s.X.(*ast.CallExpr))
+			return f.markCall(function, s.X.(*ast.CallExpr))
 		}
 	case *ast.IfStmt:
 		var terms []string
 		for _, inner := range s.Body.List {
-			term, err := f.markTerm(inner)
+			term, err := f.markTerm(function, inner)
 			if err != nil {
 				return "", err
 			} else if term != "" {
@@ -128,7 +125,7 @@ func (f *file) markTerm(s ast.Stmt) (string, error) {
 	return "", nil
 }
 
-func (f *file) markCall(call *ast.CallExpr) (string, error) {
+func (f *file) markCall(function string, call *ast.CallExpr) (string, error) {
 	name := f.raceName(call.Fun)
 	if name == "Disable" || name == "Enable" {
 		return "", nil // what they hide is not logged to begin with
@@ -139,7 +136,7 @@ func (f *file) markCall(call *ast.CallExpr) (string, error) {
 	if strings.HasPrefix(name, "Write") {
 		kind = protocol.Write
 	}
-	if f.facts.Name == "rwmutex.go" {
+	if strings.HasPrefix(function, "RWMutex.") {
 		kind |= protocol.Atomic // it reads the word of its inner Mutex, whose own accesses -race hides there and we do not
 	}
 	switch name {

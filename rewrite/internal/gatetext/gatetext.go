@@ -115,7 +115,9 @@ func (f *Function) Deferred(pos token.Pos, call string) string {
 }
 
 // Edge returns a statement that runs a term in every window. It logs the synchronisation at pos.
-func (f *Function) Edge(pos token.Pos, term string) string { return f.free("_rpt.Shut", term) }
+func (f *Function) Edge(pos token.Pos, term string) string {
+	return strings.TrimSuffix(f.hook(pos, "_rpt.NoEdges", []string{term}), "; ")
+}
 
 func (f *Function) hook(pos token.Pos, gate string, terms []string) string {
 	text := f.free(gate, AllOf(terms))

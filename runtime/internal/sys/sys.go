@@ -3,3 +3,6 @@ package sys
 
 // Prefetch starts loading addr into the cache.
 func Prefetch(addr uintptr) {}
+
+// GetCallerPC returns the return address of its caller.
+func GetCallerPC() uintptr { return 0 }

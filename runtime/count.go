@@ -1,0 +1,124 @@
+package runtime
+
+import (
+	"sync/atomic"
+
+	"github.com/rpt/rpt/internal/linked/printer"
+)
+
+// The event index advances by what logs count inside wide windows, and by what leases estimate outside them.
+
+const (
+	minLease = 32
+	// What goroutines have counted against their leases is not yet in the index, so many of them get shorter ones.
+	allLeases    = 4 << 20
+	crowdedLease = 16 << 10
+
+	maxCredit    = 1 << 10
+	narrowCredit = 1 << 7
+)
+
+// advance adds n events to the index, and returns how many more each P may take before it is back.
+func advance(n int64) int64 {
+	index := control.index.Add(n)
+	if index >= control.until.Load() {
+		lock(&control.lock)
+		decide()
+		unlock(&control.lock)
+	}
+	return (control.until.Load() - index) / int64(gomaxprocs)
+}
+
+// renewLease pays for what gp counted outside wide windows, and grants it more. It runs on the system stack.
+func renewLease(gp *g) {
+	if gp.rptLease >= 0 || isWide() || gp.stackguard0 == stackFork {
+		return
+	}
+	used, wides := int64(gp.rpt.granted), window.wides.Load()
+	if gp.rpt.wides == wides { // otherwise the debt is from a wide window, which counted those events itself
+		used -= int64(gp.rptLease)
+	}
+	scale := estimates.scale()
+	grant := max(advance(int64(float64(used)*scale)), control.slack.Load())
+	grant = min(max(int64(min(float64(grant)/scale, allLeases)), minLease), max(crowdedLease, allLeases/int64(allglen)))
+	gp.rpt.wides, gp.rpt.granted, gp.rptLease = wides, int32(grant), int(grant)
+}
+
+// rptSettle is called before gp runs, if it is in debt. Go preempts a goroutine
+// every 10 ms or so, which bounds the wait for one whose loops never test their lease.
+func rptSettle(gp *g) { renewLease(gp) }
+
+// renewCredit accounts for the events that l has logged, and grants it more.
+func (l *log) renewCredit() {
+	used, spell := int64(l.granted-l.credit), window.spell.Load()
+	l.measure()
+	l.granted, l.credit = 0, 0
+	counters[printer.SampledEvents].Add(used)
+	if !control.patient {
+		l.chargeLogging(used)
+	}
+	if l.spell != spell { // what is left over from the last window must not shorten this one
+		if l.wide {
+			leftOver.Add(used)
+		}
+		used, l.spell, l.wide = 0, spell, isWide()
+	}
+	if l.wide {
+		l.granted = int32(min(max(advance(used), 1), maxCredit))
+	} else {
+		l.granted = narrowCredit
+		checkAim()
+	}
+	l.credit = l.granted
+	l.startMeasure(getg().m.curg)
+}
+
+// leftOver counts events of wide windows that were accounted for too late for the index.
+var leftOver atomic.Int64
+
+// Gates go on estimating inside a wide window, where the log has the true count. The ratio corrects the estimates outside.
+var estimates calibration
+
+type calibration struct{ counted, estimated atomic.Int64 }
+
+func (c *calibration) scale() float64 {
+	const prior, most = 500, 32
+	return min(max(float64(c.counted.Load()+prior)/float64(c.estimated.Load()+prior), 1.0/most), most)
+}
+
+func (c *calibration) add(counted, estimated int64) {
+	const memory = 1 << 20 // events; a program's phases differ
+	c.estimated.Add(estimated)
+	if c.counted.Add(counted) > memory {
+		c.counted.Store(c.counted.Load() / 2)
+		c.estimated.Store(c.estimated.Load() / 2)
+	}
+}
+
+// A meter follows one goroutine's lease while it runs on a P.
+type meter struct {
+	goid   uint64 // 0 if none is followed
+	lease  int
+	credit int32
+}
+
+func (l *log) startMeasure(gp *g) {
+	if l.meter.goid = 0; gp != nil && l.wide && !control.whole {
+		l.meter = meter{gp.goid, gp.rptLease, l.credit}
+	}
+}
+
+func (l *log) measure() {
+	if gp := getg().m.curg; gp != nil && gp.goid == l.meter.goid && l.spell == window.spell.Load() {
+		estimates.add(int64(l.meter.credit-l.credit), int64(max(l.meter.lease-gp.rptLease, 0)))
+	}
+	l.meter.goid = 0
+}
+
+// rptSwitch is called in a window when the P's goroutine stops running, with nil, and when the next starts.
+func rptSwitch(next *g) {
+	if pp := getg().m.p.ptr(); pp != nil && pp.rpt != 0 && !control.whole {
+		logAt(pp.rpt).measure()
+		logAt(pp.rpt).startMeasure(next)
+	}
+}

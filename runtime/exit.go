@@ -1,0 +1,113 @@
+package runtime
+
+import (
+	"sync/atomic"
+
+	"github.com/rpt/rpt/internal/linked/options"
+)
+
+// rptExit is called when main returns or the program calls Exit. It returns the status to exit with.
+func rptExit(status int) int {
+	if !started {
+		return status
+	}
+	if status == 0 && control.tuning.Mode != options.Off {
+		linger(nanotime() + control.tuning.ExitSleep)
+	}
+	systemstack(func() {
+		schedEnableUser(false) // goroutines that exit would have cut short get no extra time to run
+		rptCrash()
+	})
+	if status == 0 && reports.seen.Load() > 0 {
+		return int(control.tuning.ExitCode)
+	}
+	return status
+}
+
+// linger gives the goroutines that are left a chance to race, as -race does. It ends early if none can run before the deadline.
+func linger(deadline int64) {
+	const step, systemCall = 1e6, 10e6 // a call that takes longer is taken to block
+	for lastBusy := nanotime(); nanotime() < deadline && getg().bubble == nil; timeSleep(step) {
+		running, inCall := otherGoroutines()
+		if now := nanotime(); running || timeSleepUntil() < deadline {
+			lastBusy = now
+		} else if now-lastBusy > step/2 && !inCall || now-lastBusy > systemCall {
+			return
+		}
+	}
+}
+
+// otherGoroutines reports whether another goroutine of the program can run, and whether one is in a system call.
+func otherGoroutines() (running, inCall bool) {
+	self := getg()
+	forEachG(func(gp *g) {
+		if status := readgstatus(gp) &^ _Gscan; gp != self && !isSystemGoroutine(gp, false) {
+			running = running || status == _Grunnable || status == _Grunning || status == _Gpreempted
+			inCall = inCall || status == _Gsyscall
+		}
+	})
+	return running, inCall
+}
+
+// rptCrash is called before a panic or a fatal error ends the program.
+//
+//go:nosplit
+func rptCrash() {
+	if started {
+		systemstack(func() {
+			stop()
+			analyst.exiting.Store(true)
+			rptFlush()
+			for signalled.Load() {
+				usleep(1000) // a signal came first, and decides how the process ends
+			}
+		})
+	}
+}
+
+// signalled is set while a signal that ends the process waits for the summary.
+var signalled atomic.Bool
+
+// rptSignalled is called before the process dies of a signal that the program does not handle, such as SIGTERM.
+//
+//go:nosplit
+func rptSignalled() {
+	if gp := getg(); started && gp != nil && gp.m != nil && gp == gp.m.gsignal {
+		summariseInHandler()
+	}
+}
+
+// summariseInHandler takes no lock and waits only so long, since the thread that it interrupted may hold what the analyst needs.
+//
+//rpt:nowritebarrierrec
+func summariseInHandler() {
+	const patience = 1e9
+	if analyst.exiting.Load() {
+		return
+	}
+	signalled.Store(true)
+	analyst.exiting.Store(true)
+	request := analyst.requested.Add(1)
+	if GOOS == "linux" { // elsewhere waking a thread takes a lock, and the analyst's next tick has to do
+		analyst.bell.ring()
+	}
+	for start := nanotime(); analyst.served.Load() < request && !analyst.failed.Load() && nanotime()-start < patience; {
+		usleep(200)
+	}
+}
+
+// rptLeaveLibrary is called when a call from C returns. A C host may exit at any time after that without telling us.
+func rptLeaveLibrary() {
+	if started && (islibrary || isarchive) && getg().m.ncgo == 0 && backlog() > 0 {
+		systemstack(flushHere)
+	}
+}
+
+// backlog returns the number of entries that wait for the analyst.
+func backlog() (entries int64) {
+	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
+		tail := l.tail.Load()
+		entries += int64(l.head.Load() - tail)
+	}
+	return entries
+}

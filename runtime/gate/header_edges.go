@@ -1,0 +1,24 @@
+package gate
+
+import _ "unsafe" // for linkname
+
+// NoEdges is [Shut] for the gates of edges, which are open in every window.
+//
+//rpt:linkname NoEdges runtime.RptEdgeGate
+var NoEdges bool
+
+// IO is the object through which all I/O is ordered.
+//
+//rpt:linkname IO runtime.RptIO
+var IO int64
+
+// Opaque is the object for synchronisation whose own object is not known.
+//
+//rpt:linkname Opaque runtime.RptOpaque
+var Opaque int64
+
+// Pinned is [Edge] for the processor that the goroutine is pinned to.
+//
+//go:noinline
+//rpt:linkname Pinned runtime.rptPinned
+func Pinned(kind uintptr) bool { return Shut }

@@ -1,0 +1,14 @@
+package gate
+
+// A Site is the variable of one gate. The runtime keeps the rest of it.
+type Site struct {
+	Shut bool
+	_    uint8
+	_    uint16
+}
+
+// ThinVisit is [Visit]. The terms that follow find out for themselves if there is no window.
+func ThinVisit(site *Site, op uintptr) bool {
+	free[0] = Hook{Done: Visit(site, op)}.Z
+	return true
+}

@@ -1,0 +1,126 @@
+package runtime
+
+import (
+	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/protocol"
+)
+
+// Go orders all I/O through one edge, so once rarely run code has answered or logged, what follows is ordered
+// after it. Its race is with the accesses that come just before. A hold delays it, so that the window sees some.
+
+// holds is the account of time that goroutines may be delayed. It earns the budget's share of the wall clock.
+// control.lock guards it.
+var holds struct{ balance, checked int64 }
+
+const (
+	firstHolds, maxHolds = 20e6, 60e6
+	holdShare            = 0.01 // where there is no budget
+	leastHold            = 200e3
+	oversleep            = 100e3 // what the system adds to a short sleep
+
+	// holdSpell is the time in which one goroutine is delayed by at most the hold option, in units of 1<<holdShift nanoseconds.
+	holdSpell, holdShift = 1000, 20
+)
+
+// considerHold is called before each access of a goroutine that has asked for a window.
+//
+//go:nosplit
+//go:noinline
+func considerHold(gp *g, addr uintptr, kind uint32) {
+	mp := gp.m
+	if control.tuning.Hold == 0 || gp != mp.curg || mp.locks != 0 || mp.mallocing != 0 || mp.preemptoff != "" || mp.p == 0 ||
+		gp.syscallsp != 0 || gp.stackguard0 == stackFork || gp.bubble != nil || gp.rpt.ignore > 0 || onStack(gp, addr) {
+		return
+	}
+	var length int64
+	if systemstack(func() { length = grantHold(gp, addr, kind&protocol.Write != 0) }); length == 0 {
+		return
+	}
+	// As a system call, the sleep frees the P, and needs no timer and no room on the stack.
+	start := nanotime()
+	entersyscallblock()
+	usleep(uint32((length - oversleep) / 1000))
+	exitsyscall()
+	systemstack(func() { endHold(gp, length, nanotime()-start) })
+}
+
+// grantHold returns how long to hold gp before an access, or 0.
+func grantHold(gp *g, addr uintptr, write bool) int64 {
+	r := &gp.rpt
+	// A read takes half of the goroutine's allowance, and leaves the rest for a write that may follow.
+	want := uint8(1)
+	if write {
+		want = 2
+	}
+	if want > r.owed && isOld(addr) {
+		r.owed = want
+	}
+	if r.owed == 0 || r.locks > 0 && r.lockedIn == uint32(window.state.Load()) { // a hold under a lock would delay others too
+		return 0
+	}
+	now := nanotime()
+	if spell := uint32(now >> holdShift); spell-r.heldAt > holdSpell {
+		r.heldAt, r.held = spell, 0
+	}
+	length := control.tuning.Hold*int64(r.owed)/2 - int64(r.held)*1000
+	if r.owed = 0; length < leastHold || isSystemGoroutine(gp, false) {
+		return 0
+	}
+	lock(&control.lock)
+	share, reserve := control.tuning.Budget, int64(0)
+	if share == 0 {
+		share = holdShare
+	}
+	if r.claim != aim.First {
+		reserve = firstHolds
+	}
+	holds.balance, holds.checked = min(holds.balance+int64(float64(now-holds.checked)*share), maxHolds), now
+	if length = min(length, holds.balance-reserve); length < leastHold || aiming.breadth == shut {
+		length = 0
+	} else {
+		holds.balance -= length
+		r.held += uint32(length / 1000)
+		focus(3)
+	}
+	unlock(&control.lock)
+	return length
+}
+
+func endHold(gp *g, granted, took int64) {
+	const handOver = 30e3 // of the P to another thread, and back
+	counters[printer.Holds].Add(1)
+	counters[printer.Held].Add(took)
+	budget.aimed.spend(handOver)
+	gp.rpt.held += uint32(min(max(took-granted, 0), 1e9) / 1000)
+	lock(&control.lock)
+	if holds.balance -= max(took-granted, 0); aiming.breadth != shut {
+		focus(1)
+	}
+	unlock(&control.lock)
+}
+
+// isOld reports whether addr is a global, or an object that was not allocated just now. Others are seldom shared with running code.
+func isOld(addr uintptr) bool {
+	s := spanOfHeap(addr)
+	if s == nil {
+		return isGoMemory(addr)
+	}
+	const cached = 3 // a span that a P allocates from is this far ahead
+	return s.sweepgen != mheap_.sweepgen+cached || s.allocBitsForIndex(s.objIndex(addr)).isMarked()
+}
+
+// countLock keeps count of the mutexes that gp is known to hold: those that it locked in this window.
+//
+//go:nosplit
+func countLock(gp *g, kind uint8) {
+	r := &gp.rpt
+	if number := uint32(window.state.Load()); r.lockedIn != number {
+		r.lockedIn, r.locks = number, 0
+	}
+	if kind == protocol.Lock {
+		r.locks++
+	} else if kind == protocol.Unlock && r.locks > 0 {
+		r.locks--
+	}
+}
