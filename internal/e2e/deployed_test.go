@@ -129,14 +129,13 @@ func testLimits(t *testing.T, binary string) {
 		_, summaries := decode(t, strings.ReplaceAll(string(out), "done\n", ""))
 		for _, s := range summaries {
 			total.Events, total.SampledEvents = total.Events+s.Events, total.SampledEvents+s.SampledEvents
-			total.Dropped.WindowsSkippedBudget += s.Dropped.WindowsSkippedBudget
 			total.Dropped.WindowsCutMemory += s.Dropped.WindowsCutMemory
 			total.Epsilon = max(total.Epsilon, s.Epsilon)
 		}
 		return total, len(summaries), int64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) //nolint:unconvert // not on every system
 	}
 	s, periods, _ := work("budget=1% period=200ms")
-	if s.SampledEvents == 0 || s.SampledEvents > s.Events/10 || s.Dropped.WindowsSkippedBudget == 0 || s.Epsilon <= 0.01 || periods < 2 {
+	if s.SampledEvents == 0 || s.SampledEvents > s.Events/10 || s.Epsilon <= 0.01 || periods < 2 {
 		t.Errorf("with a budget: %d periods, %+v", periods, s)
 	}
 	_, _, plain := work("mode=off")

@@ -118,7 +118,7 @@ func TestGeneratedProgramsHaveExactlyTheirRaces(t *testing.T) {
 		}
 		writeProgram(t, dir, name, source)
 		build(t, dir, tool, "build", "-o", "watched")
-		for _, options := range []string{full, churn} {
+		for _, options := range []string{full, churn, aimedHard, aimedHard + " window=100 rate=30% budget=5% hold=1ms"} {
 			r := run(t, dir, "RPT=json=stdout "+options, "./watched")
 			races, summaries := decode(t, r.stdout)
 			if r.status == 2 || len(summaries) != 1 || summaries[0].Dropped.ReportsRateLimited > 0 {
@@ -127,6 +127,9 @@ func TestGeneratedProgramsHaveExactlyTheirRaces(t *testing.T) {
 			got := map[string]bool{}
 			for _, race := range races {
 				got[caseName.FindStringSubmatch(fmt.Sprint(race.Accesses[0].Stack))[1]] = true
+			}
+			if options == aimedHard && len(got) < 30 {
+				t.Errorf("seed %d: aiming found only %d races", seed, len(got))
 			}
 			for index := range want {
 				if got[index] != want[index] && (got[index] || options == full) {

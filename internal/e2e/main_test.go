@@ -26,6 +26,8 @@ const (
 	full  = "mode=full"
 	field = "profile=field"
 	churn = "epsilon=0.9 window=100 rate=30%" // windows open and close all the time
+
+	aimedHard = "aim=1 epsilon=1 delta=0.9 window=10" // hardly any random windows, and every claim is met
 )
 
 var tool, goroot string
@@ -130,6 +132,9 @@ func read(t *testing.T, path string) string {
 func decode(t *testing.T, lines string) (races []schema.Race, summaries []schema.Summary) {
 	t.Helper()
 	for line := range strings.Lines(lines) {
+		if strings.Contains(line, `"type":"coverage"`) {
+			continue
+		}
 		switch r, err := schema.Decode([]byte(line)); r := r.(type) {
 		case *schema.Race:
 			races = append(races, *r)

@@ -62,7 +62,7 @@ func testCases(t *testing.T, env, emulator []string) {
 				t.Errorf("%s: the program's fingerprint is %v, and the report command's %v", name, race.Fingerprint, want)
 			}
 		}
-		for _, options := range []string{full, churn} {
+		for _, options := range []string{full, churn, aimedHard} {
 			if r := start(options, "fixed"); r != (result{stdout: "done\n"}) {
 				t.Errorf("%s fixed, %s: %v", name, options, r)
 			}
@@ -119,6 +119,7 @@ func TestNoFalseReportAtTheEdgeOfAWindow(t *testing.T) {
 			{"RPT=" + churn, "GOMAXPROCS=2"},
 			{"RPT=window=300 rate=90% epsilon=1 memory=8MiB budget=100%", "GOMAXPROCS=8", "GOGC=1"},
 			{"RPT=" + full, "GOMAXPROCS=4", "GOGC=10"},
+			{"RPT=" + aimedHard, "GOMAXPROCS=4", "GOGC=10"},
 		} {
 			if name == "million" {
 				env = env[:2] // with constant collections it takes minutes

@@ -1,0 +1,119 @@
+// Command aimed is a busy process in which something rare happens once. Its argument says what.
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"runtime"
+	"sync"
+	"time"
+	_ "unsafe"
+
+	"github.com/rpt/rpt/runtime/rpt"
+)
+
+//go:linkname pin runtime.procPin
+func pin() int
+
+//go:linkname unpin runtime.procUnpin
+func unpin()
+
+type server struct {
+	limit, misses int
+	log           bytes.Buffer
+	requests      *os.File
+}
+
+// serve is the hot path. As in a real server, it starts and ends with I/O, which orders it after all earlier I/O.
+func (s *server) serve(n int) {
+	s.requests.Read([]byte{0})
+	text, _ := json.Marshal([]int{s.limit, s.log.Len(), s.misses})
+	if n == rareTurn {
+		s.misses = n
+	}
+	s.requests.Write(text)
+}
+
+var rareTurn = -1
+
+//go:noinline
+func (s *server) reload() {
+	s.limit++
+	s.requests.Write([]byte("reloaded"))
+}
+
+//go:noinline
+func (s *server) rotate() {
+	s.log.WriteByte(0)
+	s.requests.Write([]byte("rotated"))
+}
+
+//go:noinline
+func export() int {
+	rows := 0
+	go func() { rows = 12 }()
+	time.Sleep(150 * time.Millisecond)
+	return rows
+}
+
+var settings [8]int
+
+//go:noinline
+func setPinned() { settings[0]++; settings[1]++ }
+
+//go:noinline
+func setLocked() { settings[2]++; settings[3]++ }
+
+// setMany passes several cold sites that write.
+//
+//go:noinline
+func setMany() {
+	settings[4]++
+	runtime.Gosched()
+	settings[5]++
+	runtime.Gosched()
+	settings[6]++
+	runtime.Gosched()
+	settings[7]++
+}
+
+//go:noinline
+func unwatched() { settings[0]++ }
+
+func main() {
+	null, _ := os.OpenFile("/dev/zero", os.O_RDWR, 0)
+	s := &server{requests: null}
+	if os.Args[1] == "branch" {
+		rareTurn = 900
+	}
+	for range 2 {
+		go func() {
+			for n := 0; ; n++ {
+				s.serve(n)
+				time.Sleep(time.Millisecond)
+			}
+		}()
+	}
+	rpt.Ignore(func() {
+		runtime.GC()
+		time.Sleep(700 * time.Millisecond) // until the windows of start-up have closed
+	})
+	var before, after rpt.Stats
+	var mu sync.Mutex
+	scenario := map[string]func(){
+		"reload": s.reload, "library": s.rotate, "apart": func() { export() }, "many": setMany,
+		"branch": func() { time.Sleep(time.Second) },
+		"pinned": func() { pin(); setPinned(); unpin() },
+		"locked": func() { mu.Lock(); setLocked(); mu.Unlock() },
+		"off":    func() { rpt.Ignore(func() { rpt.Configure("mode=off") }); unwatched() },
+	}[os.Args[1]]
+	rpt.Ignore(func() { before = rpt.ReadStats() })
+	scenario()
+	rpt.Ignore(func() {
+		after = rpt.ReadStats()
+		time.Sleep(10 * time.Millisecond)
+		fmt.Fprintln(os.Stderr, "holds:", after.Holds-before.Holds)
+	})
+}

@@ -1,0 +1,3 @@
+package fence
+
+func Swap(addr *uint32, value uint32) uint32
