@@ -29,7 +29,7 @@ func matchesAny(entries []suppress.Entry, race *printer.Race) (matched bool) {
 	subject := suppress.Subject{Race: race, Former: race.Former(), Static: spanOf(uintptr(race.Address)) == nil}
 	subject.Fingerprint, _ = race.Identify()
 	for i := range entries {
-		if entry := &entries[i]; !(matched && entry.Used) && entry.Hides(&subject) {
+		if entry := &entries[i]; (!matched || !entry.Used) && entry.Hides(&subject) {
 			matched, entry.Used = true, true
 		}
 	}

@@ -35,12 +35,8 @@ func appendTo(list *string, separator string) func(string) error {
 	}
 }
 
-func splitFor(verb string) func([]string) (ours, rest []string) {
-	return func(args []string) (ours, rest []string) { return gocommand.Split(verb, args) }
-}
-
 var prepareCommand = &command{
-	usage: "[flags] PACKAGES", split: splitFor("build"),
+	usage: "[flags] PACKAGES", verb: "build",
 	help: "Instruments the packages and all that they import, and prints a go run line for each main package.",
 	setup: building(func(s toolexec.Settings, args []string) error {
 		return gocommand.Prepare(s, args, os.Stdout, os.Stderr)
@@ -48,18 +44,15 @@ var prepareCommand = &command{
 }
 
 var runCommand = &command{
-	name: "run", usage: "[flags] [go flags] PACKAGE [arguments]", summary: "go run, instrumented", split: splitFor("run"),
-	help:  "Run is go run, instrumented. It exits with the program's own status: 66 if that reported a race.",
+	name: "run", usage: "[flags] [go flags] PACKAGE [arguments]", summary: "go run, instrumented", verb: "run",
+	help:  "Run is go run, instrumented. It exits with the program's own status: 66 if that reported a race.\n-race stands for -rpt mode=full.",
 	setup: building(gocommand.Run),
 }
 
 func goCommand(verb string) *command {
-	help := fmt.Sprintf("This is go %s, instrumented. Go's own flags and arguments pass through.", verb)
-	if verb == "test" {
-		help += "\nA test that races fails. A -skip whose value names no packages is go test's own."
-	}
+	help := fmt.Sprintf("This is go %s, instrumented. Go's own flags and arguments pass through.\n-race stands for -rpt mode=full.", verb)
 	return &command{
-		name: verb, usage: "[flags] [go flags] [PACKAGES]", summary: "go " + verb + ", instrumented", help: help, split: splitFor(verb),
+		name: verb, usage: "[flags] [go flags] [PACKAGES]", summary: "go " + verb + ", instrumented", help: help, verb: verb,
 		setup: building(func(s toolexec.Settings, args []string) error {
 			_, err := gocommand.Go(s, verb, args)
 			return err
@@ -83,7 +76,7 @@ var envCommand = &command{
 }
 
 var showCommand = &command{
-	name: "show", usage: "[-o DIR] [flags] PACKAGES", summary: "print the rewritten source", split: splitFor("show"),
+	name: "show", usage: "[-o DIR] [flags] PACKAGES", summary: "print the rewritten source", verb: "show",
 	help: "Show prints the rewritten source of packages. It is for reading: building needs no such step.",
 	setup: func(flags *flag.FlagSet) func([]string) error {
 		dir := flags.String("o", "", "write the files under this `folder`")

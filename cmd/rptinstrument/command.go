@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+
+	"github.com/rpt/rpt/internal/build/gocommand"
 )
 
 // A command is one verb of the tool.
@@ -20,8 +22,10 @@ type command struct {
 	help    string
 	// setup declares the command's flags and returns what runs it, given the other arguments.
 	setup func(flags *flag.FlagSet) func(args []string) error
-	// split, if set, separates our flags from arguments that only the go command understands.
-	split func(args []string) (ours, rest []string)
+	// verb, if set, is the go command that gets the flags that are not ours.
+	verb string
+	// mixed lets flags follow the other arguments.
+	mixed bool
 }
 
 // An exitStatus ends the tool with that status and no further message.
@@ -38,10 +42,17 @@ func (c *command) runWith(leading, args []string) int {
 	flags.SetOutput(io.Discard)
 	action := c.setup(flags)
 	var rest []string
-	if c.split != nil {
-		args, rest = c.split(args)
+	if c.verb != "" {
+		args, rest = gocommand.Split(c.verb, args)
+	} else if c.mixed {
+		args, rest = splitMixed(flags, args)
 	}
 	err := flags.Parse(slices.Concat(leading, args))
+	if name, ok := strings.CutPrefix(fmt.Sprint(err), "flag provided but not defined: -"); ok {
+		err = c.unknownFlag(name, flags)
+	} else if err == nil && c.verb != "" {
+		err = c.checkGoFlags(rest, flags)
+	}
 	switch {
 	case errors.Is(err, flag.ErrHelp):
 		c.describe(os.Stdout)
@@ -52,6 +63,26 @@ func (c *command) runWith(leading, args []string) int {
 		err = action(append(flags.Args(), rest...))
 	}
 	return status(err)
+}
+
+// splitMixed separates flags and their values from the other arguments.
+func splitMixed(flags *flag.FlagSet, args []string) (ours, rest []string) {
+	for i := 0; i < len(args); i++ {
+		arg := args[i]
+		if arg == "--" {
+			return ours, append(rest, args[i+1:]...)
+		} else if arg == "-" || !strings.HasPrefix(arg, "-") {
+			rest = append(rest, arg)
+			continue
+		}
+		ours = append(ours, arg)
+		if f := flags.Lookup(strings.TrimLeft(arg, "-")); f != nil && i+1 < len(args) {
+			if _, isSwitch := f.Value.(interface{ IsBoolFlag() bool }); !isSwitch {
+				ours, i = append(ours, args[i+1]), i+1
+			}
+		}
+	}
+	return ours, rest
 }
 
 // status returns the exit status for err, and prints err unless a child process has already said why.

@@ -8,10 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime"
-	"runtime/debug"
 	"slices"
-	"strings"
 
 	"github.com/rpt/rpt/internal/build/gocommand"
 	"github.com/rpt/rpt/internal/build/toolexec"
@@ -19,7 +16,7 @@ import (
 
 func commands() []*command {
 	return []*command{
-		runCommand, goCommand("build"), goCommand("test"), goCommand("install"), envCommand, showCommand,
+		runCommand, goCommand("build"), testCommand, goCommand("install"), envCommand, showCommand,
 		reportCommand, analyzeCommand, versionCommand, helpCommand(),
 	}
 }
@@ -60,6 +57,9 @@ func dispatch(args []string) int {
 	case toolexec.IsInvocation(rest):
 		return toolCommand.run(args)
 	}
+	if err := checkFirstWord(args); err != nil {
+		return status(err)
+	}
 	return prepareCommand.run(args)
 }
 
@@ -95,25 +95,11 @@ func helpCommand() *command {
 				}
 				c := find(args[0])
 				if c == nil {
-					return fmt.Errorf("no command %q; run 'rptinstrument help' for the list", strings.Join(args, " "))
+					return unknownCommand(args[0])
 				}
 				c.describe(os.Stdout)
 				return nil
 			}
 		},
 	}
-}
-
-var versionCommand = &command{
-	name: "version", summary: "print the tool's version", help: "Version prints the tool's version, and the Go that built it.",
-	setup: func(*flag.FlagSet) func([]string) error {
-		return func([]string) error {
-			version := "(devel)"
-			if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-				version = info.Main.Version
-			}
-			fmt.Printf("rptinstrument %s %s %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
-			return nil
-		}
-	},
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -18,50 +19,42 @@ import (
 
 var reportCommand = &command{
 	name:    "report",
-	usage:   "[-format text|json|sarif|html] [-o FILE] [-baseline FILE] [-source DIR] [FILE...]",
+	usage:   "[-format text|json|sarif|html] [-o FILE] [-baseline FILE] [flags] [FILE...]",
 	summary: "merge the logs of many processes into a ranked list of races",
 	help: `Report finds races in logs, groups them by fingerprint and ranks them by count.
 
-Each FILE is a log, plain or gzip, or a folder of logs. With "-", or no FILE, it
-reads standard input. It finds the JSON lines of RPT=json=... and text reports,
-those of Go's own -race included, among other lines, behind the prefixes of
-kubectl and journald, and inside Docker's records. Lines that are cut off or
-longer than 1 MiB are skipped and counted.
+Each FILE is a log, plain or gzip, a folder of logs, or a saved JSON report. With
+"-", or no FILE, it reads standard input. It finds the JSON lines of RPT=json=...
+and text reports, those of Go's own -race included, wherever a log system has put
+them: behind prefixes, inside JSON or CSV, in pieces, or newest first.
 
-It exits 66 if there is a race that the baseline lacks, 0 if there is none, and
-2 if the input cannot be read or holds neither a race nor a summary.`,
-	split: splitReportArgs,
+It exits 66 if there is a race that the baseline lacks, and 0 if there is none.
+It exits 2 if it cannot tell: the input cannot be read, holds neither a race nor
+a summary, or has a report that is damaged.`,
+	mixed: true,
 	setup: func(flags *flag.FlagSet) func([]string) error {
 		var job reportJob
-		flags.Var(&job.format, "format", "write this `format`: text, json, sarif or html (default: by the extension of -o, else text)")
+		flags.Func("format", "write this `format`: text, json, sarif or html (default: by the extension of -o, else text)", job.setFormat)
 		flags.StringVar(&job.output, "o", "", "write to `file`, not to standard output")
 		flags.StringVar(&job.baseline, "baseline", "", "fail only on races that are not in `file`, a saved JSON report or a log")
-		flags.StringVar(&job.source, "source", ".", "find source lines for HTML, and paths for SARIF, in the checkout at `dir`")
+		flags.StringVar(&job.source, "source", "", "find source lines for HTML, and paths for SARIF, in the checkout at `dir` (default: this Git checkout, or folder)")
+		flags.BoolVar(&job.unwatched, "unwatched", false, "list the functions that ran, but never inside a window")
+		flags.BoolVar(&job.unused, "unused", false, "list the suppressions that matched nothing")
 		return job.run
 	},
-}
-
-// splitReportArgs lets flags follow files. Each of report's flags takes a value.
-func splitReportArgs(args []string) (flags, files []string) {
-	for i := 0; i < len(args); i++ {
-		switch arg := args[i]; {
-		case arg == "--":
-			return flags, append(files, args[i+1:]...)
-		case arg == "-" || !strings.HasPrefix(arg, "-"):
-			files = append(files, arg)
-		case strings.Contains(arg, "=") || i+1 == len(args):
-			flags = append(flags, arg)
-		default:
-			flags = append(flags, arg, args[i+1])
-			i++
-		}
-	}
-	return flags, files
 }
 
 type reportJob struct {
 	format                   view.Format
 	output, baseline, source string
+	unwatched, unused        bool
+}
+
+func (j *reportJob) setFormat(name string) error {
+	if err := j.format.Set(name); err != nil {
+		return fmt.Errorf("%w; did you mean %s?", err, nearest(name, []string{"text", "json", "sarif", "html"}))
+	}
+	return nil
 }
 
 func (j *reportJob) run(files []string) error {
@@ -77,9 +70,9 @@ func (j *reportJob) run(files []string) error {
 	if j.format == "" && j.format.Set(strings.TrimPrefix(filepath.Ext(j.output), ".")) != nil {
 		j.format = view.Text
 	}
-	options := view.Options{Format: j.format}
+	options := view.Options{Format: j.format, Unwatched: j.unwatched, Unused: j.unused}
 	if j.format == view.HTML || j.format == view.SARIF {
-		source, err := sourcetree.Open(j.source)
+		source, err := sourcetree.Open(cmp.Or(j.source, sourcetree.Repository()))
 		if err != nil {
 			return fmt.Errorf("-source: %w", err)
 		}
@@ -93,8 +86,20 @@ func (j *reportJob) run(files []string) error {
 	if err := j.write(report, options); err != nil {
 		return err
 	}
-	if report.Failed() {
-		return exitStatus(66)
+	return verdict(report, 66)
+}
+
+// verdict returns nil only for a report that shows no new race, and hides none.
+func verdict(report *merge.Report, failed exitStatus) error {
+	switch {
+	case report.Failed():
+		return failed
+	case report.Inconclusive():
+		where := ""
+		if examples := view.Skipped(report.Input); len(examples) > 1 {
+			where = ": " + examples[1]
+		}
+		return errors.New("input that could not be read may hide a race" + where)
 	}
 	return nil
 }
@@ -112,17 +117,15 @@ func (j *reportJob) checkOutput(files []string) error {
 }
 
 func (j *reportJob) read(files []string) (*merge.Report, error) {
-	var baseline merge.Baseline
+	var baseline *merge.Baseline
 	if j.baseline != "" {
-		loaded, stats, err := merge.LoadBaseline(j.baseline)
-		warnOfSkipped(stats)
-		if err != nil {
-			return nil, fmt.Errorf("-baseline: %w", err)
+		var err error
+		if baseline, err = loadBaseline(j.baseline); err != nil {
+			return nil, err
 		}
-		baseline = loaded
 	}
 	merger := merge.New(baseline)
-	scanner := logscan.Scanner{Found: merger.Add}
+	scanner := logscan.Scanner{Found: merger.Add, Saved: merger.AddSaved}
 	for _, file := range files {
 		var err error
 		if file == "-" {
@@ -134,15 +137,20 @@ func (j *reportJob) read(files []string) (*merge.Report, error) {
 			return nil, err
 		}
 	}
-	stats := scanner.Stats
+	stats := scanner.Finish()
 	if stats.Records == 0 || j.format != view.Text || j.output != "" { // else the report itself says so
 		warnOfSkipped(stats)
 	}
-	if stats.Records == 0 {
-		return nil, fmt.Errorf("no race or summary record in the input (files: %d, lines: %d), which does not show that the run was clean; "+
-			"with RPT=json=FILE, a clean run writes a summary, as one line of JSON", stats.Files, stats.Lines)
+	switch {
+	case stats.Records > 0:
+		return merger.Report(stats), nil
+	case stats.Skipped() > 0:
+		return nil, fmt.Errorf("no race or summary record could be read: %s: %s", stats.Examples[0].Position, stats.Examples[0].Reason)
+	case stats.SavedPassedOver > 0:
+		return nil, errors.New("the input has only saved reports, in folders; to merge those, name each one")
 	}
-	return merger.Report(stats), nil
+	return nil, fmt.Errorf("no race or summary record in the input (files: %d, lines: %d), which does not show that the run was clean; "+
+		"with RPT=json=FILE, a clean run writes a summary, as one line of JSON", stats.Files, stats.Lines)
 }
 
 func warnOfSkipped(stats logscan.Stats) {
@@ -151,9 +159,13 @@ func warnOfSkipped(stats logscan.Stats) {
 	}
 }
 
+func wantsColor(out *os.File) bool {
+	return term.IsTerminal(int(out.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+}
+
 func (j *reportJob) write(report *merge.Report, options view.Options) error {
 	if j.output == "" || j.output == "-" {
-		options.Color = term.IsTerminal(int(os.Stdout.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+		options.Color = wantsColor(os.Stdout)
 		return view.Write(os.Stdout, report, options)
 	}
 	file, err := os.Create(j.output)

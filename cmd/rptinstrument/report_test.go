@@ -17,13 +17,14 @@ func TestReportCommand(t *testing.T) {
 	fleet := read("../../internal/report/merge/testdata/v1.jsonl")
 	lines := strings.SplitAfter(fleet, "\n")
 	files := map[string]string{
-		"fleet.log":  fleet,
-		"-odd.log":   fleet,
-		"first.log":  lines[0],
-		"clean.log":  lines[5],
-		"cut.log":    lines[0][:80],
-		"other.log":  "served\n",
-		"saved.json": read("../../internal/report/merge/testdata/v1-report.json"),
+		"fleet.log":    fleet,
+		"-odd.log":     fleet,
+		"first.log":    lines[0],
+		"clean.log":    lines[5],
+		"cut.log":      lines[0][:80],
+		"coverage.log": `{"version":1,"type":"coverage","watched":[],"unwatched":["main.f","main.reload"]}{"version":1,"type":"coverage","watched":["main.f"]}`,
+		"other.log":    "served\n",
+		"saved.json":   read("../../internal/report/merge/testdata/v1-report.json"),
 	}
 	for _, c := range []struct {
 		args       string
@@ -36,8 +37,13 @@ func TestReportCommand(t *testing.T) {
 		{".", 66, "stdout", "s.hits, seen 17 times"},
 		{"-- -odd.log", 66, "stdout", "2 data races"},
 		{"clean.log", 0, "stdout", "No data race found"},
-		{"clean.log cut.log", 0, "stdout", "cut.log:1: the record is cut off"},
-		{"clean.log cut.log -format=json", 0, "stderr", "cut.log:1: the record is cut off"},
+		{"clean.log cut.log", 2, "stdout", "No verdict"},
+		{"fleet.log cut.log", 66, "stdout", "cut.log:1: the record is cut off"},
+		{"-baseline saved.json fleet.log cut.log", 2, "stderr", "may hide a race: cut.log:1"},
+		{"saved.json", 66, "stdout", "s.hits, seen 17 times"},
+		{"-unwatched clean.log coverage.log", 0, "stdout", "never inside a window: 1\n  main.reload\n"},
+		{"clean.log -unused", 0, "stdout", "matched nothing in any process: 0"},
+		{"clean.log cut.log -format=json", 2, "stderr", "cut.log:1: the record is cut off"},
 		{"fleet.log -format sarif first.log", 66, "stdout", `"version": "2.1.0"`},
 		{"fleet.log -o page.html", 66, "page.html", "<!DOCTYPE html>"},
 		{"fleet.log -o page.html -format json", 66, "page.html", `"type": "report"`},

@@ -7,13 +7,6 @@ import (
 	"strings"
 )
 
-// valueFlags are the go command's flags whose value may be the next argument.
-var valueFlags = strings.Fields(`C asmflags buildmode compiler covermode coverpkg exec gccgoflags gcflags installsuffix ldflags
-	mod modfile o overlay p pgo pkgdir tags toolexec vet
-	bench benchtime blockprofile blockprofilerate count coverprofile cpu cpuprofile fuzz fuzzminimizetime fuzztime list
-	memprofile memprofilerate mutexprofile mutexprofilefraction outputdir parallel run shuffle skip timeout trace
-	only rpt`)
-
 // A goFlag is one flag, with the arguments that it was written as.
 type goFlag struct {
 	name, value string
@@ -32,7 +25,7 @@ func scan(verb string, args []string, visit func(goFlag), other func(args ...str
 		case !strings.HasPrefix(arg, "-"):
 			other(arg)
 			args = args[1:]
-		case !joined && slices.Contains(valueFlags, strings.TrimPrefix(name, "test.")) && len(args) > 1:
+		case !joined && takesValue(name) && len(args) > 1:
 			visit(goFlag{name, args[1], args[:2]})
 			args = args[2:]
 		default:
@@ -45,7 +38,7 @@ func scan(verb string, args []string, visit func(goFlag), other func(args ...str
 // Split separates our flags from the arguments for a go command.
 func Split(verb string, args []string) (ours, theirs []string) {
 	scan(verb, args, func(f goFlag) {
-		if slices.Contains([]string{"only", "rpt", "h", "help"}, f.name) || f.name == "o" && verb == "show" ||
+		if slices.Contains([]string{"only", "rpt", "h", "help"}, f.name) || f.name == "o" && verb == "show" || f.name == "baseline" && verb == "test" ||
 			f.name == "skip" && (verb != "test" || namesPackages(f.value)) {
 			ours = append(ours, f.written...)
 		} else {
@@ -55,6 +48,27 @@ func Split(verb string, args []string) (ours, theirs []string) {
 	return ours, theirs
 }
 
+// FirstArgument returns the first of a go build command's arguments that is not a flag.
+// It returns "" if there is none, or if that may be the value of an unknown flag.
+func FirstArgument(args []string) (first string) {
+	known, ended := Flags("build"), false
+	scan("build", args, func(f goFlag) {
+		ended = ended || !slices.Contains(known, f.name) && !takesValue(f.name)
+	}, func(args ...string) {
+		if !ended {
+			first, ended = args[0], true
+		}
+	})
+	return first
+}
+
+// IsPackage reports whether a word names a package that needs no download.
+func IsPackage(word string) bool {
+	list := exec.Command("go", "list", "-find", "-toolexec=", "--", word)
+	list.Env = append(os.Environ(), "GOPROXY=off")
+	return list.Run() == nil
+}
+
 // namesPackages tells our -skip from that of go test, whose value is a regular expression.
 func namesPackages(list string) bool {
 	patterns := strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
@@ -62,9 +76,7 @@ func namesPackages(list string) bool {
 		if pattern == "std" || strings.HasSuffix(pattern, "/...") {
 			return false
 		}
-		list := exec.Command("go", "list", "-find", "--", pattern)
-		list.Env = append(os.Environ(), "GOPROXY=off")
-		return strings.ContainsAny(pattern, `^$|*+?()[]\`) || list.Run() != nil
+		return strings.ContainsAny(pattern, `^$|*+?()[]\`) || !IsPackage(pattern)
 	})
 }
 

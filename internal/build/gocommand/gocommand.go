@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/rpt/rpt/internal/build/toolexec"
@@ -60,14 +61,18 @@ func goFlags(verb string, args []string) ([]string, error) {
 	err = toolexec.CheckGo(strings.Fields(goVersion + " ?")[0])
 	flags := splitFields(rest)
 	scan(verb, slices.Concat(flags, args), func(f goFlag) {
-		switch {
-		case f.name == "race" && f.value != "false":
-			err = toolexec.ErrRace
-		case f.name == "toolexec" && !isOurs(f.value):
+		if f.name == "toolexec" && !isOurs(f.value) {
 			err = fmt.Errorf("the go command takes one -toolexec, which rptinstrument needs: remove -toolexec=%s from the command or from GOFLAGS", f.value)
 		}
 	}, func(...string) {})
 	return flags, err
+}
+
+// inPlaceOfRace returns the settings that stand for -race, which users give to have every event checked.
+// Their own options come later, and so win.
+func inPlaceOfRace(s toolexec.Settings) toolexec.Settings {
+	s.Options = strings.TrimSpace("mode=full " + s.Options)
+	return s
 }
 
 // Env returns a shell command that makes the go command instrument what it builds.
@@ -80,11 +85,20 @@ func Env(s toolexec.Settings) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	if err := s.CheckOnly(".", nil); err != nil {
+		return "", err
+	}
+	if wantsRace("build", flags) {
+		s = inPlaceOfRace(s)
+	}
 	flag, err := toolexecFlag(self, s)
 	if err != nil {
 		return "", err
 	}
-	flags = slices.DeleteFunc(flags, func(flag string) bool { return strings.HasPrefix(strings.TrimLeft(flag, "-"), "toolexec=") })
+	flags = slices.DeleteFunc(flags, func(flag string) bool {
+		name, _, _ := strings.Cut(strings.TrimLeft(flag, "-"), "=")
+		return name == "toolexec" || name == "race"
+	})
 	text, ok := joinFields(append(flags, flag))
 	if !ok {
 		return "", errors.New("GOFLAGS cannot hold a flag that has spaces and both kinds of quote")
@@ -92,17 +106,28 @@ func Env(s toolexec.Settings) (string, error) {
 	return "export GOFLAGS=" + shellWord(text), nil
 }
 
-// Go runs an instrumented go command. It returns how many packages that compiled.
+// Go runs an instrumented go command, with env added to its environment. It returns how many packages that compiled.
 // If the command fails, the error is an [*exec.ExitError].
-func Go(s toolexec.Settings, verb string, args []string) (compiled int, err error) {
-	if _, err := goFlags(verb, args); err != nil {
+func Go(s toolexec.Settings, verb string, args []string, env ...string) (compiled int, err error) {
+	standing, err := goFlags(verb, args)
+	if err != nil {
 		return 0, err
+	}
+	plan := sync.OnceValue(func() *listing { return planOf(verb, args) })
+	if s.Only != "" {
+		if err := plan().checkOnly(s); err != nil {
+			return 0, err
+		}
+	}
+	var first, rest []string
+	if wantsRace(verb, slices.Concat(standing, args)) {
+		s, rest = inPlaceOfRace(s), []string{"-race=false"} // which overrides GOFLAGS
 	}
 	self, err := os.Executable()
 	if err != nil {
 		return 0, err
 	}
-	progress, err := startProgress()
+	progress, err := startProgress(plan)
 	if err != nil {
 		return 0, err
 	}
@@ -113,15 +138,16 @@ func Go(s toolexec.Settings, verb string, args []string) (compiled int, err erro
 		return 0, err
 	}
 	// The go command wants -C first, and takes the last -toolexec.
-	var first, rest []string
 	scan(verb, args, func(f goFlag) {
 		if f.name == "C" {
 			first = f.written
-		} else if f.name != "toolexec" {
+		} else if f.name != "toolexec" && (f.name != "race" || !wantsRace(verb, f.written)) {
 			rest = append(rest, f.written...)
 		}
 	}, func(args ...string) { rest = append(rest, args...) })
-	return 0, runChild(exec.Command("go", slices.Concat([]string{verb}, first, []string{flag}, rest)...))
+	cmd := exec.Command("go", slices.Concat([]string{verb}, first, []string{flag}, rest)...)
+	cmd.Env = append(os.Environ(), env...)
+	return 0, runChild(cmd)
 }
 
 // runChild runs cmd in our place: with our files, and our signals.

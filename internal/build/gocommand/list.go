@@ -16,6 +16,7 @@ type listed struct {
 	Standard, DepOnly     bool
 	GoFiles, CgoFiles     []string
 	CompiledGoFiles       []string
+	Imports               []string
 	ImportMap             map[string]string
 	Module                *struct{ GoVersion string }
 	Error                 *struct{ Pos, Err string }
@@ -38,7 +39,7 @@ func list(args []string, compile bool) (*listing, error) {
 		return nil, err
 	}
 	l := new(listing)
-	words := []string{"list", "-e", "-deps", "-toolexec=", "-buildvcs=false", "-pgo=off",
+	words := []string{"list", "-e", "-deps", "-toolexec=", "-race=false", "-buildvcs=false", "-pgo=off",
 		"-json=ImportPath,Name,Dir,Standard,DepOnly,GoFiles,CgoFiles,Imports,ImportMap,Module,Error"}
 	if compile {
 		words = append(words, "-compiled", "-export", "-json=CompiledGoFiles,Export")
@@ -46,7 +47,7 @@ func list(args []string, compile bool) (*listing, error) {
 	scan("build", args, func(f goFlag) {
 		if l.flags = append(l.flags, f.written...); f.name == "C" {
 			l.dir = f.value
-		} else {
+		} else if f.name != "race" {
 			words = append(words, f.written...)
 		}
 	}, func(args ...string) { l.patterns = append(l.patterns, args...) })

@@ -29,6 +29,13 @@ func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 	total := max(len(l.all)-1, compiled, len(loaded)) // unsafe is not compiled
 	fmt.Fprintf(log, "instrumented %s with all imports: %d in all, %d of them from the build cache, in %.1fs\n",
 		map[bool]string{true: "1 package", false: fmt.Sprint(len(loaded), " packages")}[len(loaded) == 1], total, total-compiled, time.Since(start).Seconds())
+	standing, _ := goFlags("build", args) // list has checked them
+	if wantsRace("build", slices.Concat(standing, flags)) {
+		s, flags = inPlaceOfRace(s), slices.DeleteFunc(flags, func(flag string) bool { return wantsRace("build", []string{flag}) })
+		if wantsRace("build", standing) {
+			flags = append(flags, "-race=false")
+		}
+	}
 	flag, err := toolexecFlag(ownName(), s)
 	if err != nil {
 		return err

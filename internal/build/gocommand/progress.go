@@ -1,16 +1,17 @@
 package gocommand
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"os"
+	"slices"
+	"strings"
 	"time"
 
 	"golang.org/x/term"
 )
 
-// A progress shows on a terminal which packages a build has reached. The compile steps append them to a file.
+// A progress shows on a terminal how far a build is. The compile steps append their packages to a file.
 type progress struct {
 	path       string
 	quit, done chan struct{}
@@ -18,26 +19,27 @@ type progress struct {
 
 func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 
-func startProgress() (*progress, error) {
+// startProgress calls plan, which lists the build's packages, only if there is something to show.
+func startProgress(plan func() *listing) (*progress, error) {
 	file, err := os.CreateTemp("", "rptinstrument-progress-")
 	if err != nil {
 		return nil, err
 	}
 	p := &progress{file.Name(), make(chan struct{}), make(chan struct{})}
-	out := io.Discard
 	if isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb" {
-		out = os.Stderr
+		go p.show(os.Stderr, plan)
+	} else {
+		close(p.done)
 	}
-	go p.show(out)
 	return p, file.Close()
 }
 
-func (p *progress) packages() [][]byte {
+func (p *progress) packages() []string {
 	data, _ := os.ReadFile(p.path) // without it there is only nothing to show
-	return bytes.Fields(data)
+	return strings.Fields(string(data))
 }
 
-func (p *progress) show(out io.Writer) {
+func (p *progress) show(out io.Writer, plan func() *listing) {
 	defer close(p.done)
 	const clearLine, quiet = "\r\x1b[K", 3 * time.Second
 	start, changed := time.Now(), time.Now()
@@ -51,9 +53,9 @@ func (p *progress) show(out io.Writer) {
 		}
 		switch list := p.packages(); {
 		case !quit && len(list) > shown && time.Since(start) > time.Second:
-			shown, visible, changed = len(list), true, time.Now()
 			// The cursor goes back to the margin, where the go command's own output belongs.
-			fmt.Fprintf(out, "%sinstrumenting: %d packages, %.40s\r", clearLine, shown, list[shown-1])
+			fmt.Fprintf(out, "%s%s\r", clearLine, progressLine(plan().all, list))
+			shown, visible, changed = len(list), true, time.Now()
 		case visible && (quit || time.Since(changed) > quiet):
 			visible = false
 			fmt.Fprint(out, clearLine)
@@ -62,6 +64,34 @@ func (p *progress) show(out io.Writer) {
 			return
 		}
 	}
+}
+
+// progressLine says how many of the planned packages have been reached. Those that the
+// build cache has are never compiled, and count once a package that imports them is.
+func progressLine(plan []*listed, compiled []string) string {
+	latest := compiled[len(compiled)-1]
+	if len(plan) == 0 {
+		return fmt.Sprintf("instrumenting: %d packages, %.40s", len(compiled), latest)
+	}
+	started, imported := map[string]int{}, map[string]bool{}
+	for _, path := range compiled {
+		started[path]++
+	}
+	reached := 0
+	for _, p := range slices.Backward(plan) {
+		name := p.plainPath()
+		if p.Name == "main" && started[name] == 0 {
+			name = "main" // as the compiler calls them all
+		}
+		if started[name] == 0 && !imported[p.ImportPath] {
+			continue
+		}
+		started[name], reached = max(started[name]-1, 0), reached+1
+		for _, path := range p.Imports {
+			imported[path] = true
+		}
+	}
+	return fmt.Sprintf("instrumenting: %d of %d packages (%d%%), %.30s", reached, len(plan), 100*reached/len(plan), latest)
 }
 
 // stop ends the display, and returns how many packages were compiled.

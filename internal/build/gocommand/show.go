@@ -18,6 +18,9 @@ func Show(s toolexec.Settings, args []string, dir string, out, log io.Writer) er
 	if err != nil {
 		return err
 	}
+	if err := l.checkOnly(s); err != nil {
+		return err
+	}
 	typed, err := l.typeCheck()
 	if err != nil {
 		return err

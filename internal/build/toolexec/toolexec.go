@@ -65,6 +65,9 @@ func Run(s Settings, tool string, args []string) error {
 		return err
 	}
 	if name == "link" {
+		if err := s.checkLinked(call); err != nil {
+			return err
+		}
 		return link(s, call)
 	}
 	return compile(s, call)
@@ -113,17 +116,23 @@ func identify(s Settings, tool string) error {
 // tested lists the Go releases whose runtime and compiler we know.
 var tested = []string{"go1.26", "go1.27"}
 
+// Releases returns the releases of Go that programs can be instrumented with, such as 1.26.
+func Releases() []string {
+	return strings.Fields(strings.ReplaceAll(strings.Join(tested, " "), "go", ""))
+}
+
 // CheckGo reports whether programs can be instrumented with a version of Go.
 func CheckGo(goVersion string) error {
 	if !slices.Contains(tested, version.Lang(goVersion)) || strings.Contains(goVersion, "devel") {
 		return fmt.Errorf("%s is not tested: build with Go %s (for one, set GOTOOLCHAIN=%s), or install a newer rptinstrument",
-			goVersion, strings.ReplaceAll(strings.Join(tested, " or "), "go", ""), strings.Fields(runtime.Version())[0])
+			goVersion, strings.Join(Releases(), " or "), strings.Fields(runtime.Version())[0])
 	}
 	return nil
 }
 
-// ErrRace is the refusal of -race.
-var ErrRace = errors.New("-race cannot be combined with rptinstrument, which replaces it: remove -race (RPT=mode=full analyses every event)")
+// ErrRace is the refusal of -race under the plain go command, which has by then chosen the race runtime's files.
+var ErrRace = errors.New("-race cannot be combined with -toolexec=rptinstrument, which replaces it: remove -race and set RPT=mode=full, " +
+	"or use 'rptinstrument test -race'")
 
 func target() (goos, goarch string) {
 	// The go command passes its whole configuration to tools.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 // unreadable lists formats that may hold records that we cannot see. Scanning them as text would find
@@ -19,14 +20,14 @@ var unreadable = []struct{ magic, advice string }{
 	{"BZh91AY&SY", "bzip2 data; pipe it through bzcat"},
 	{"PK\x03\x04", "a zip archive; unpack it first"},
 	{"LPKSHHRH", "a binary journal; pipe it through journalctl --file"},
-	{"\xff\xfe\x00\x00", "UTF-32 text; save it as UTF-8"},
-	{"\x00\x00\xfe\xff", "UTF-32 text; save it as UTF-8"},
+	{"\x04\x22\x4d\x18", "lz4 data; pipe it through lz4cat"},
+	{"PAR1\x15", "a Parquet file; export it as JSON or CSV"},
 	{"\x1f\x8b", "gzip data inside gzip; pipe it through zcat"},
 }
 
-// Decode returns the text of r as UTF-8. It goes by content, not by name, to undo gzip and UTF-16 and
-// to drop a byte-order mark.
-func Decode(r io.Reader) (io.Reader, error) {
+// decode returns the text of r as UTF-8. It goes by content, not by name, to undo gzip, UTF-16 and UTF-32
+// and to drop a byte-order mark.
+func decode(r io.Reader) (io.Reader, error) {
 	in, head, err := peek(r)
 	if err == nil && strings.HasPrefix(head, "\x1f\x8b") {
 		if r, err = gzip.NewReader(in); err == nil {
@@ -47,6 +48,10 @@ func Decode(r io.Reader) (io.Reader, error) {
 	// Without a mark, UTF-16 shows in the zero halves of its first characters.
 	zero := func(i int) bool { return len(head) >= 4 && head[i] == 0 && head[i+2] == 0 }
 	switch {
+	case len(head) >= 8 && head[0] != 0 && head[2:4] == "\x00\x00" && head[5:8] == "\x00\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder().Reader(in), nil
+	case len(head) >= 8 && head[:2] == "\x00\x00" && head[3] != 0 && head[4:7] == "\x00\x00\x00":
+		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM).NewDecoder().Reader(in), nil
 	case strings.HasPrefix(head, "\xff\xfe"), zero(1) && !zero(0):
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(in), nil
 	case strings.HasPrefix(head, "\xfe\xff"), zero(0) && !zero(1):

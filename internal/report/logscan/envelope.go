@@ -1,137 +1,205 @@
 package logscan
 
 import (
-	"bytes"
-	"encoding/json"
+	"errors"
 	"slices"
 	"strconv"
-	"time"
+	"strings"
+
+	"github.com/rpt/rpt/internal/report/jsontree"
+	"github.com/rpt/rpt/internal/report/schema"
 )
 
-// An envelope is a JSON object that carries a line of output, or a piece of one.
-type envelope struct {
-	// Docker's json-file driver, which splits lines at 16 KiB.
-	Log    *string `json:"log"`
-	Stream string  `json:"stream"`
-	Time   string  `json:"time"`
-
-	// go test -json, which splits lines at 1 KiB. Its "Time" lands above: names match in any case.
-	Action  string
-	Output  *string
-	Package string
-
-	// journalctl -o json.
-	Message *string `json:"MESSAGE"`
-	Host    string  `json:"_HOSTNAME"`
-	PID     string  `json:"_PID"`
-	Micros  string  `json:"__REALTIME_TIMESTAMP"`
+// A walk looks through one JSON value. An entry is that value or an element of an array in it:
+// the fields of an entry, however deep, all describe the same message.
+type walk struct {
+	*pass
+	ownLines bool      // the value's lines are the log's
+	broken   *Position // of the first record that is cut off
+	stray    Position  // of the latest object that was made from a record
 }
 
-// A split is a line whose last piece is still to come.
-type split struct {
-	line
-	tooLong bool // the text has been dropped
-}
+// wholeLists are the arrays of our records and reports, which mean nothing in parts.
+var wholeLists = []string{"accesses", "counts", "unused_suppressions", "watched", "unwatched", "races"}
 
-// unwrap takes one line of the log.
-func (p *pass) unwrap(raw []byte, at Position) error {
-	raw = bytes.TrimRight(raw, "\r\n")
-	if l, more, ok := openCRI(raw, at); ok {
-		return p.join(l, more)
-	}
-	docker := bytes.HasPrefix(raw, []byte(`{"log":`))
-	if !docker && !mayBeEnvelope(raw) {
-		return p.read(line{text: raw, at: at})
-	}
-	if p.canPassOver(raw) {
-		return nil
-	}
-	var e envelope
-	err := json.Unmarshal(raw, &e)
-	l := line{at: at, stream: e.Stream + e.Package + e.Host + e.PID, host: e.Host}
-	l.time, _ = time.Parse(time.RFC3339, e.Time) // stays zero where there is none
-	switch {
-	case err != nil && docker && !json.Valid(raw):
-		p.skip(&p.Stats.CutOff, at, "the Docker record is cut off")
-		return nil
-	case e.Log != nil:
-		l.text = []byte(*e.Log)
-	case e.Output != nil:
-		l.text = []byte(*e.Output)
-	case e.Message != nil:
-		if micros, err := strconv.ParseInt(e.Micros, 10, 64); err == nil {
-			l.time = time.UnixMicro(micros)
+// spill returns what reads the elements of a long array before its end has come.
+func (w *walk) spill(from origin) func([]*jsontree.Value) bool {
+	return func(path []*jsontree.Value) bool {
+		if slices.ContainsFunc(path, func(v *jsontree.Value) bool { return slices.Contains(wholeLists, v.Key) }) {
+			return false
 		}
-		l.text = []byte(*e.Message)
-	default:
-		return p.read(line{text: raw, at: at})
-	}
-	// Other writers use these field names too, and leave the newline out of a whole line.
-	splits := docker && e.Stream != "" || e.Action == "output"
-	return p.join(l, splits && !bytes.HasSuffix(l.text, []byte("\n")))
-}
-
-func mayBeEnvelope(raw []byte) bool {
-	return bytes.HasPrefix(raw, []byte("{")) && containsAny(raw, `"log":`, `"Output":`, `"MESSAGE"`)
-}
-
-// canPassOver reports whether an envelope plainly holds a whole line of no interest. Most do, and
-// decoding them would take most of the time.
-func (p *pass) canPassOver(raw []byte) bool {
-	return len(p.splits) == 0 && len(p.reports) == 0 &&
-		bytes.HasSuffix(raw, []byte("}")) && containsAny(raw, `\n",`, `\n"}`) &&
-		!containsAny(raw, `version\"`, reportStart)
-}
-
-func containsAny(text []byte, words ...string) bool {
-	return slices.ContainsFunc(words, func(w string) bool { return bytes.Contains(text, []byte(w)) })
-}
-
-// openCRI reads a line of a Kubernetes node's log: "TIME stderr F text", with P for F where more follows.
-func openCRI(raw []byte, at Position) (l line, more, ok bool) {
-	stamp, rest, _ := bytes.Cut(raw, []byte(" "))
-	stream, rest, _ := bytes.Cut(rest, []byte(" "))
-	if string(stream) != "stdout" && string(stream) != "stderr" {
-		return line{}, false, false
-	}
-	tag, text, _ := bytes.Cut(rest, []byte(" "))
-	when, err := time.Parse(time.RFC3339, string(stamp))
-	more = string(tag) == "P"
-	return line{text: text, at: at, stream: string(stream), time: when}, more, err == nil && (more || string(tag) == "F")
-}
-
-// join puts the pieces of each stream's lines together again.
-func (p *pass) join(piece line, more bool) error {
-	i := slices.IndexFunc(p.splits, func(s *split) bool { return s.stream == piece.stream })
-	if i < 0 {
-		if !more {
-			return p.read(piece)
-		}
-		if len(p.splits) == maxStreams {
-			if err := p.closeSplit(0); err != nil {
-				return err
+		e := entry{origin: from}
+		for i, v := range path {
+			if i == 0 || path[i-1].Kind == jsontree.Array {
+				e.describe(v, "")
+			}
+			if v.Key != "" {
+				e.field += "/" + v.Key
 			}
 		}
-		first := &split{line: piece}
-		first.text = nil // the piece may point into the reader's buffer
-		i, p.splits = len(p.splits), append(p.splits, first)
+		w.elements(path[len(path)-1], e.origin)
+		return true
 	}
-	switch s := p.splits[i]; {
-	case s.tooLong:
-	case len(s.text)+len(piece.text) > MaxLine+len("\n"):
-		s.text, s.tooLong = nil, true
-		p.tooLong(s.at)
-	default:
-		s.text = append(s.text, piece.text...)
-	}
-	if more {
-		return nil
-	}
-	return p.closeSplit(i)
 }
 
-func (p *pass) closeSplit(i int) error {
-	whole := p.splits[i].line
-	p.splits = slices.Delete(p.splits, i, i+1)
-	return p.read(whole)
+func (w *walk) entry(v *jsontree.Value, from origin) {
+	simplify(v)
+	if w.ownLines {
+		from.at.Line = v.Line
+	}
+	e := entry{origin: from}
+	e.describe(v, "")
+	w.visit(v, &e, from.field)
+}
+
+func (w *walk) elements(array *jsontree.Value, from origin) {
+	for i := range array.Items {
+		w.entry(&array.Items[i], from)
+	}
+}
+
+func (w *walk) visit(v *jsontree.Value, e *entry, field string) {
+	from := e.origin
+	if from.field = field; w.ownLines {
+		from.at.Line = v.Line
+	}
+	switch v.Kind {
+	case jsontree.String:
+		w.message(v, e, from)
+	case jsontree.Array:
+		w.elements(v, from)
+	case jsontree.Object:
+		if w.record(v, from) {
+			return
+		}
+		records, strays := w.Stats.Records, w.strays
+		for i := range v.Items {
+			if item := &v.Items[i]; item.Kind >= jsontree.String {
+				w.visit(item, e, field+"/"+item.Key[:min(len(item.Key), 64)])
+			}
+		}
+		if !v.Broken && w.Stats.Records == records && w.strays == strays && isStray(v) {
+			w.strays, w.stray = w.strays+1, from.at
+		}
+	}
+}
+
+// message reads a string, which may be a line, many, or a piece of one.
+func (w *walk) message(v *jsontree.Value, e *entry, from origin) {
+	message := isMessage(v.Key)
+	if !message && !holds(v.Text, allMarks) || slices.Contains(e.read, v.Text) { // some keep the original beside it
+		return
+	}
+	if from.quoting++; len(e.read) < 8 {
+		e.read = append(e.read, v.Text)
+	}
+	if message {
+		w.join(line{v.Text, from}, e.partial || w.lacksNewline(v, e))
+	} else {
+		w.readLines(v.Text, from)
+	}
+}
+
+// record reads an object that is a record or a saved report, and reports whether it was one.
+func (w *walk) record(v *jsontree.Value, from origin) bool {
+	if v.Broken {
+		if w.broken == nil && isCutRecord(v) {
+			w.broken = &from.at
+		}
+		return false
+	}
+	if isSaved(v) {
+		w.saved(v, from.at)
+		return true
+	}
+	rec, err := schema.FromTree(v)
+	switch {
+	case errors.Is(err, schema.ErrVersion):
+		w.fail(from.at, err)
+	case err != nil:
+		w.skip(&w.Stats.Malformed, from.at, "the record is malformed: "+err.Error())
+	case rec != nil:
+		w.found(rec, from)
+	}
+	return rec != nil || err != nil
+}
+
+func isSaved(v *jsontree.Value) bool {
+	races, kind := v.Get("races"), v.Get("type")
+	return kind.Text == "report" && v.Has("version", "races") || kind.Kind == jsontree.Null && v.Has("version") && races.Kind == jsontree.Array &&
+		(v.Has("input") || len(races.Items) > 0 && races.Items[0].Has("fingerprint") && !races.Items[0].Has("type"))
+}
+
+func (p *pass) saved(v *jsontree.Value, at Position) {
+	if p.Saved == nil || p.folders > 0 && !p.SavedInFolders {
+		p.Stats.SavedPassedOver++
+		return
+	}
+	if err := p.Saved(v); err != nil {
+		p.fail(at, err)
+	}
+	p.Stats.Records++
+	p.sawRace = p.sawRace || len(v.Get("races").Items) > 0
+}
+
+// simplify undoes the ways in which JSON is spelled out as data: an object as a list of keys and values,
+// a value inside an object that names its type, and a text as a list of bytes. It leaves other arrays to their turn.
+func simplify(v *jsontree.Value) {
+	for len(v.Items) == 1 && v.Kind == jsontree.Object && !v.Broken && isTypeName(v.Items[0].Key) {
+		inner := v.Items[0]
+		if inner.Key != "stringValue" && inner.Has("values") {
+			inner = inner.Get("values")
+		}
+		inner.Key = v.Key
+		*v = inner
+	}
+	if v.Kind == jsontree.Array && len(v.Items) > 0 && !v.Broken {
+		if !slices.ContainsFunc(v.Items, func(item jsontree.Value) bool { return pairKey(&item) == "" }) {
+			v.Kind = jsontree.Object
+			for i := range v.Items {
+				key := pairKey(&v.Items[i])
+				v.Items[i] = v.Items[i].Get("value")
+				v.Items[i].Key = key
+			}
+		} else if text, ok := asBytes(v); ok {
+			v.Kind, v.Text, v.Items = jsontree.String, text, nil
+		}
+	}
+	if v.Kind == jsontree.Object || slices.Contains(wholeLists, v.Key) || v.Key == "stack" || v.Key == "created" {
+		for i := range v.Items {
+			simplify(&v.Items[i])
+		}
+	}
+}
+
+func isTypeName(key string) bool {
+	kind, ok := strings.CutSuffix(key, "Value")
+	return ok && slices.Contains([]string{"string", "int", "double", "bool", "array", "kvlist"}, kind)
+}
+
+// pairKey returns the key of an object such as {"key": "pod", "value": "web-1"}, or "".
+func pairKey(v *jsontree.Value) string {
+	if len(v.Items) == 2 && v.Has("value") {
+		for _, name := range []string{"key", "field", "name"} {
+			if v.Has(name) {
+				return v.Get(name).Text
+			}
+		}
+	}
+	return ""
+}
+
+func asBytes(v *jsontree.Value) (string, bool) {
+	if !isMessage(v.Key) {
+		return "", false
+	}
+	var text []byte
+	for _, item := range v.Items {
+		n, err := strconv.ParseUint(item.Text, 10, 8)
+		if err != nil || item.Kind != jsontree.Number {
+			return "", false
+		}
+		text = append(text, byte(n))
+	}
+	return string(text), true
 }

@@ -32,6 +32,8 @@ func (s *Scanner) scanFolder(folder string) error {
 	if err != nil {
 		return err
 	}
+	s.folders++
+	defer func() { s.folders-- }()
 	for _, entry := range entries {
 		path := filepath.Join(folder, entry.Name())
 		info, err := os.Stat(path)

@@ -6,70 +6,136 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rpt/rpt/internal/linked/symbol"
 	"github.com/rpt/rpt/internal/report/schema"
 )
 
 var (
-	accessHeading  = regexp.MustCompile(`(?i)^(previous )?(atomic )?(read|write) at 0x[0-9a-f]+ by (?:main goroutine|goroutine (\d+)):$`)
+	accessHeading  = regexp.MustCompile(`(?i)^(previous )?(atomic )?(read|write) at 0x([0-9a-f]+) by (?:main goroutine|goroutine (\d+)):$`)
 	createdHeading = regexp.MustCompile(`^Goroutine (\d+) \(\w+\) created at:$`)
 	otherHeading   = regexp.MustCompile(`^(?:Heap block|Global var|Location is|Mutex M\d|As if synchronized)`)
 	// Either the extension or the offset tells a place from a stray "listening on host:80".
 	framePlace = regexp.MustCompile(`^(?:(.+):(\d+)\s+\+0x[0-9a-f]+|(.+\.(?:go|s)):(\d+))$`)
 )
 
+// A lineKind is the role of a line in a text report.
+type lineKind uint8
+
+const (
+	otherLine lineKind = iota
+	ruleLine
+	startLine
+	accessLine
+	headingLine // any other
+	functionLine
+	placeLine
+	expressionLine
+	fingerprintLine
+)
+
+func kindOf(body string) lineKind {
+	switch {
+	case body == reportStart:
+		return startLine
+	case strings.HasPrefix(body, reportEnd) && !strings.HasPrefix(body, reportEnd+"="): // the quote that ends a cell may follow
+		return ruleLine
+	case strings.HasPrefix(body, "Accessed: "):
+		return expressionLine
+	case strings.HasPrefix(body, "Fingerprint: "):
+		return fingerprintLine
+	case strings.HasSuffix(body, "()"):
+		// Only type arguments can hold a space.
+		if name, _, _ := strings.Cut(body, "["); name != "" && !strings.ContainsAny(name, " \t") {
+			return functionLine
+		}
+	case strings.HasSuffix(body, ":") && accessHeading.MatchString(body):
+		return accessLine
+	case createdHeading.MatchString(body), otherHeading.MatchString(body):
+		return headingLine
+	case framePlace.MatchString(body):
+		return placeLine
+	}
+	return otherLine
+}
+
+// follows reports whether the layout has a line of kind k right after one of kind previous.
+func (k lineKind) follows(previous lineKind) bool {
+	switch previous {
+	case ruleLine:
+		return k == startLine || k == ruleLine
+	case startLine:
+		return k == accessLine
+	case functionLine:
+		return k == placeLine
+	case expressionLine:
+		return k == fingerprintLine || k == ruleLine
+	case fingerprintLine:
+		return k == ruleLine
+	}
+	return k != startLine && k != placeLine
+}
+
 // A layout parses the lines of one text report. It relies on neither indentation nor blank lines, which
-// journald drops, and passes over lines that it does not know, which other goroutines may have logged.
+// journald drops. Lines that are out of place, which other goroutines may have logged, are passed over and counted.
 type layout struct {
-	race     schema.Race
-	accesses [2]schema.Access
-	stack    *[]schema.Frame // where the next frame goes
-	function string          // of the frame whose place comes next
-	size     int             // bytes kept
+	race       schema.Race
+	accesses   []schema.Access
+	addresses  []uint64
+	stack      *[]schema.Frame // where the next frame goes
+	function   string          // of the frame whose place comes next
+	previous   lineKind
+	faults     int
+	disordered bool
 
 	hasExpression, hasFingerprint bool
 }
 
-func (l *layout) add(text string) {
-	if m := framePlace.FindStringSubmatch(text); m != nil {
-		if l.function != "" && l.stack != nil {
+// add takes the next line, and reports whether that is the last.
+func (l *layout) add(kind lineKind, text string) bool {
+	if !kind.follows(l.previous) {
+		l.faults++
+	}
+	switch l.previous = kind; kind {
+	case functionLine:
+		l.function = strings.TrimSuffix(text, "()")
+	case placeLine:
+		if m := framePlace.FindStringSubmatch(text); l.function != "" && l.stack != nil {
 			number, _ := strconv.Atoi(m[2] + m[4])
-			frame := schema.Frame{Function: l.function, File: m[1] + m[3], Line: number, Std: isStd(l.function)}
-			*l.stack = append(*l.stack, frame)
-			l.size += len(l.function) + len(text)
+			*l.stack = append(*l.stack, schema.Frame{Function: l.function, File: m[1] + m[3], Line: number, Std: isStd(l.function)})
 		}
 		l.function = ""
-	} else if expressions, ok := strings.CutPrefix(text, "Accessed: "); ok {
-		l.setExpressions(expressions)
-	} else if digits, ok := strings.CutPrefix(text, "Fingerprint: "); ok {
-		l.hasFingerprint = l.race.Fingerprint.UnmarshalText([]byte(digits)) == nil
-	} else if function, ok := strings.CutSuffix(text, "()"); ok {
-		l.function = function
-	} else {
+	case accessLine:
+		l.addAccess(accessHeading.FindStringSubmatch(text))
+	case headingLine:
 		l.addHeading(text)
+	case expressionLine:
+		l.setExpressions(strings.TrimPrefix(text, "Accessed: "))
+	case fingerprintLine:
+		l.hasFingerprint = l.race.Fingerprint.UnmarshalText([]byte(strings.TrimPrefix(text, "Fingerprint: "))) == nil
 	}
+	return kind == ruleLine || l.hasFingerprint
+}
+
+func (l *layout) addAccess(m []string) {
+	a := schema.Access{Kind: schema.Kind(strings.ToLower(m[3])), Atomic: m[2] != "", Goroutine: schema.MainGoroutine}
+	if m[5] != "" {
+		a.Goroutine, _ = strconv.ParseUint(m[5], 10, 64)
+	}
+	address, _ := strconv.ParseUint(m[4], 16, 64)
+	l.disordered = l.disordered || (m[1] != "") != (len(l.accesses) == 1)
+	l.accesses, l.addresses = append(l.accesses, a), append(l.addresses, address)
+	l.stack = &l.accesses[len(l.accesses)-1].Stack
 }
 
 func (l *layout) addHeading(text string) {
-	if m := accessHeading.FindStringSubmatch(text); m != nil {
-		a := &l.accesses[0]
-		if m[1] != "" {
-			a = &l.accesses[1]
-		}
-		*a = schema.Access{Kind: schema.Kind(strings.ToLower(m[3])), Atomic: m[2] != "", Goroutine: schema.MainGoroutine}
-		if m[4] != "" {
-			a.Goroutine, _ = strconv.ParseUint(m[4], 10, 64)
-		}
-		l.stack = &a.Stack
-	} else if m := createdHeading.FindStringSubmatch(text); m != nil {
+	l.stack = nil
+	if m := createdHeading.FindStringSubmatch(text); m != nil {
 		id, _ := strconv.ParseUint(m[1], 10, 64)
-		l.stack = nil
 		for i := range l.accesses {
 			if l.accesses[i].Goroutine == id {
 				l.stack = &l.accesses[i].Created
 			}
 		}
-	} else if otherHeading.MatchString(text) {
-		l.stack = nil
 	}
 }
 
@@ -79,26 +145,41 @@ func (l *layout) setExpressions(text string) {
 		earlier = later
 	}
 	for i, expression := range []string{later, earlier} {
-		if expression != "?" {
+		if expression != "?" && i < len(l.accesses) {
 			l.accesses[i].Expression = expression
 		}
 	}
 	l.hasExpression = true
 }
 
-func (l *layout) complete() bool { return l.accesses[0].Kind != "" && l.accesses[1].Kind != "" }
+func (l *layout) complete() bool { return len(l.accesses) == 2 && !l.disordered }
+
+// sameMemory reports whether a complete report's accesses are near each other, as those of two reports rarely are.
+func (l *layout) sameMemory() bool {
+	return max(l.addresses[0], l.addresses[1])-min(l.addresses[0], l.addresses[1]) < 8
+}
 
 func (l *layout) finish() *schema.Race {
 	race := l.race
-	race.Accesses = slices.Clone(l.accesses[:])
-	race.Layout = schema.GoText
+	race.Accesses, race.Layout = l.accesses, schema.GoText
 	if l.hasExpression || l.hasFingerprint {
 		race.Layout = schema.Text
 	}
-	if !l.hasFingerprint {
-		race.Fingerprint = schema.FormerFingerprintOf(l.accesses[0], l.accesses[1])
+	a, b := l.accesses[0], l.accesses[1]
+	// The text does not print the former fingerprint. Where only the program can compute the present one, it is trusted.
+	switch former := schema.FormerFingerprintOf(a, b); {
+	case !l.hasFingerprint:
+		race.Fingerprint = former
+	case former != race.Fingerprint && (race.Fingerprint == schema.FingerprintOf(a, b) || inInlinedClosure(a) || inInlinedClosure(b)):
+		race.Former = former
 	}
 	return &race
+}
+
+func inInlinedClosure(a schema.Access) bool {
+	site, _ := a.Site()
+	chain := symbol.Enclosing(site.Function)
+	return site.IsClosure() && symbol.Outermost(chain) != chain
 }
 
 // stdRoots holds the first elements of the standard library's import paths. A text report does not mark

@@ -1,30 +1,36 @@
-// Package logscan finds race and summary records in logs, holding only a bounded part of a log in memory.
+// Package logscan finds our records and text reports in logs, wherever they are nested or quoted.
+// It knows no log system by name, and holds only a bounded part of a log in memory.
 //
 // A log passes through these stages, a file each:
 //
-//	files.go     paths and folders to files
-//	decode.go    compressed or UTF-16 bytes to UTF-8
-//	scanner.go   bytes to lines
-//	envelope.go  the wrappers of Docker, CRI, journald and go test to the lines that the program wrote
-//	jsonline.go  those lines to JSON records
-//	text.go      those lines to text reports, with prefix.go and layout.go
+//	files.go      paths and folders to files
+//	decode.go     compressed, UTF-16 or UTF-32 bytes to UTF-8
+//	frame.go      bytes to lines, and to JSON values that span lines
+//	line.go       a line to the JSON, the quoted strings and the plain text in it
+//	envelope.go   JSON to records, and to strings, which are lines again; fields.go reads what is said about them
+//	split.go      the marked pieces of a line to that line
+//	fragment.go   the unmarked pieces of a record to that record
+//	text.go       plain text to reports, with margin.go, order.go and layout.go
+//
+// Lines without any of our words (marks.go) are passed over. Whatever is left over
+// and looks like ours (signs.go) is counted as skipped.
 package logscan
 
 import (
-	"bufio"
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
-	"time"
 
+	"github.com/rpt/rpt/internal/report/jsontree"
 	"github.com/rpt/rpt/internal/report/schema"
+	"github.com/rpt/rpt/internal/report/stamp"
 )
 
 const (
-	// MaxLine is the size in bytes of the longest line that is read.
-	MaxLine = 1 << 20
-	// maxStreams bounds the split lines, and the text reports, that are open at one time.
-	maxStreams = 32
+	// MaxLine is the size in bytes of the longest line that is read, unless the line is a JSON array or holds one.
+	MaxLine = jsontree.MaxString
+	// maxQuoting bounds how often a text can be quoted inside another.
+	maxQuoting = 8
 	// maxExamples bounds the skipped lines that Stats names.
 	maxExamples = 10
 )
@@ -52,92 +58,102 @@ type Stats struct {
 	TooLong   int    `json:"too_long"`
 	Malformed int    `json:"malformed"`
 	Examples  []Skip `json:"skipped_examples,omitempty"` // the first few of those three kinds
+
+	SavedPassedOver int `json:"saved_reports_passed_over,omitempty"` // in folders
 }
 
 // Skipped returns how many lines and reports could not be used.
 func (s Stats) Skipped() int { return s.CutOff + s.TooLong + s.Malformed }
 
-// A Scanner reads logs and passes on their records.
-type Scanner struct {
-	// Found receives each record, with the line where it starts.
-	Found func(schema.Record, Position)
-	Stats Stats
-
-	visited map[string]bool // real paths, so that a file named twice is read once
+// AddSkipped adds what another reading had to skip.
+func (s *Stats) AddSkipped(other Stats) {
+	s.CutOff, s.TooLong, s.Malformed = s.CutOff+other.CutOff, s.TooLong+other.TooLong, s.Malformed+other.Malformed
+	s.Examples = append(s.Examples, other.Examples[:min(len(other.Examples), maxExamples-len(s.Examples))]...)
 }
 
-// A line is one line of the program's output, with what its envelope said about it.
+// A Scanner reads logs and passes on their records.
+type Scanner struct {
+	// Found receives each record, with the line where it starts. Text reports may come late.
+	Found func(schema.Record, Position)
+	// Saved, if set, receives each saved report. An error ends the scan.
+	Saved func(*jsontree.Value) error
+	// SavedInFolders also passes on those in folders, where they usually repeat the logs beside them.
+	SavedInFolders bool
+	Stats          Stats
+
+	visited   map[string]bool // real paths, so that a file named twice is read once
+	folders   int             // that the present file was found in
+	sawRace   bool
+	announced *Position // of the first line that says that there was a race
+}
+
+// A line is one line of text, with what the envelopes around it said.
 type line struct {
-	text   []byte
-	at     Position
-	stream string // keeps apart outputs that share a log
-	host   string
-	time   time.Time
+	text string
+	origin
+}
+
+// An origin says where a line comes from.
+type origin struct {
+	at       Position
+	field    string // the keys that lead to it; empty for a line of the log itself
+	stream   string // keeps apart outputs that share a log
+	host     string
+	stamp    stamp.Stamp
+	sequence int64 // orders lines of one time
+	quoting  int
 }
 
 // A pass holds the state of reading one log.
 type pass struct {
 	*Scanner
-	splits  []*split
-	reports []*openReport
+	err       error // ends the scan
+	newlines  bool  // the log's messages end in newlines, so one without is a piece
+	strays    int   // JSON objects that look like parts of records
+	splits    []*split
+	fragments []fragment
+	texts     []textLine
+
+	splitBytes, fragmentBytes, textBytes int
 }
 
 // Scan reads one log, which may be compressed, to its end.
 func (s *Scanner) Scan(name string, r io.Reader) error {
-	text, err := Decode(r)
+	text, err := decode(r)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	s.Stats.Files++
 	p := pass{Scanner: s}
-	lines := bufio.NewReaderSize(text, MaxLine+len("\n"))
-	for at := (Position{name, 1}); ; at.Line++ {
-		raw, readErr := lines.ReadSlice('\n')
-		if len(raw) > 0 {
-			s.Stats.Lines++
-		}
-		if errors.Is(readErr, bufio.ErrBufferFull) {
-			s.tooLong(at)
-			for errors.Is(readErr, bufio.ErrBufferFull) {
-				_, readErr = lines.ReadSlice('\n')
-			}
-		} else if err := p.unwrap(raw, at); err != nil {
-			return err
-		}
-		switch {
-		case readErr == nil:
-		case errors.Is(readErr, io.EOF):
-			return p.finish()
-		case errors.Is(readErr, io.ErrUnexpectedEOF): // as when a log is copied while it is being compressed
-			s.skip(&s.Stats.CutOff, at, "the compressed file is cut off")
-			return p.finish()
-		default:
-			return fmt.Errorf("%s: %w", at, readErr)
-		}
-	}
-}
-
-// read takes one whole line of the program's output.
-func (p *pass) read(l line) error {
-	p.readText(l)
-	return p.readJSON(l)
-}
-
-func (p *pass) finish() error {
+	p.frame(name, jsontree.Stream(text))
 	for len(p.splits) > 0 {
-		if err := p.closeSplit(0); err != nil {
-			return err
-		}
+		p.closeSplit(0)
 	}
-	for len(p.reports) > 0 {
-		p.abandon(0)
-	}
-	return nil
+	p.joinFragments()
+	p.assemble(len(p.texts))
+	return p.err
 }
 
-func (s *Scanner) found(r schema.Record, at Position) {
+// Finish returns the statistics, once all logs have been read.
+func (s *Scanner) Finish() Stats {
+	if s.announced != nil && !s.sawRace && s.Stats.Skipped() == 0 {
+		s.skip(&s.Stats.CutOff, *s.announced, "a race was found, but its report is not in the input")
+	}
+	return s.Stats
+}
+
+func (p *pass) fail(at Position, err error) { p.err = cmp.Or(p.err, fmt.Errorf("%s: %w", at, err)) }
+
+func (s *Scanner) found(r schema.Record, from origin) {
+	switch r := r.(type) {
+	case *schema.Race:
+		s.sawRace = true
+	case *schema.Summary:
+		s.sawRace = s.sawRace || len(r.Counts) > 0
+	}
+	r.Fill(from.host, from.stamp.Time)
 	s.Stats.Records++
-	s.Found(r, at)
+	s.Found(r, from.at)
 }
 
 func (s *Scanner) tooLong(at Position) {

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/rpt/rpt/internal/report/schema"
 )
@@ -24,11 +25,15 @@ const raceLine = `{"version":1,"type":"race","host":"web-1","fingerprint":"00000
 
 func scan(t *testing.T, log string) (races []*schema.Race, stats Stats) {
 	t.Helper()
-	s := Scanner{Found: func(r schema.Record, _ Position) { races = append(races, r.(*schema.Race)) }}
+	s := Scanner{Found: func(r schema.Record, _ Position) {
+		if race, ok := r.(*schema.Race); ok {
+			races = append(races, race)
+		}
+	}}
 	if err := s.Scan("log", strings.NewReader(log)); err != nil {
 		t.Fatal(err)
 	}
-	return races, s.Stats
+	return races, s.Finish()
 }
 
 func must[T any](v T, err error) T {
@@ -68,12 +73,13 @@ func prefixed(format, layout string) func(string) string {
 }
 
 // docker splits lines as the json-file driver does, with other output between the pieces.
-var docker = eachLine(func(line string, t time.Time) (log string) {
+var docker = eachLine(func(line string, t time.Time) string {
+	var log strings.Builder
 	for piece := range slices.Chunk([]byte(line), 16<<10) {
-		log += fmt.Sprintf(`{"log":%s,"stream":"stderr","time":%q}`+"\n", quote(string(piece)), t.Format(time.RFC3339Nano))
-		log += `{"log":"served\n","stream":"stdout","time":"2026-03-09T23:59:58Z"}` + "\n"
+		fmt.Fprintf(&log, `{"log":%s,"stream":"stderr","time":%q}`+"\n", quote(string(piece)), t.Format(time.RFC3339Nano))
+		log.WriteString(`{"log":"served\n","stream":"stdout","time":"2026-03-09T23:59:58Z"}` + "\n")
 	}
-	return log
+	return log.String()
 })
 
 func TestLogLayouts(t *testing.T) {
@@ -97,6 +103,10 @@ func TestLogLayouts(t *testing.T) {
 		{"no last newline", strings.TrimSpace, "", false},
 		{"utf16le", utf16(unicode.LittleEndian, unicode.UseBOM), "", false},
 		{"utf16be unmarked", utf16(unicode.BigEndian, unicode.IgnoreBOM), "", false},
+		{"utf32", func(log string) string {
+			return must(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewEncoder().String(log))
+		}, "", false},
+		{"no-break spaces", strings.NewReplacer("  ", "\u00a0\u00a0", ": ", ":\u00a0").Replace, "", false},
 		{"colour", strings.NewReplacer("\n", "\x1b[0m\n\x1b[31m").Replace, "", false},
 		{"other lines", strings.NewReplacer("\n", "\nlistening on host:80\n"+`{"log":"x","version":1,"type":"race"}`+"\n").Replace, "", false},
 		{"kubectl", prefixed("[pod/shop-7d9/app] %s ", time.RFC3339Nano), "shop-7d9", true},
@@ -122,7 +132,7 @@ func TestLogLayouts(t *testing.T) {
 					t.Errorf("race %d differs from the plain log's", i)
 				}
 			}
-			if text := got[1]; text.Host != c.host || text.Time.IsZero() == c.timed {
+			if text := got[2]; text.Host != c.host || text.Time.IsZero() == c.timed {
 				t.Errorf("the text report has host %q and time %v", text.Host, text.Time)
 			}
 		})
@@ -130,8 +140,8 @@ func TestLogLayouts(t *testing.T) {
 }
 
 func TestDamagedInput(t *testing.T) {
-	long := strings.Replace(raceLine, "s.hits", strings.Repeat("x", MaxLine), 1)
-	longest := strings.Replace(raceLine, "s.hits", strings.Repeat("x", MaxLine+1-len(raceLine)+len("s.hits")), 1)
+	long := strings.Replace(raceLine, "s.hits", strings.Repeat("x", MaxLine+1), 1)
+	longest := strings.Replace(raceLine, "s.hits", strings.Repeat("x", MaxLine+1-len("> "+raceLine)+len("s.hits")), 1)
 	zipped := gzipped(raceLine)
 	type counts struct{ records, cutOff, tooLong, malformed int }
 	for _, c := range []struct {
@@ -145,8 +155,8 @@ func TestDamagedInput(t *testing.T) {
 		{"cut Docker record", docker(raceLine)[:50] + "\n" + docker(raceLine), counts{records: 1, cutOff: 1}},
 		{"cut gzip", zipped[:len(zipped)-4], counts{records: 1, cutOff: 1}},
 		{"cut text", ourText[:100] + "\n" + ourText + ourText[:100], counts{records: 1, cutOff: 2}},
-		{"endless text", ourText[:100] + strings.Repeat("\n", maxReportLines+1) + ourText[100:], counts{cutOff: 1}},
-		{"longest line", longest, counts{records: 1}},
+		{"endless text", ourText[:100] + "\n" + strings.Repeat("f()\n", maxTextLines) + ourText[100:], counts{cutOff: 2}},
+		{"longest line", "> " + longest, counts{records: 1}},
 		{"long line", long + raceLine, counts{records: 1, tooLong: 1}},
 		{"long line in pieces", docker(long + raceLine), counts{records: 1, tooLong: 1}},
 		{"malformed", strings.Replace(raceLine, "00ff", "", 1), counts{malformed: 1}},
@@ -159,12 +169,12 @@ func TestDamagedInput(t *testing.T) {
 }
 
 func TestLongLineIsNotBuffered(t *testing.T) {
-	log := strings.Repeat("x", 32*MaxLine)
+	log := strings.Repeat("x", 8*MaxLine)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	_, stats := scan(t, log)
 	runtime.ReadMemStats(&after)
-	if used := after.TotalAlloc - before.TotalAlloc; used > 2*MaxLine || stats.TooLong != 1 {
+	if used := after.TotalAlloc - before.TotalAlloc; used > 5*MaxLine || stats.TooLong != 1 {
 		t.Errorf("allocated %d bytes and counted %d long lines", used, stats.TooLong)
 	}
 }

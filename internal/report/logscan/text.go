@@ -1,92 +1,187 @@
 package logscan
 
 import (
-	"bytes"
-	"cmp"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/rpt/rpt/internal/report/stamp"
 )
 
 const (
 	reportStart = "WARNING: DATA RACE"
 	reportEnd   = "=================="
-	// A report that has not ended after this many lines of the log never will.
-	maxReportLines = 10_000
+
+	// Lines that may belong to text reports wait to be put in order. Those of one report must lie within half as many.
+	maxTextLines = 32 << 10
+	maxTextLine  = 64 << 10
+	maxMargins   = 16 // shapes among them
 )
 
-// CI runners and docker compose colour the lines that they pass on.
-var colorCode = regexp.MustCompile(`\x1b\[[0-9;]*m`)
-
-// An openReport is a text report whose last line is still to come. Several can be open at once where a
-// log mixes the lines of processes.
-type openReport struct {
-	layout
-	at     Position
-	stream string
-	prefix prefix
+// A textLine is a line that may belong to a text report.
+type textLine struct {
+	line
+	done bool // its report has been passed on
 }
 
-// readText gives a line to the report that it belongs to, if any.
-func (p *pass) readText(l line) {
-	for len(p.reports) > 0 && l.at.Line-p.reports[0].at.Line > maxReportLines {
-		p.abandon(0)
-	}
-	text := l.text
-	if bytes.IndexByte(text, '\x1b') >= 0 {
-		text = colorCode.ReplaceAll(text, nil)
-	}
-	text = bytes.TrimSpace(text)
-	if before, ok := bytes.CutSuffix(text, []byte(reportStart)); ok {
-		p.open(l, string(before))
+// A part is a textLine that has a role in the layout of a report.
+type part struct {
+	origin
+	index  int // of the line among those that wait
+	kind   lineKind
+	body   string
+	margin int    // which of them fits
+	key    string // all that names its stream
+	used   bool
+}
+
+func (p *pass) keepText(l line) {
+	if len(l.text) > maxTextLine {
+		if textSign.MatchString(l.text) {
+			p.skip(&p.Stats.TooLong, l.at, "a text report is part of a longer line; export it with its line ends")
+		}
 		return
 	}
-	owner, body := -1, ""
-	for i, r := range p.reports {
-		if r.stream != l.stream {
+	l.text = strings.Clone(l.text)
+	p.texts, p.textBytes = append(p.texts, textLine{line: l}), p.textBytes+l.size()
+	if len(p.texts) == maxTextLines || p.textBytes > 2*MaxLine {
+		p.assemble(len(p.texts) / 2)
+	}
+}
+
+func (l *line) size() int { return len(l.text) + len(l.field) + len(l.stream) }
+
+// assemble passes on the reports that have a line among the first n that wait, and drops those n.
+func (p *pass) assemble(n int) {
+	var suspects []int // lines that are surely of a report
+	fields := map[string]bool{}
+	for i := range p.texts {
+		if l := &p.texts[i]; containsAny(l.text, reportStart, " at 0x", "Fingerprint: ") && textSign.MatchString(l.text) {
+			suspects, fields[l.field] = append(suspects, i), true
+		}
+	}
+	var indexes []int
+	for i := range p.texts {
+		if fields[p.texts[i].field] {
+			indexes = append(indexes, i)
+		}
+	}
+	for _, group := range groupBy(indexes, func(i int) string { return p.texts[i].field }) {
+		p.assembleField(p.partsOf(group), n)
+	}
+	p.countLost(suspects, n)
+	p.texts = slices.DeleteFunc(slices.Delete(p.texts, 0, n), func(l textLine) bool { return l.done })
+	p.textBytes = 0
+	for i := range p.texts {
+		p.textBytes += p.texts[i].size()
+	}
+}
+
+// countLost counts each first line that is in no report. The other lines count once, if none of those explains them.
+func (p *pass) countLost(suspects []int, n int) {
+	lost := slices.DeleteFunc(suspects, func(i int) bool { return i >= n || p.texts[i].done })
+	firsts := slices.DeleteFunc(slices.Clone(lost), func(i int) bool { return !strings.Contains(p.texts[i].text, reportStart) })
+	for _, i := range firsts {
+		p.skip(&p.Stats.CutOff, p.texts[i].at, "the text report is cut off, lacks one of its accesses, or has its lines out of order")
+	}
+	if len(lost) > 0 && len(firsts) == 0 {
+		p.skip(&p.Stats.CutOff, p.texts[lost[0]].at, "this line is of a text report whose start is missing")
+	}
+}
+
+// partsOf learns the margins of some lines from the first lines of reports, and cuts them off.
+func (p *pass) partsOf(indexes []int) (parts []*part) {
+	var margins []margin
+	known := map[string]bool{} // the streams that have begun a report
+	for _, i := range indexes {
+		l := &p.texts[i]
+		if before, after, ok := strings.Cut(l.text, reportStart); ok {
+			known[l.stream+stamp.Mask(strings.TrimSpace(before+after))] = true
+			if m := marginOf(before, after); !slices.Contains(margins, m) && len(margins) < maxMargins {
+				margins = append(margins, m)
+			}
+		}
+	}
+	for _, i := range indexes {
+		l := &p.texts[i]
+		var best *part
+		var bestAround string
+		for j, m := range margins {
+			body, around, ok := m.cut(l.text)
+			if kind := kindOf(body); ok && kind != otherLine {
+				// The widest margin wins, since the empty one fits every line.
+				key := l.stream + stamp.Mask(around)
+				if best == nil || known[key] && !known[best.key] || known[key] == known[best.key] && len(body) < len(best.body) {
+					best, bestAround = &part{origin: l.origin, index: i, kind: kind, body: body, margin: j, key: key}, around
+				}
+			}
+		}
+		if best != nil {
+			best.addMargin(bestAround)
+			parts = append(parts, best)
+		}
+	}
+	return parts
+}
+
+// assembleField finds the reports among parts. What names a stream may include something that changes with each line,
+// such as an id. So the lines that are left are tried without it, and last of all with stray lines forgiven.
+func (p *pass) assembleField(parts []*part, n int) {
+	byStream := func(x *part) string { return x.key }
+	byMargin := func(x *part) string { return string(rune(x.margin)) }
+	for _, attempt := range []struct {
+		key    func(*part) string
+		accept func(*layout) bool
+	}{
+		{byStream, func(l *layout) bool { return l.faults == 0 }},
+		{byMargin, func(l *layout) bool { return l.faults == 0 && l.sameMemory() }},
+		{byStream, func(*layout) bool { return true }},
+	} {
+		for _, group := range groupBy(parts, attempt.key) {
+			if slices.ContainsFunc(group, func(x *part) bool { return x.kind == startLine }) {
+				p.parseStream(likeliest(group), attempt.accept, n)
+			}
+		}
+		parts = slices.DeleteFunc(parts, func(x *part) bool { return x.used })
+	}
+}
+
+// likeliest returns one stream's parts in the order in which the most of them follow the layout.
+func likeliest(parts []*part) (best []*part) {
+	most := -1
+	for _, order := range orders(parts, func(x *part) *origin { return &x.origin }) {
+		fitting := 0
+		for i := 1; i < len(order); i++ {
+			if order[i].kind.follows(order[i-1].kind) {
+				fitting++
+			}
+		}
+		if fitting > most {
+			best, most = order, fitting
+		}
+	}
+	return best
+}
+
+func (p *pass) parseStream(parts []*part, accept func(*layout) bool, n int) {
+	var l *layout
+	first := 0
+	for i, x := range parts {
+		if x.kind == startLine {
+			l, first = &layout{previous: startLine}, i
+			continue
+		} else if l == nil || !l.add(x.kind, x.body) {
 			continue
 		}
-		// The longest prefix wins: the empty one matches every line.
-		if rest, ok := r.prefix.cut(string(text)); ok && (owner < 0 || len(rest) < len(body)) {
-			owner, body = i, rest
+		if lines := parts[first : i+1]; l.complete() && accept(l) {
+			// A report among the latest lines waits, as more of its lines may come.
+			due := slices.ContainsFunc(lines, func(x *part) bool { return x.index < n })
+			for _, x := range lines {
+				x.used, p.texts[x.index].done = true, due
+			}
+			if due {
+				p.found(l.finish(), lines[0].origin)
+			}
 		}
+		l = nil
 	}
-	if owner < 0 {
-		return
-	}
-	r := p.reports[owner]
-	switch {
-	case body != reportEnd:
-		if r.add(body); r.size > MaxLine {
-			p.reports = slices.Delete(p.reports, owner, owner+1)
-			p.skip(&p.Stats.TooLong, r.at, "the text report is longer than the limit for a line")
-		}
-	case r.complete():
-		p.reports = slices.Delete(p.reports, owner, owner+1)
-		p.found(r.finish(), r.at)
-	default:
-		p.abandon(owner)
-	}
-}
-
-func (p *pass) open(l line, before string) {
-	r := &openReport{at: l.at, stream: l.stream, prefix: newPrefix(before)}
-	r.race.Host = cmp.Or(l.host, strings.Clone(hostIn(before)))
-	if r.race.Time = l.time; l.time.IsZero() {
-		r.race.Time = timeIn(before)
-	}
-	same := slices.IndexFunc(p.reports, func(o *openReport) bool {
-		return o.stream == r.stream && slices.Equal(o.prefix, r.prefix)
-	})
-	if same >= 0 {
-		p.abandon(same)
-	} else if len(p.reports) == maxStreams {
-		p.abandon(0)
-	}
-	p.reports = append(p.reports, r)
-}
-
-func (p *pass) abandon(i int) {
-	p.skip(&p.Stats.CutOff, p.reports[i].at, "the text report is cut off, or lacks one of its accesses")
-	p.reports = slices.Delete(p.reports, i, i+1)
 }

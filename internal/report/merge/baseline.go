@@ -1,85 +1,145 @@
 package merge
 
 import (
-	"bufio"
-	"encoding/json"
+	"cmp"
 	"fmt"
-	"io"
-	"os"
-	"regexp"
+	"maps"
+	"slices"
 
+	"github.com/rpt/rpt/internal/report/jsontree"
 	"github.com/rpt/rpt/internal/report/logscan"
 	"github.com/rpt/rpt/internal/report/schema"
 )
 
+// MaxBaseline bounds the races in a baseline.
+const MaxBaseline = 100_000
+
 // A Baseline is the set of races that are already known.
-type Baseline map[schema.Fingerprint]bool
+type Baseline struct {
+	races map[schema.Fingerprint]*known // by their fingerprints as they were saved
+	full  bool
+}
 
-// savedStart tells a saved Report from a log, even with its fields sorted: a record has no such field,
-// and its own "races" is a number.
-var savedStart = regexp.MustCompile(`^\s*\{\s*(?:"version"\s*:\s*\d+\s*,\s*"type"\s*:\s*"report"|"races"\s*:\s*\[|"(?:baseline|input)"\s*:\s*\{\s*"(?:known|cut_off)")`)
+type known struct {
+	Gone
+	current  schema.Fingerprint // what this release calls it
+	closures closures
+}
 
-// LoadBaseline reads the races in a saved Report, a log or a folder of logs. For logs it also returns
-// what was read.
-func LoadBaseline(path string) (Baseline, logscan.Stats, error) {
-	b := Baseline{}
-	scanner := logscan.Scanner{Found: b.add}
-	saved, err := b.load(path, &scanner)
-	if err == nil && !saved && scanner.Stats.Records == 0 {
+// NewBaseline returns a Baseline that knows only the fingerprints of its races.
+func NewBaseline(fingerprints ...schema.Fingerprint) *Baseline {
+	b := &Baseline{races: map[schema.Fingerprint]*known{}}
+	for _, f := range fingerprints {
+		b.note(f, nil)
+	}
+	return b
+}
+
+// LoadBaseline reads the races in a saved Report, a log or a folder of those. It also returns what was read.
+func LoadBaseline(path string) (*Baseline, logscan.Stats, error) {
+	b := NewBaseline()
+	scanner := logscan.Scanner{Found: b.add, Saved: b.addSaved, SavedInFolders: true}
+	err := scanner.ScanPath(path)
+	switch stats := scanner.Stats; {
+	case err != nil:
+	case b.full:
+		err = fmt.Errorf("%s has more than %d distinct races", path, MaxBaseline)
+	case stats.Records == 0 && stats.Skipped() > 0:
+		err = fmt.Errorf("%s: %s", stats.Examples[0].Position, stats.Examples[0].Reason)
+	case stats.Records == 0:
 		err = fmt.Errorf("%s is neither the output of 'report -format json' nor a log with a race or a summary", path)
 	}
 	return b, scanner.Stats, err
 }
 
-func (b Baseline) load(path string, scanner *logscan.Scanner) (saved bool, err error) {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return false, scanner.ScanPath(path)
+// Fingerprints returns those under which a program may know the baseline's races.
+func (b *Baseline) Fingerprints() []schema.Fingerprint { return slices.Sorted(maps.Keys(b.index())) }
+
+// index returns the races under each of their fingerprints. Several that the first release told apart may now be one.
+func (b *Baseline) index() map[schema.Fingerprint][]*known {
+	index := map[schema.Fingerprint][]*known{}
+	for f, k := range b.races {
+		if index[f] = append(index[f], k); k.current != f {
+			index[k.current] = append(index[k.current], k)
+		}
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false, err
-	}
-	defer file.Close()
-	text, err := logscan.Decode(file)
-	if err != nil {
-		return false, fmt.Errorf("%s: %w", path, err)
-	}
-	in := bufio.NewReader(text)
-	if head, _ := in.Peek(256); !savedStart.Match(head) { // a short file gives what there is
-		return false, scanner.Scan(path, in)
-	}
-	if err := b.addSaved(in); err != nil {
-		return true, fmt.Errorf("%s: %w", path, err)
-	}
-	return true, nil
+	return index
 }
 
-func (b Baseline) addSaved(r io.Reader) error {
-	var saved struct {
-		Version int `json:"version"`
-		Races   []struct {
-			Fingerprint schema.Fingerprint `json:"fingerprint"`
-		} `json:"races"`
+// note returns the entry of a race, or nil if there is no room. It keeps no stacks.
+func (b *Baseline) note(f schema.Fingerprint, accesses []schema.Access) *known {
+	k := b.races[f]
+	if k == nil {
+		if b.full = b.full || len(b.races) == MaxBaseline; b.full {
+			return nil
+		}
+		k = &known{Gone: Gone{Fingerprint: f}, current: f}
+		b.races[f] = k
 	}
-	if err := json.NewDecoder(r).Decode(&saved); err != nil {
-		return fmt.Errorf("the saved report is cut off or damaged: %w", err)
+	if len(accesses) == 2 {
+		k.current, k.Title = f.Current(accesses), fmt.Sprintf("%.200s", schema.Title(accesses))
+		if site, ok := accesses[0].Site(); ok {
+			k.Function = fmt.Sprintf("%.200s", site.Function)
+		}
 	}
-	if saved.Version != Version {
-		return fmt.Errorf("the saved report has version %d, and this rptinstrument reads version %d", saved.Version, Version)
+	return k
+}
+
+func (b *Baseline) add(r schema.Record, _ logscan.Position) {
+	switch r := r.(type) {
+	case *schema.Race:
+		if k := b.note(r.Fingerprint, r.Accesses); k != nil {
+			k.closures.add(r.Build, r.Accesses)
+		}
+	case *schema.Summary:
+		for _, c := range r.Counts {
+			b.note(c.Fingerprint, nil)
+		}
+	}
+}
+
+func (b *Baseline) addSaved(v *jsontree.Value) error {
+	saved, err := decodeSaved(v)
+	if err != nil {
+		return err
 	}
 	for _, race := range saved.Races {
-		b[race.Fingerprint] = true
+		if k := b.note(race.Fingerprint, race.Accesses); k != nil {
+			k.closures.addSaved(race)
+		}
 	}
 	return nil
 }
 
-func (b Baseline) add(r schema.Record, _ logscan.Position) {
-	switch r := r.(type) {
-	case *schema.Race:
-		b[r.Fingerprint] = true
-	case *schema.Summary:
-		for _, c := range r.Counts {
-			b[c.Fingerprint] = true
+// compare marks the races that are new, and returns the totals.
+func (b *Baseline) compare(races []Race) *Comparison {
+	index, seen, c := b.index(), map[*known]bool{}, &Comparison{Gone: []Gone{}}
+	for i := range races {
+		r := &races[i]
+		var matches []*known
+		for _, f := range append([]schema.Fingerprint{r.Fingerprint, r.Fingerprint.Current(r.Accesses)}, r.Former...) {
+			matches = append(matches, index[f]...)
+		}
+		places := map[string]bool{}
+		for _, k := range matches {
+			seen[k] = true
+			for _, place := range k.closures.most {
+				places[place] = true
+			}
+		}
+		// Closures of one function share a fingerprint, so one more of them is a race that the baseline did not have.
+		if r.New = len(matches) == 0 || len(places) > 0 && len(r.Closures) > len(places); r.New {
+			c.New++
+		} else {
+			c.Known++
 		}
 	}
+	for _, k := range b.races {
+		if !seen[k] {
+			c.Gone = append(c.Gone, k.Gone)
+		}
+	}
+	slices.SortFunc(c.Gone, func(a, b Gone) int { return cmp.Compare(a.Fingerprint, b.Fingerprint) })
+	c.NotSeen = len(c.Gone)
+	return c
 }

@@ -15,7 +15,7 @@ const (
 	// MaxNames bounds the hosts, builds and programs that are named for each race.
 	MaxNames = 100
 	// maxBytes bounds what is kept about races, by the estimates below.
-	maxBytes   = 16 << 20
+	maxBytes   = 32 << 20
 	groupBytes = 1024
 	frameBytes = 64
 	nameBytes  = 32
@@ -23,11 +23,14 @@ const (
 
 // A Merger collects records in bounded memory.
 type Merger struct {
-	baseline Baseline
-	groups   map[schema.Fingerprint]*group
-	room     int // bytes left of maxBytes
-	unlisted Unlisted
-	sampling Sampling
+	baseline  *Baseline
+	known     map[schema.Fingerprint][]*known
+	groups    map[schema.Fingerprint]*group
+	room      int // bytes left of maxBytes
+	unlisted  Unlisted
+	sampling  Sampling
+	functions functions
+	skipped   logscan.Stats // by saved reports
 
 	seed    maphash.Seed
 	records recent[struct{}] // so that overlapping copies of a log count once
@@ -40,6 +43,7 @@ type group struct {
 	Race
 	sampleTime time.Time // of the record that gave Accesses
 	sampleJSON bool
+	closures   closures
 
 	// A process prints a race as text and may write it as JSON too, to the same log or another. The text
 	// names no process, so only the text reports beyond the number of JSON reporters count.
@@ -48,8 +52,12 @@ type group struct {
 }
 
 // New returns a Merger that compares races with baseline, which may be nil.
-func New(baseline Baseline) *Merger {
-	return &Merger{baseline: baseline, groups: map[schema.Fingerprint]*group{}, room: maxBytes, seed: maphash.MakeSeed()}
+func New(baseline *Baseline) *Merger {
+	m := &Merger{baseline: baseline, groups: map[schema.Fingerprint]*group{}, room: maxBytes, seed: maphash.MakeSeed()}
+	if baseline != nil {
+		m.known = baseline.index()
+	}
+	return m
 }
 
 // Add takes one record, found at the given place.
@@ -59,23 +67,27 @@ func (m *Merger) Add(r schema.Record, at logscan.Position) {
 		m.addRace(r, at)
 	case *schema.Summary:
 		m.addSummary(r, at)
+	case *schema.Coverage:
+		m.functions.add(r.Watched, r.Unwatched)
 	}
 }
 
 func (m *Merger) addRace(r *schema.Race, at logscan.Position) {
-	if r.Layout == schema.JSON && !m.firstCopy(r.Process, r.Time, r.Fingerprint) {
+	if r.Layout == schema.JSON && !m.firstCopy(r.Process, r.Time, [2]schema.Fingerprint{r.Fingerprint, r.Former}) {
 		return
 	}
 	g := m.group(r.Fingerprint, at)
 	if g == nil {
 		return
 	}
+	g.addFormer(r.Former)
 	g.seenAt(r.Time)
 	m.offerSample(g, r, at)
 	switch r.Layout {
 	case schema.JSON:
 		g.jsonRecords++
-		m.count(g, r.Process, func(l *ledger) uint64 { return l.addRecord(r.Time) })
+		g.closures.add(r.Build, r.Accesses)
+		m.count(g, r.Process, func(l *ledger) uint64 { return l.addRecord(r.Time, r.Former) })
 	case schema.Text:
 		g.texts++
 		m.name(&g.textHosts, r.Host)
@@ -93,7 +105,7 @@ func (m *Merger) addSummary(s *schema.Summary, at logscan.Position) {
 	if !m.firstCopy(s.Process, s.Time, contents{s.Final, s.Events, s.SampledEvents}) {
 		return
 	}
-	m.sampling.add(s)
+	m.sampling.add(samplingOf(s))
 	for _, c := range s.Counts {
 		if c.Count == 0 {
 			continue
@@ -127,12 +139,12 @@ func (m *Merger) group(f schema.Fingerprint, at logscan.Position) *group {
 	}
 	if !m.reserve(groupBytes) {
 		m.unlisted.Sightings++
-		if !m.baseline[f] {
+		if m.known[f] == nil {
 			m.unlisted.New++
 		}
 		return nil
 	}
-	g := &group{Race: Race{Fingerprint: f, New: !m.baseline[f], Origin: at}}
+	g := &group{Race: Race{Fingerprint: f, New: true, Origin: at}}
 	m.groups[f] = g
 	return g
 }
@@ -189,6 +201,12 @@ func sizeOf(accesses []schema.Access) (bytes int) {
 	return bytes
 }
 
+func (g *group) addFormer(f schema.Fingerprint) {
+	if i, found := slices.BinarySearch(g.Former, f); f != 0 && !found && len(g.Former) < MaxNames {
+		g.Former = slices.Insert(g.Former, i, f)
+	}
+}
+
 func (g *group) seenAt(t time.Time) {
 	if t = t.UTC(); t.IsZero() || t.Year() < 1 || t.Year() > 9999 { // JSON has no form for those
 		return
@@ -203,25 +221,29 @@ func (g *group) seenAt(t time.Time) {
 
 // Report ranks the races so far. input says what was read to find them.
 func (m *Merger) Report(input logscan.Stats) *Report {
-	r := &Report{Version: Version, Type: reportType, Races: []Race{}, Unlisted: m.unlisted, Sampling: m.sampling, Input: input}
-	known := 0
+	m.foldFormer()
+	r := &Report{
+		Version: Version, Type: reportType, Races: []Race{}, Unlisted: m.unlisted,
+		Sampling: m.sampling, Coverage: m.functions.coverage(), Input: m.withSkipped(input),
+	}
+	r.Sampling.Unused = append([]string{}, r.Sampling.Unused...)
 	for _, g := range m.groups {
 		r.Races = append(r.Races, g.finish())
-		if !g.New {
-			known++
-		}
 	}
 	slices.SortFunc(r.Races, func(a, b Race) int {
 		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(b.Hosts.Count, a.Hosts.Count), cmp.Compare(a.Fingerprint, b.Fingerprint))
 	})
 	if m.baseline != nil {
-		r.Baseline = &Comparison{New: len(r.Races) - known, Known: known, NotSeen: len(m.baseline) - known}
+		r.Baseline = m.baseline.compare(r.Races)
 	}
 	return r
 }
 
 func (g *group) finish() Race {
 	r := g.Race
+	if len(g.closures.most) > 1 {
+		r.Closures = g.closures.most
+	}
 	r.Count += g.texts - min(g.texts, max(g.jsonRecords, g.jsonProcesses))
 	if r.Hosts.Count == 0 {
 		r.Hosts = g.textHosts

@@ -26,7 +26,21 @@ func text(layout schema.Layout) *schema.Race {
 	return &schema.Race{Fingerprint: 1, Accesses: make([]schema.Access, 2), Layout: layout}
 }
 
-func merged(baseline Baseline, records ...schema.Record) *Report {
+// closure returns a race of a closure in main.f with itself, as this release writes it.
+func closure(at int, name string, line int) *schema.Race {
+	r := race("a", at)
+	a := schema.Access{Expression: "n", Stack: []schema.Frame{{Function: "main.f." + name, File: "/src/f.go", Line: line}}}
+	r.Accesses, r.Fingerprint, r.Former = []schema.Access{a, a}, schema.FingerprintOf(a, a), schema.FormerFingerprintOf(a, a)
+	return r
+}
+
+// firstRelease returns r as the first release wrote it.
+func firstRelease(r *schema.Race) *schema.Race {
+	r.Fingerprint, r.Former, r.Build = r.Former, 0, "old"
+	return r
+}
+
+func merged(baseline *Baseline, records ...schema.Record) *Report {
 	m := New(baseline)
 	for _, r := range records {
 		m.Add(r, logscan.Position{})
@@ -37,6 +51,9 @@ func merged(baseline Baseline, records ...schema.Record) *Report {
 func TestCount(t *testing.T) {
 	type log = []schema.Record
 	ours, gos := text(schema.Text), text(schema.GoText)
+	twice := summary("a", 3, 2)
+	f := closure(1, "func2", 10).Fingerprint
+	twice.Counts = []schema.Count{{Fingerprint: f, Count: 2}, {Fingerprint: f, Count: 3}}
 	for _, c := range []struct {
 		name string
 		log  log
@@ -56,6 +73,8 @@ func TestCount(t *testing.T) {
 		{"text and JSON", log{ours, race("a", 1), summary("a", 2, 5)}, 5},
 		{"text and a summary", log{summary("a", 2, 5), ours}, 5},
 		{"more text than JSON", log{race("a", 1), ours, ours}, 2},
+		{"two closures", log{closure(1, "func2", 10), closure(2, "func3", 20), twice}, 5},
+		{"two closures, newest first", log{twice, closure(2, "func3", 20), closure(1, "func2", 10)}, 5},
 		{"Go's text has no JSON twin", log{gos, race("a", 1)}, 2},
 	} {
 		if got := merged(nil, c.log...).Races; len(got) != 1 || got[0].Count != c.want {
@@ -86,7 +105,7 @@ func TestHostsAreCountedPastTheNames(t *testing.T) {
 }
 
 func TestNewRaceWithoutRoomStillFails(t *testing.T) {
-	m := New(Baseline{1: true})
+	m := New(NewBaseline(1))
 	m.room = 0
 	m.Add(race("a", 1), logscan.Position{})
 	if r := m.Report(logscan.Stats{}); r.Failed() || r.Unlisted.Sightings != 1 {

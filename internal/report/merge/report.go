@@ -21,19 +21,22 @@ type Report struct {
 	Unlisted Unlisted      `json:"unlisted,omitzero"`
 	Baseline *Comparison   `json:"baseline,omitempty"`
 	Sampling Sampling      `json:"sampling"`
+	Coverage *Coverage     `json:"coverage,omitempty"`
 	Input    logscan.Stats `json:"input"`
 }
 
 // A Race is everything known about one fingerprint.
 type Race struct {
-	Fingerprint schema.Fingerprint `json:"fingerprint"`
-	New         bool               `json:"new"` // not in the baseline, or there is no baseline
-	Count       uint64             `json:"count"`
-	FirstSeen   time.Time          `json:"first_seen,omitzero"`
-	LastSeen    time.Time          `json:"last_seen,omitzero"`
-	Hosts       Names              `json:"hosts"`
-	Builds      Names              `json:"builds"`
-	Programs    Names              `json:"programs"`
+	Fingerprint schema.Fingerprint   `json:"fingerprint"`
+	Former      []schema.Fingerprint `json:"former_fingerprints,omitempty"` // that the first release gave it
+	New         bool                 `json:"new"`                           // not in the baseline, or there is no baseline
+	Count       uint64               `json:"count"`
+	FirstSeen   time.Time            `json:"first_seen,omitzero"`
+	LastSeen    time.Time            `json:"last_seen,omitzero"`
+	Hosts       Names                `json:"hosts"`
+	Builds      Names                `json:"builds"`
+	Programs    Names                `json:"programs"`
+	Closures    []string             `json:"closures,omitempty"` // a place in each that takes part, in the build that has most
 	// Accesses come from the latest record, whose lines are the likeliest to match the source.
 	// There are none for a race that only summaries name.
 	Accesses []schema.Access  `json:"accesses"`
@@ -54,23 +57,17 @@ type Unlisted struct {
 
 // A Comparison counts races by whether the baseline has them.
 type Comparison struct {
-	New     int `json:"new"`
-	Known   int `json:"known"`
-	NotSeen int `json:"not_seen"` // only in the baseline; sampling may have missed them
+	New     int    `json:"new"`
+	Known   int    `json:"known"`
+	NotSeen int    `json:"not_seen"` // only in the baseline; sampling may have missed them
+	Gone    []Gone `json:"gone"`     // those
 }
 
-// Sampling adds up the summaries.
-type Sampling struct {
-	Summaries     int            `json:"summaries"`
-	SummariesOff  int            `json:"summaries_off"` // those of them with mode=off
-	Processes     int            `json:"processes"`     // that wrote any JSON record
-	Events        uint64         `json:"events"`
-	SampledEvents uint64         `json:"sampled_events"`
-	Windows       uint64         `json:"windows"`
-	WorstEpsilon  float64        `json:"worst_epsilon"`
-	WorstDelta    float64        `json:"worst_delta"`
-	Suppressed    uint64         `json:"suppressed"`
-	Dropped       schema.Dropped `json:"dropped"`
+// A Gone is a race that only the baseline has.
+type Gone struct {
+	Fingerprint schema.Fingerprint `json:"fingerprint"`
+	Title       string             `json:"title,omitempty"`
+	Function    string             `json:"function,omitempty"`
 }
 
 // Failed reports whether the logs show a race that the baseline, if there is one, lacks.
@@ -82,23 +79,5 @@ func (r *Report) Failed() bool {
 	return len(r.Races) > 0 || r.Unlisted.New > 0 || dropped.ReportsTableFull > 0 || dropped.ReportsRateLimited > 0
 }
 
-func (s *Sampling) add(summary *schema.Summary) {
-	s.Summaries++
-	if summary.Mode == "off" {
-		s.SummariesOff++
-	}
-	s.WorstEpsilon = max(s.WorstEpsilon, summary.Epsilon)
-	s.WorstDelta = max(s.WorstDelta, summary.Delta)
-	s.Events += summary.Events
-	s.SampledEvents += summary.SampledEvents
-	s.Windows += summary.Windows
-	s.Suppressed += summary.Suppressed
-	total, d := &s.Dropped, summary.Dropped
-	total.WindowsSkippedBudget += d.WindowsSkippedBudget
-	total.WindowsCutBudget += d.WindowsCutBudget
-	total.WindowsCutBuffer += d.WindowsCutBuffer
-	total.WindowsCutMemory += d.WindowsCutMemory
-	total.ReportsTableFull += d.ReportsTableFull
-	total.ReportsRateLimited += d.ReportsRateLimited
-	total.WritesFailed += d.WritesFailed
-}
+// Inconclusive reports whether the only races that could fail r are in input that had to be skipped.
+func (r *Report) Inconclusive() bool { return !r.Failed() && r.Input.Skipped() > 0 }

@@ -2,9 +2,9 @@
 package schema
 
 import (
-	"encoding/json"
-	"errors"
-	"fmt"
+	"cmp"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -55,6 +55,23 @@ func (a Access) Site() (Frame, bool) {
 	return a.Stack[0], true
 }
 
+// Title names what was accessed, or, where no expression is known, who accessed it.
+func Title(accesses []Access) string {
+	var expressions, functions []string
+	for _, a := range accesses {
+		if a.Expression != "" {
+			expressions = append(expressions, a.Expression)
+		}
+		if site, ok := a.Site(); ok {
+			functions = append(functions, site.Function)
+		}
+	}
+	if len(expressions) == 0 {
+		expressions = functions
+	}
+	return strings.Join(slices.Compact(expressions), " and ")
+}
+
 // A Process says who wrote a record. A text report leaves most of it empty.
 type Process struct {
 	Host    string `json:"host"`
@@ -97,6 +114,20 @@ type Summary struct {
 	Counts        []Count   `json:"counts"`
 	Suppressed    uint64    `json:"suppressed"`
 	Dropped       Dropped   `json:"dropped"`
+	Unused        []string  `json:"unused_suppressions"`
+
+	WindowsAimed *uint64 `json:"windows_aimed"` // nil from the first release
+	Holds        uint64  `json:"holds"`
+	HeldMillis   float64 `json:"held_ms"`
+	// These two are totals since the process started.
+	SitesRun     uint64 `json:"sites_run"`
+	SitesWatched uint64 `json:"sites_watched"`
+}
+
+// Bounded reports whether s's epsilon is a bound. That of the first release is none if windows were
+// skipped or cut short, since its formula did not allow for that.
+func (s *Summary) Bounded() bool {
+	return s.Epsilon < 1 && (s.WindowsAimed != nil || !s.Dropped.Windows())
 }
 
 // A Count says how often a race was seen, the sighting in its Race record included.
@@ -116,50 +147,36 @@ type Dropped struct {
 	WritesFailed         uint64 `json:"writes_failed"`
 }
 
-// A Record is a *Race or a *Summary.
-type Record interface{ record() }
+// Windows reports whether any window was skipped or cut short.
+func (d Dropped) Windows() bool {
+	return d.WindowsSkippedBudget|d.WindowsCutBudget|d.WindowsCutBuffer|d.WindowsCutMemory != 0
+}
 
-func (*Race) record()    {}
-func (*Summary) record() {}
+// A Coverage names functions of the user's module that have newly run.
+type Coverage struct {
+	Process
+	Time      time.Time `json:"time"`
+	Watched   []string  `json:"watched"`   // inside a window
+	Unwatched []string  `json:"unwatched"` // so far only outside
+}
 
-// ErrVersion marks a record of ours in a version that Decode does not read.
-var ErrVersion = errors.New("unknown record version")
+// A Record is a *Race, a *Summary or a *Coverage.
+type Record interface {
+	// Fill sets the host and time, if a log system has moved the record's own into its envelope.
+	Fill(host string, t time.Time)
+}
 
-// Decode reads one JSON object. It returns nil and no error for an unknown type, and for the objects of
-// other programs, which may well have a version and a type of their own.
-func Decode(object []byte) (Record, error) {
-	var head struct {
-		Version     json.RawMessage `json:"version"`
-		Type        json.RawMessage `json:"type"`
-		Fingerprint json.RawMessage `json:"fingerprint"`
-		Sampled     json.RawMessage `json:"sampled_events"`
-	}
-	if err := json.Unmarshal(object, &head); err != nil {
-		return nil, err
-	}
-	var rec Record
-	switch {
-	case head.Version == nil:
-		return nil, nil
-	case string(head.Type) == `"race"` && head.Fingerprint != nil:
-		rec = new(Race)
-	case string(head.Type) == `"summary"` && head.Sampled != nil:
-		rec = new(Summary)
-	default:
-		return nil, nil
-	}
-	var version float64
-	if err := json.Unmarshal(head.Version, &version); err != nil {
-		return nil, errors.New("the version is not a number")
-	}
-	if version != Version {
-		return nil, fmt.Errorf("%w %v: this rptinstrument reads version %d; use a newer one", ErrVersion, version, Version)
-	}
-	if err := json.Unmarshal(object, rec); err != nil {
-		return nil, err
-	}
-	if race, ok := rec.(*Race); ok && len(race.Accesses) != 2 {
-		return nil, fmt.Errorf("a race has 2 accesses, not %d", len(race.Accesses))
-	}
-	return rec, nil
+// Fill implements Record.
+func (r *Race) Fill(host string, t time.Time) {
+	r.Host, r.Time = cmp.Or(r.Host, host), cmp.Or(r.Time, t)
+}
+
+// Fill implements Record.
+func (s *Summary) Fill(host string, t time.Time) {
+	s.Host, s.Time = cmp.Or(s.Host, host), cmp.Or(s.Time, t)
+}
+
+// Fill implements Record.
+func (c *Coverage) Fill(host string, t time.Time) {
+	c.Host, c.Time = cmp.Or(c.Host, host), cmp.Or(c.Time, t)
 }

@@ -8,9 +8,12 @@ import (
 	"go/parser"
 	"go/token"
 	"os"
+	"path"
 	"slices"
 	"strings"
+	"sync"
 
+	"github.com/rpt/rpt/internal/linked/symbol"
 	"github.com/rpt/rpt/internal/report/schema"
 )
 
@@ -18,6 +21,9 @@ import (
 type Tree struct {
 	root  *os.Root
 	files map[string]*file // by path in the tree; nil for one that cannot be read
+
+	modules func() []module
+	paths   map[[2]string]string // by function and file; empty for one that is not here
 }
 
 type file struct {
@@ -43,35 +49,71 @@ func Open(dir string) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Tree{root: root, files: map[string]*file{}}, nil
+	t := &Tree{root: root, files: map[string]*file{}, paths: map[[2]string]string{}}
+	t.modules = sync.OnceValue(func() []module { return findModules(root.FS()) })
+	return t, nil
 }
 
 // Close releases the tree's folder.
 func (t *Tree) Close() error { return t.root.Close() }
 
-// Path returns where the tree has f's file: the longest tail of f.File that declares f's function.
+// Path returns where the tree has f's file, which must declare f's function.
 func (t *Tree) Path(f schema.Frame) (string, bool) {
-	path := strings.ReplaceAll(f.File, `\`, "/")
-	// "@v" marks the module cache, whose files only look like the checkout's.
-	if t == nil || f.Std || !strings.HasSuffix(path, ".go") || strings.Contains(path, "@v") {
+	if t == nil || f.Std || !strings.HasSuffix(f.File, ".go") {
 		return "", false
 	}
-	for more := true; more; _, path, more = strings.Cut(path, "/") {
-		if src := t.load(path); src != nil && slices.ContainsFunc(src.functions, func(fn function) bool { return fn.ran(f) }) {
-			return path, true
+	key := [2]string{f.Function, f.File}
+	found, ok := t.paths[key]
+	if !ok {
+		for _, name := range t.candidates(f) {
+			if src := t.load(name); src != nil && slices.ContainsFunc(src.functions, func(fn function) bool { return fn.ran(f) }) {
+				found = name
+				break
+			}
+		}
+		t.paths[key] = found
+	}
+	return found, found != ""
+}
+
+// candidates returns where f's file may be, the likeliest first.
+func (t *Tree) candidates(f schema.Frame) (names []string) {
+	file := strings.ReplaceAll(f.File, `\`, "/")
+	// With -trimpath, a file's name is its package's path, with a version unless that is in a main module.
+	for _, m := range t.modules() {
+		if rest, ok := m.holds(file); ok {
+			names = append(names, path.Join(m.dir, rest))
 		}
 	}
-	return "", false
+	// A version also marks the module cache, whose files only look like the checkout's. Nor is vendored code the user's.
+	if strings.Contains(file, "@v") || strings.Contains(file, "/vendor/") {
+		return names
+	}
+	importPath, _ := symbol.Split(f.Function)
+	importPath = strings.ReplaceAll(strings.TrimSuffix(importPath, "_test"), "%2e", ".")
+	for _, m := range t.modules() {
+		if rest, ok := m.holds(importPath + "/" + path.Base(file)); ok && strings.HasSuffix(file, "/"+rest) {
+			names = append(names, path.Join(m.dir, rest))
+		}
+	}
+	for more := true; more; _, file, more = strings.Cut(file, "/") {
+		names = append(names, file)
+		// A module may have been built apart from the rest, as in a container.
+		for _, m := range t.modules() {
+			names = append(names, path.Join(m.dir, file))
+		}
+	}
+	return names
 }
 
 // Excerpt returns f's line with up to margin lines on each side. It returns nothing if the line is no
 // longer in f's function, since the source has then changed since the build.
 func (t *Tree) Excerpt(f schema.Frame, margin int) []Line {
-	path, ok := t.Path(f)
+	name, ok := t.Path(f)
 	if !ok {
 		return nil
 	}
-	src := t.files[path]
+	src := t.files[name]
 	if !slices.ContainsFunc(src.functions, func(fn function) bool { return fn.ran(f) && fn.first <= f.Line && f.Line <= fn.last }) {
 		return nil
 	}
@@ -88,20 +130,20 @@ func (fn function) ran(f schema.Frame) bool {
 	return len(names) > 1 && slices.Contains(names[1:], fn.name)
 }
 
-func (t *Tree) load(path string) *file {
-	if src, ok := t.files[path]; ok {
+func (t *Tree) load(name string) *file {
+	if src, ok := t.files[name]; ok {
 		return src
 	}
-	if info, err := t.root.Stat(path); err != nil || !info.Mode().IsRegular() {
+	if info, err := t.root.Stat(name); err != nil || !info.Mode().IsRegular() {
 		return nil
 	}
-	t.files[path] = nil
-	text, err := t.root.ReadFile(path)
+	t.files[name] = nil
+	text, err := t.root.ReadFile(name)
 	if err != nil {
 		return nil
 	}
 	positions := token.NewFileSet()
-	syntax, err := parser.ParseFile(positions, path, text, parser.SkipObjectResolution)
+	syntax, err := parser.ParseFile(positions, name, text, parser.SkipObjectResolution)
 	if err != nil {
 		return nil
 	}
@@ -113,6 +155,6 @@ func (t *Tree) load(path string) *file {
 		}
 		src.functions = append(src.functions, fn)
 	}
-	t.files[path] = src
+	t.files[name] = src
 	return src
 }

@@ -3,7 +3,9 @@ package sourcetree
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/rpt/rpt/internal/report/schema"
 )
@@ -51,6 +53,41 @@ func TestLookup(t *testing.T) {
 		lines := tree.Excerpt(frame, 2)
 		if (lines != nil) != c.excerpt || c.excerpt && (len(lines) != 4 || lines[2] != Line{4, "\tn++"}) {
 			t.Errorf("Excerpt(%v) = %v", frame, lines)
+		}
+	}
+}
+
+func TestNestedModules(t *testing.T) {
+	const source = "package x\n\nfunc main() {}\n\nfunc Add() {}\n"
+	dir := t.TempDir()
+	files := fstest.MapFS{
+		"go.mod":              {Data: []byte("module example.com/repo\n")},
+		"services/api/go.mod": {Data: []byte("// The API.\nmodule \"example.com/api/v2\"\n")},
+	}
+	for _, name := range strings.Fields("main.go cart/cart.go services/api/main.go services/api/cart/cart.go services/api/cmd/serve/main.go vendor/a.com/cart/cart.go") {
+		files[name] = &fstest.MapFile{Data: []byte(source)}
+	}
+	if err := os.CopyFS(dir, files); err != nil {
+		t.Fatal(err)
+	}
+	tree, err := Open(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer tree.Close()
+	for _, c := range []struct{ function, file, want string }{
+		{"main.main", "example.com/repo/main.go", "main.go"},
+		{"main.main", "example.com/api/v2/main.go", "services/api/main.go"},
+		{"example.com/api/v2/cart.Add", "example.com/api/v2/cart/cart.go", "services/api/cart/cart.go"},
+		{"example.com/api/v2/cart.Add", "example.com/api/v2@v2.0.0/cart/cart.go", "services/api/cart/cart.go"}, // replaced
+		{"example.com/api/v2/cart.Add", "/app/cart/cart.go", "services/api/cart/cart.go"},
+		{"example.com/repo/cart.Add", "/app/cart/cart.go", "cart/cart.go"},
+		{"main.main", "/app/cmd/serve/main.go", "services/api/cmd/serve/main.go"},
+		{"main.main", "/home/ci/repo/services/api/main.go", "services/api/main.go"},
+		{"a.com/cart.Add", "/app/vendor/a.com/cart/cart.go", ""},
+	} {
+		if got, _ := tree.Path(schema.Frame{Function: c.function, File: c.file}); got != c.want {
+			t.Errorf("%+v: got %q", c, got)
 		}
 	}
 }

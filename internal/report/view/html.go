@@ -2,18 +2,25 @@ package view
 
 import (
 	"bufio"
+	"crypto/sha256"
 	_ "embed"
+	"encoding/base64"
 	"html/template"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/rpt/rpt/internal/report/merge"
 	"github.com/rpt/rpt/internal/report/schema"
 	"github.com/rpt/rpt/internal/report/sourcetree"
 )
 
-//go:embed page.html
-var page string
+var (
+	//go:embed page.html
+	page string
+	//go:embed page.js
+	script string
+)
 
 // excerptMargin is how many lines of source are shown on each side of an access.
 const excerptMargin = 2
@@ -24,7 +31,8 @@ type excerpt struct {
 	Lines []sourcetree.Line
 }
 
-func writeHTML(out io.Writer, r *merge.Report, source *sourcetree.Tree) error {
+func writeHTML(out io.Writer, r *merge.Report, o Options) error {
+	sum := sha256.Sum256([]byte(script))
 	t, err := template.New("page").Funcs(template.FuncMap{
 		"headline":   headline,
 		"coverage":   coverage,
@@ -38,8 +46,15 @@ func writeHTML(out io.Writer, r *merge.Report, source *sourcetree.Tree) error {
 		"number":     number[uint64],
 		"rank":       func(index int) int { return index + 1 },
 		"code":       func(line string) string { return Visible(strings.ReplaceAll(line, "\t", "    ")) },
-		"excerpt":    func(a schema.Access) *excerpt { return firstExcerpt(a.Stack, source) },
+		"excerpt":    func(a schema.Access) *excerpt { return firstExcerpt(a.Stack, o.Source) },
 		"noAccesses": func() string { return noAccesses },
+		"lists":      func() []list { return lists(r, o) },
+		"unix":       func(t time.Time) int64 { return max(t.Unix(), 0) },
+		"day":        day,
+		"site":       siteOf,
+		// The page's policy lets only this script run.
+		"script":     func() template.JS { return template.JS(script) },
+		"scriptHash": func() string { return base64.StdEncoding.EncodeToString(sum[:]) },
 		"noStack":    func() string { return noStack },
 	}).Parse(page)
 	if err != nil {
@@ -50,6 +65,22 @@ func writeHTML(out io.Writer, r *merge.Report, source *sourcetree.Tree) error {
 		return err
 	}
 	return w.Flush()
+}
+
+func day(t time.Time) string {
+	if t.IsZero() {
+		return "–"
+	}
+	return t.Format("2006-01-02 15:04")
+}
+
+// siteOf returns the user's function that made a race's later access.
+func siteOf(r merge.Race) string {
+	if len(r.Accesses) == 0 {
+		return ""
+	}
+	site, _ := r.Accesses[0].Site()
+	return Visible(site.Function)
 }
 
 // firstExcerpt returns the source of the innermost frame that has any.

@@ -1,9 +1,15 @@
 package view
 
 import (
+	"bytes"
+	"compress/gzip"
+	"errors"
 	"fmt"
+	"io"
 	"net/url"
+	"slices"
 	"strings"
+	"unicode/utf16"
 
 	"github.com/rpt/rpt/internal/report/merge"
 	"github.com/rpt/rpt/internal/report/schema"
@@ -34,6 +40,14 @@ type (
 		ShortDescription sarifMessage `json:"shortDescription"`
 		FullDescription  sarifMessage `json:"fullDescription"`
 		Help             sarifMessage `json:"help"`
+		Default          struct {
+			Level string `json:"level"`
+		} `json:"defaultConfiguration"`
+		Properties struct {
+			Tags      []string `json:"tags"`
+			Precision string   `json:"precision"`
+			Severity  string   `json:"problem.severity"`
+		} `json:"properties"`
 	}
 	sarifInvocation struct {
 		Successful    bool                `json:"executionSuccessful"`
@@ -45,6 +59,7 @@ type (
 	}
 	sarifResult struct {
 		RuleID              string            `json:"ruleId"`
+		RuleIndex           int               `json:"ruleIndex"`
 		Level               string            `json:"level"`
 		Message             sarifMessage      `json:"message"`
 		Locations           []sarifLocation   `json:"locations"`
@@ -68,7 +83,10 @@ type (
 				URI string `json:"uri"`
 			} `json:"artifactLocation"`
 			Region struct {
-				StartLine int `json:"startLine"`
+				StartLine   int `json:"startLine"`
+				StartColumn int `json:"startColumn"`
+				EndLine     int `json:"endLine"`
+				EndColumn   int `json:"endColumn,omitempty"`
 			} `json:"region"`
 		} `json:"physicalLocation"`
 		Message sarifMessage `json:"message,omitzero"`
@@ -86,15 +104,46 @@ var raceRule = sarifRule{
 	Help:             sarifMessage{"Order the two accesses with a mutex or a channel, or make both atomic. See https://go.dev/ref/mem."},
 }
 
-func newSARIF(r *merge.Report, source *sourcetree.Tree) sarifLog {
+// GitHub's code scanning shows at most so many results, and takes a file of at most so many bytes after gzip.
+const (
+	maxResults    = 5000
+	maxCompressed = 10_000_000
+	maxFrames     = 25 // of a stack; a result's four then stay within the 100 locations that are shown
+)
+
+// writeSARIF leaves out the races that do not fit: those in the baseline first, then the rarest.
+func writeSARIF(w io.Writer, r *merge.Report, source *sourcetree.Tree) error {
+	for limit := maxResults; ; limit /= 2 {
+		var text, compressed bytes.Buffer
+		z := gzip.NewWriter(&compressed)
+		if err := errors.Join(writeJSON(io.MultiWriter(&text, z), newSARIF(r, source, limit)), z.Close()); err != nil {
+			return err
+		}
+		if compressed.Len() < maxCompressed*9/10 || limit == 0 { // the uploader's gzip may do a little worse
+			_, err := text.WriteTo(w)
+			return err
+		}
+	}
+}
+
+func newSARIF(r *merge.Report, source *sourcetree.Tree, limit int) sarifLog {
+	rule := raceRule
+	rule.Default.Level, rule.Properties.Severity, rule.Properties.Precision = "error", "error", "very-high"
+	rule.Properties.Tags = []string{"correctness", "concurrency"}
 	run := sarifRun{Results: []sarifResult{}}
-	run.Tool.Driver = sarifDriver{Name: "rptinstrument", Rules: []sarifRule{raceRule}}
-	invocation := sarifInvocation{Successful: true}
-	for _, line := range append(caveats(r), Skipped(r.Input)...) {
+	run.Tool.Driver = sarifDriver{Name: "rptinstrument", Rules: []sarifRule{rule}}
+	races, notes := r.Races, append(caveats(r), Skipped(r.Input)...)
+	if len(races) > limit {
+		notes = append(notes, "Races left out to keep within the limits of code scanning: "+number(len(races)-limit)+".")
+		known := slices.DeleteFunc(slices.Clone(races), func(r merge.Race) bool { return r.New })
+		races = append(slices.DeleteFunc(slices.Clone(races), func(r merge.Race) bool { return !r.New }), known...)[:limit]
+	}
+	invocation := sarifInvocation{Successful: !r.Inconclusive()}
+	for _, line := range notes {
 		invocation.Notifications = append(invocation.Notifications, sarifNotification{"warning", plainMessage(line)})
 	}
 	run.Invocations = []sarifInvocation{invocation}
-	for _, race := range r.Races {
+	for _, race := range races {
 		result := newResult(race, source)
 		switch {
 		case r.Baseline != nil && race.New:
@@ -109,14 +158,16 @@ func newSARIF(r *merge.Report, source *sourcetree.Tree) sarifLog {
 
 func newResult(r merge.Race, source *sourcetree.Tree) sarifResult {
 	result := sarifResult{
-		RuleID:              raceRule.ID,
-		Level:               "error",
-		PartialFingerprints: map[string]string{"rptinstrument/v1": r.Fingerprint.String()},
+		RuleID: raceRule.ID,
+		Level:  "error",
+		// Code scanning reads only the second. Left to itself it hashes the lines that follow, which any edit changes.
+		PartialFingerprints: map[string]string{"rptinstrument/v1": r.Fingerprint.String(), "primaryLocationLineHash": r.Fingerprint.String() + ":1"},
 		OccurrenceCount:     r.Count,
 	}
 	text := fmt.Sprintf("Data race: %s, seen %s.", title(r), counted(r.Count, "time", "times"))
 	for i, a := range r.Accesses {
 		if site, ok := a.Site(); ok {
+			site = ownFrame(a.Stack, source, site)
 			text += fmt.Sprintf(" %s in %s.", action(i, a), Visible(site.Function))
 			related := newLocation(site, source, action(i, a))
 			related.ID = i + 1
@@ -138,12 +189,9 @@ func newResult(r merge.Race, source *sourcetree.Tree) sarifResult {
 // alertFrame picks the one place that a result must have. Code scanning can only annotate the checkout,
 // so a frame in it beats one nearer to the access.
 func alertFrame(r merge.Race, source *sourcetree.Tree) schema.Frame {
+	var frames, created []schema.Frame
 	for _, a := range r.Accesses {
-		for _, f := range a.Stack {
-			if _, ok := source.Path(f); ok {
-				return f
-			}
-		}
+		frames, created = append(frames, a.Stack...), append(created, a.Created...)
 	}
 	best := schema.Frame{File: r.Origin.File, Line: r.Origin.Line, Std: true}
 	for i := len(r.Accesses) - 1; i >= 0; i-- {
@@ -151,12 +199,22 @@ func alertFrame(r merge.Race, source *sourcetree.Tree) schema.Frame {
 			best = site
 		}
 	}
-	return best
+	return ownFrame(append(frames, created...), source, best)
+}
+
+// ownFrame returns the first of frames that is in the checkout, or else fallback.
+func ownFrame(frames []schema.Frame, source *sourcetree.Tree, fallback schema.Frame) schema.Frame {
+	for _, f := range frames {
+		if _, ok := source.Path(f); ok {
+			return f
+		}
+	}
+	return fallback
 }
 
 func newStack(frames []schema.Frame, source *sourcetree.Tree, label string) sarifStack {
 	stack := sarifStack{Message: plainMessage(label)}
-	for _, f := range frames {
+	for _, f := range frames[:min(len(frames), maxFrames)] {
 		stack.Frames = append(stack.Frames, sarifFrame{newLocation(f, source, Visible(f.Function))})
 	}
 	return stack
@@ -176,7 +234,13 @@ func newLocation(f schema.Frame, source *sourcetree.Tree, label string) sarifLoc
 	}
 	l := sarifLocation{Message: plainMessage(label)}
 	l.Physical.Artifact.URI = uri.String()
-	l.Physical.Region.StartLine = max(f.Line, 1)
+	region := &l.Physical.Region
+	region.StartLine, region.StartColumn, region.EndLine = max(f.Line, 1), 1, max(f.Line, 1)
+	if lines := source.Excerpt(f, 0); len(lines) == 1 {
+		text := lines[0].Text
+		region.StartColumn += len(text) - len(strings.TrimLeft(text, " \t"))
+		region.EndColumn = 1 + len(utf16.Encode([]rune(text))) // SARIF's default unit
+	}
 	return l
 }
 

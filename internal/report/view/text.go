@@ -27,13 +27,20 @@ type textWriter struct {
 }
 
 // writeText puts the verdict last, where a terminal or a CI log leaves it in view.
-func writeText(out io.Writer, r *merge.Report, color bool) error {
-	w := textWriter{bufio.NewWriter(out), color}
+func writeText(out io.Writer, r *merge.Report, o Options) error {
+	w := textWriter{bufio.NewWriter(out), o.Color}
 	for i, race := range r.Races {
 		w.race(i+1, race, r.Baseline != nil)
 	}
+	for _, l := range lists(r, o) {
+		fmt.Fprintln(w, w.paint(bold, l.Heading))
+		for _, item := range l.Items {
+			fmt.Fprintln(w, " ", item)
+		}
+		fmt.Fprintln(w)
+	}
 	verdict := green
-	if r.Failed() {
+	if r.Failed() || r.Inconclusive() {
 		verdict = red
 	}
 	fmt.Fprintln(w, w.paint(verdict, headline(r)))

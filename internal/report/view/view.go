@@ -41,6 +41,10 @@ type Options struct {
 	Format Format           // text if empty
 	Color  bool             // for text
 	Source *sourcetree.Tree // for HTML's source lines and SARIF's paths; may be nil
+
+	// Text and HTML list these on request. JSON always has them.
+	Unwatched bool // the functions that were never inside a window
+	Unused    bool // the suppressions that matched nothing
 }
 
 // Write writes r to w.
@@ -49,11 +53,11 @@ func Write(w io.Writer, r *merge.Report, o Options) error {
 	case JSON:
 		return writeJSON(w, r)
 	case SARIF:
-		return writeJSON(w, newSARIF(r, o.Source))
+		return writeSARIF(w, r, o.Source)
 	case HTML:
-		return writeHTML(w, r, o.Source)
+		return writeHTML(w, r, o)
 	}
-	return writeText(w, r, o.Color)
+	return writeText(w, r, o)
 }
 
 func writeJSON(w io.Writer, v any) error {

@@ -2,6 +2,7 @@ package view
 
 import (
 	"encoding/json"
+	"os"
 	"strings"
 	"testing"
 
@@ -13,7 +14,7 @@ import (
 
 const hitsRace = 0xe237bfd0292fbf75
 
-func fleet(t *testing.T, baseline merge.Baseline) *merge.Report {
+func fleet(t *testing.T, baseline *merge.Baseline) *merge.Report {
 	t.Helper()
 	m := merge.New(baseline)
 	s := logscan.Scanner{Found: m.Add}
@@ -63,8 +64,8 @@ func TestText(t *testing.T) {
 		"#1 s.hits, seen 17 times\n", "2026-03-01 09:02:11 UTC", "2026-03-02 14:40:00 UTC", "web-1, web-2",
 		"Read of s.hits by goroutine 34:\n    main.(*stats).add  /src/shop/main.go:11\n", "Previous write of s.hits",
 		"#2 s.paths[path] and s.paths, seen 2 times\n",
-		"2 data races\n", "0.4%: 6,000,000 of 1,500,000,000 events", "ε ≤ 0.02", "budget did not afford: 3.")
-	wantInOrder(t, written(t, fleet(t, merge.Baseline{hitsRace: true}), Options{}),
+		"2 data races\n", "0.4%: 6,000,000 of 1,500,000,000 events", "no bound in 1 of 3 summaries; in each of the others, ε ≤ 0.01", "budget did not afford: 3.")
+	wantInOrder(t, written(t, fleet(t, merge.NewBaseline(hitsRace)), Options{}),
 		"17 times (in the baseline: e237bfd0292fbf75)\n\n#2", "(new)", "2 data races: 1 new, 1 in the baseline")
 	wantInOrder(t, written(t, fleet(t, nil), Options{Color: true}), "\x1b[1;31m2 data races\x1b[0m")
 }
@@ -79,14 +80,74 @@ func TestCleanRunSaysItWasSampled(t *testing.T) {
 	}
 }
 
+func TestBounds(t *testing.T) {
+	for want, s := range map[string]merge.Sampling{
+		"no bound, in 2 summaries":                     {Summaries: 2, WorstEpsilon: 1},
+		"ε ≤ 0.25 and δ ≤ 0.1, in each of 2 summaries": {Summaries: 2, SummariesBounded: 2, WorstBoundedEpsilon: 0.25, WorstDelta: 0.1},
+		"every event analysed":                         {Summaries: 1, SummariesBounded: 1},
+	} {
+		if got := achieved(s); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestListsOnRequest(t *testing.T) {
+	r := fleet(t, merge.NewBaseline(hitsRace, 0xff))
+	r.Coverage, r.Sampling.Unused = &merge.Coverage{Unwatched: []string{"main.reload"}, Watched: []string{"main.f", "main.g"}}, []string{"race:old"}
+	for _, format := range []Format{Text, HTML} {
+		wantInOrder(t, written(t, r, Options{Format: format, Unwatched: true, Unused: true}),
+			"that were not seen: 1", "00000000000000ff", "never inside a window: 1", "main.reload", "in any process: 1", "race:old")
+		if out := written(t, r, Options{Format: format}); strings.Contains(out, "main.reload") || !strings.Contains(out, "2 of the 3 that ran") {
+			t.Errorf("without the flags:\n%s", out)
+		}
+	}
+	wantInOrder(t, written(t, fleet(t, nil), Options{Unwatched: true}), "the input has no coverage record")
+}
+
+func TestSARIFKeepsWithinLimits(t *testing.T) {
+	deep := []schema.Access{{Stack: make([]schema.Frame, 300)}, {}}
+	r := &merge.Report{Races: make([]merge.Race, maxResults+2), Baseline: &merge.Comparison{}}
+	r.Races[maxResults+1] = merge.Race{Fingerprint: 0xff, New: true, Accesses: deep}
+	got := results(t, r)
+	if len(got) != maxResults || got[0].PartialFingerprints["primaryLocationLineHash"] != "00000000000000ff:1" || len(got[0].Stacks[0].Frames) != maxFrames {
+		t.Errorf("got %d results, the first %+v", len(got), got[0].PartialFingerprints)
+	}
+}
+
+func FuzzSavedReport(f *testing.F) {
+	saved, err := os.ReadFile("../merge/testdata/v1-report.json")
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add(string(saved))
+	f.Add(`{"version":1,"type":"report","races":[{"fingerprint":"00000000000000ff","hosts":{"names":["a"]},"accesses":[{},{}]}],"coverage":{"watched":["f"]}}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		m := merge.New(merge.NewBaseline(0xff))
+		s := logscan.Scanner{Found: m.Add, Saved: m.AddSaved}
+		if s.Scan("saved", strings.NewReader(text)) != nil {
+			return
+		}
+		r := m.Report(s.Finish())
+		for _, format := range []Format{Text, SARIF, HTML} {
+			written(t, r, Options{Format: format, Unwatched: true, Unused: true})
+		}
+		again := merge.New(nil)
+		s = logscan.Scanner{Found: again.Add, Saved: again.AddSaved}
+		if err := s.Scan("again", strings.NewReader(written(t, r, Options{Format: JSON}))); err != nil || len(again.Report(s.Stats).Races) != len(r.Races) {
+			t.Errorf("the report does not read back: %v", err)
+		}
+	})
+}
+
 func TestHTML(t *testing.T) {
-	wantInOrder(t, written(t, fleet(t, merge.Baseline{hitsRace: true}), Options{Format: HTML}),
+	wantInOrder(t, written(t, fleet(t, merge.NewBaseline(hitsRace)), Options{Format: HTML}),
 		"0.4%", `href="#race-e237bfd0292fbf75"`, "in the baseline", `id="race-e237bfd0292fbf75"`,
 		"<mark><i>11</i>    s.hits&#43;&#43;</mark>", "<mark><i>16</i>    s.hits = 0</mark>")
 }
 
 func TestSARIF(t *testing.T) {
-	got := results(t, fleet(t, merge.Baseline{hitsRace: true}))
+	got := results(t, fleet(t, merge.NewBaseline(hitsRace)))
 	if len(got) != 2 {
 		t.Fatalf("got %d results, want 2", len(got))
 	}
@@ -121,18 +182,21 @@ func TestLogTextStaysText(t *testing.T) {
 	names := merge.Names{Count: 1, Names: []string{s}}
 	at := logscan.Position{File: s}
 	r := &merge.Report{
-		Races: []merge.Race{{Hosts: names, Builds: names, Programs: names, Origin: at, Accesses: []schema.Access{access, access}}},
-		Input: logscan.Stats{CutOff: 1, Examples: []logscan.Skip{{Position: at, Reason: s}}},
+		Races:    []merge.Race{{Hosts: names, Builds: names, Programs: names, Origin: at, Accesses: []schema.Access{access, access}}},
+		Coverage: &merge.Coverage{Unwatched: names.Names},
+		Baseline: &merge.Comparison{Gone: []merge.Gone{{Title: s, Function: s}}},
+		Sampling: merge.Sampling{Summaries: 1, Unused: names.Names},
+		Input:    logscan.Stats{CutOff: 1, Examples: []logscan.Skip{{Position: at, Reason: s}}},
 	}
 	for format, c := range map[Format]struct {
 		want   string
 		banned []string
 	}{
 		Text:  {`<script>\x1b[2J\u009b\u202e\r[a](b){0}`, nil},
-		HTML:  {`&lt;script&gt;\x1b[2J`, []string{"<script"}},
+		HTML:  {`&lt;script&gt;\x1b[2J`, []string{"<script>\\"}},
 		SARIF: {`\\[a\\](b){{0}}`, []string{"[a](b)", `\u001b`}},
 	} {
-		out := written(t, r, Options{Format: format})
+		out := written(t, r, Options{Format: format, Unwatched: true, Unused: true})
 		wantInOrder(t, out, c.want)
 		for _, banned := range append(c.banned, "\x1b", "\u009b", "\u202e", "\r") {
 			if strings.Contains(out, banned) {

@@ -1,8 +1,8 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -59,6 +59,8 @@ func headline(r *merge.Report) string {
 	switch {
 	case len(r.Races) == 0 && r.Failed():
 		return "Data races were seen, but their reports were dropped"
+	case len(r.Races) == 0 && r.Inconclusive():
+		return "No verdict: some of the input could not be read"
 	case len(r.Races) == 0:
 		return "No data race found"
 	case r.Baseline != nil:
@@ -67,24 +69,8 @@ func headline(r *merge.Report) string {
 	return races
 }
 
-// title names what was accessed, or, where no expression is known, who accessed it.
 func title(r merge.Race) string {
-	var expressions, functions []string
-	for _, a := range r.Accesses {
-		if a.Expression != "" {
-			expressions = append(expressions, a.Expression)
-		}
-		if site, ok := a.Site(); ok {
-			functions = append(functions, site.Function)
-		}
-	}
-	switch {
-	case len(expressions) > 0:
-		return Visible(strings.Join(slices.Compact(expressions), " and "))
-	case len(functions) > 0:
-		return Visible(strings.Join(slices.Compact(functions), " and "))
-	}
-	return "race " + r.Fingerprint.String()
+	return Visible(cmp.Or(schema.Title(r.Accesses), "race "+r.Fingerprint.String()))
 }
 
 const (
@@ -130,7 +116,21 @@ func raceFacts(r merge.Race) []fact {
 			facts = append(facts, f)
 		}
 	}
-	return append(facts, fact{"Fingerprint", r.Fingerprint.String()}, fact{"Log", Visible(r.Origin.String())})
+	if len(r.Closures) > 0 {
+		facts = append(facts, fact{"Closures", Visible(strings.Join(r.Closures, ", "))})
+	}
+	facts = append(facts, fact{"Fingerprint", r.Fingerprint.String()})
+	if len(r.Former) > 0 {
+		former := merge.Names{Count: len(r.Former)}
+		for _, f := range r.Former {
+			former.Names = append(former.Names, f.String())
+		}
+		facts = append(facts, fact{"Formerly", some(former)})
+	}
+	if r.Origin.File != "" {
+		facts = append(facts, fact{"Log", Visible(r.Origin.String())})
+	}
+	return facts
 }
 
 // some lists the first few of a set's names.
@@ -145,33 +145,6 @@ func some(set merge.Names) string {
 	default:
 		return text + " and " + number(rest) + " more"
 	}
-}
-
-// coverage says how much was read and sampled.
-func coverage(r *merge.Report) []fact {
-	s, in := r.Sampling, r.Input
-	read := fmt.Sprintf("%s in %s of %s", counted(in.Records, "record", "records"), counted(in.Lines, "line", "lines"), counted(in.Files, "file", "files"))
-	if s.Processes > 0 {
-		read += ", from " + counted(s.Processes, "process", "processes")
-	}
-	facts := []fact{{"Read", read}}
-	if s.Summaries == 0 {
-		return append(facts, fact{"Sampled", "not known: the input has no summary"})
-	}
-	return append(facts,
-		fact{"Sampled", fmt.Sprintf("%s%s of %s, in %s", share(s), number(s.SampledEvents), counted(s.Events, "event", "events"), counted(s.Windows, "window", "windows"))},
-		fact{"Achieved", fmt.Sprintf("ε ≤ %.3g and δ ≤ %.3g, over %s", s.WorstEpsilon, s.WorstDelta, counted(s.Summaries, "summary", "summaries"))})
-}
-
-func share(s merge.Sampling) string {
-	if s.Events == 0 {
-		return ""
-	}
-	percent := 100 * float64(s.SampledEvents) / float64(s.Events)
-	if 0 < percent && percent < 0.001 {
-		return "under 0.001%: "
-	}
-	return fmt.Sprintf("%.3g%%: ", percent)
 }
 
 // caveats lists the reasons why the report may not be the whole truth, skipped input apart.
@@ -189,8 +162,8 @@ func caveats(r *merge.Report) []string {
 	note(uint64(r.Unlisted.Sightings), "Sightings of further races that did not fit in this report")
 	if r.Baseline != nil {
 		note(uint64(r.Unlisted.New), "Of those, sightings of new races")
-		note(uint64(r.Baseline.NotSeen), "Races in the baseline that were not seen")
 	}
+	note(uint64(r.Input.SavedPassedOver), "Saved reports in folders, which are merged only if they are named")
 	note(uint64(s.SummariesOff), "Summaries from processes with detection off")
 	note(s.Suppressed, "Occurrences hidden by suppressions")
 	note(s.Dropped.WindowsSkippedBudget, "Windows that the budget did not afford")

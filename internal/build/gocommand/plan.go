@@ -1,0 +1,56 @@
+package gocommand
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rpt/rpt/internal/build/toolexec"
+)
+
+// planOf lists the packages that a go command would build. The listing is empty
+// if any of them is faulty, which that command will say best.
+func planOf(verb string, args []string) *listing {
+	var flags, patterns []string
+	known, ended := Flags(verb), false
+	scan(verb, args, func(f goFlag) {
+		if slices.Contains([]string{"C", "tags", "mod", "modfile", "overlay"}, f.name) {
+			flags = append(flags, f.written...)
+		}
+		// From a flag that it does not know, go test leaves the arguments to the tests.
+		ended = ended || !slices.Contains(known, strings.TrimPrefix(f.name, "test."))
+	}, func(args ...string) {
+		isFile := func(arg string) bool { return strings.HasSuffix(arg, ".go") }
+		for i, arg := range args {
+			if ended || strings.HasPrefix(arg, "-") || i > 0 && (!isFile(arg) || !isFile(args[0])) {
+				return
+			}
+			patterns = append(patterns, arg)
+		}
+	})
+	if verb == "test" {
+		flags = append(flags, "-test")
+	}
+	l, err := list(append(flags, patterns...), false)
+	if err != nil || l.firstError() != nil {
+		return new(listing)
+	}
+	return l
+}
+
+// checkOnly refuses an -only that names no package, or would watch nothing of l.
+func (l *listing) checkOnly(s toolexec.Settings) error {
+	if len(l.all) == 0 {
+		return nil
+	}
+	var built []toolexec.Package
+	for _, p := range l.all {
+		built = append(built, toolexec.Package{ImportPath: strings.TrimSuffix(p.plainPath(), "_test"), Dir: p.Dir, Standard: p.Standard})
+	}
+	return s.CheckOnly(l.dir, built)
+}
+
+// plainPath drops what go list adds to the path of a package that is compiled again for a test.
+func (p *listed) plainPath() string {
+	path, _, _ := strings.Cut(p.ImportPath, " ")
+	return path
+}

@@ -1,0 +1,94 @@
+package merge
+
+import (
+	"slices"
+
+	"github.com/rpt/rpt/internal/report/schema"
+)
+
+// Sampling adds up the summaries.
+type Sampling struct {
+	Summaries     int     `json:"summaries"`
+	SummariesOff  int     `json:"summaries_off"` // those of them with mode=off
+	Processes     int     `json:"processes"`     // that wrote any JSON record
+	Events        uint64  `json:"events"`
+	SampledEvents uint64  `json:"sampled_events"`
+	Windows       uint64  `json:"windows"`
+	WindowsAimed  uint64  `json:"windows_aimed"`
+	Holds         uint64  `json:"holds"`
+	HeldMillis    float64 `json:"held_ms"`
+	// Processes run the same sites, so these do not add up. They are those of the one that ran most.
+	SitesRun     uint64 `json:"sites_run"`
+	SitesWatched uint64 `json:"sites_watched"`
+
+	// Each summary's bound holds for its own period alone. Nothing supports one for all of them together.
+	WorstEpsilon        float64 `json:"worst_epsilon"` // as claimed; 1 is no bound
+	WorstDelta          float64 `json:"worst_delta"`
+	SummariesBounded    int     `json:"summaries_bounded"`
+	WorstBoundedEpsilon float64 `json:"worst_bounded_epsilon"`
+
+	Suppressed uint64         `json:"suppressed"`
+	Unused     []string       `json:"unused_suppressions"` // by every process that was not off
+	Dropped    schema.Dropped `json:"dropped"`
+}
+
+func samplingOf(s *schema.Summary) Sampling {
+	one := Sampling{
+		Summaries: 1, Events: s.Events, SampledEvents: s.SampledEvents, Windows: s.Windows, Holds: s.Holds, HeldMillis: s.HeldMillis,
+		SitesRun: s.SitesRun, SitesWatched: s.SitesWatched, WorstEpsilon: s.Epsilon, WorstDelta: s.Delta,
+		Suppressed: s.Suppressed, Unused: s.Unused, Dropped: s.Dropped,
+	}
+	if s.WindowsAimed != nil {
+		one.WindowsAimed = *s.WindowsAimed
+	}
+	if s.Mode == "off" {
+		one.SummariesOff = 1
+	} else if s.Bounded() {
+		one.SummariesBounded, one.WorstBoundedEpsilon = 1, s.Epsilon
+	}
+	return one
+}
+
+func (s *Sampling) add(other Sampling) {
+	s.keepUnused(other)
+	s.Summaries += other.Summaries
+	s.SummariesOff += other.SummariesOff
+	s.SummariesBounded += other.SummariesBounded
+	s.Processes += other.Processes
+	s.WorstEpsilon = max(s.WorstEpsilon, other.WorstEpsilon)
+	s.WorstBoundedEpsilon = max(s.WorstBoundedEpsilon, other.WorstBoundedEpsilon)
+	s.WorstDelta = max(s.WorstDelta, other.WorstDelta)
+	s.Events += other.Events
+	s.SampledEvents += other.SampledEvents
+	s.Windows += other.Windows
+	s.WindowsAimed += other.WindowsAimed
+	s.Holds += other.Holds
+	s.HeldMillis += other.HeldMillis
+	s.Suppressed += other.Suppressed
+	if other.SitesRun > s.SitesRun || other.SitesRun == s.SitesRun && other.SitesWatched > s.SitesWatched {
+		s.SitesRun, s.SitesWatched = other.SitesRun, other.SitesWatched
+	}
+	total, d := &s.Dropped, other.Dropped
+	total.WindowsSkippedBudget += d.WindowsSkippedBudget
+	total.WindowsCutBudget += d.WindowsCutBudget
+	total.WindowsCutBuffer += d.WindowsCutBuffer
+	total.WindowsCutMemory += d.WindowsCutMemory
+	total.ReportsTableFull += d.ReportsTableFull
+	total.ReportsRateLimited += d.ReportsRateLimited
+	total.WritesFailed += d.WritesFailed
+}
+
+func (s *Sampling) keepUnused(other Sampling) {
+	if other.Summaries == other.SummariesOff {
+		return
+	}
+	sorted := slices.Sorted(slices.Values(other.Unused))
+	if s.Summaries == s.SummariesOff {
+		s.Unused = slices.Compact(sorted)
+		return
+	}
+	s.Unused = slices.DeleteFunc(s.Unused, func(entry string) bool {
+		_, found := slices.BinarySearch(sorted, entry)
+		return !found
+	})
+}

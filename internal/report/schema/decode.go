@@ -1,0 +1,58 @@
+package schema
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/rpt/rpt/internal/report/jsontree"
+)
+
+// ErrVersion marks a record of ours in a version that Decode does not read.
+var ErrVersion = errors.New("unknown record version")
+
+// Decode reads one JSON object, as FromTree does.
+func Decode(object []byte) (Record, error) {
+	v, err := (&jsontree.Parser{Input: jsontree.Bytes(object)}).Parse()
+	if err != nil {
+		return nil, err
+	}
+	return FromTree(&v)
+}
+
+// FromTree returns the record that v is. It returns nil and no error for an unknown type, and for the objects of
+// other programs, which may well have a version and a type of their own. A log system may have put its own
+// values in those two fields, so a record is also known by the fields that only it has.
+func FromTree(v *jsontree.Value) (Record, error) {
+	var rec Record
+	kind := v.Get("type").Text
+	switch version := v.Has("version"); {
+	case v.Has("fingerprint") && (version && kind == "race" || v.Has("accesses") && !v.Has("hosts")): // hosts: in a saved report
+		rec = new(Race)
+	case v.Has("sampled_events") && (version && kind == "summary" || v.Has("counts") || v.Has("mode", "final")):
+		rec = new(Summary)
+	case version && kind == "coverage" && (v.Has("watched") || v.Has("unwatched")), v.Has("watched", "unwatched", "pid", "build"):
+		rec = new(Coverage)
+	default:
+		return nil, nil
+	}
+	if err := CheckVersion(v); err != nil {
+		return nil, err
+	}
+	if err := v.Decode(rec); err != nil {
+		return nil, err
+	}
+	if race, ok := rec.(*Race); ok && len(race.Accesses) != 2 {
+		return nil, fmt.Errorf("a race has 2 accesses, not %d", len(race.Accesses))
+	}
+	return rec, nil
+}
+
+// CheckVersion refuses an object of ours whose version is a number other than Version.
+func CheckVersion(v *jsontree.Value) error {
+	version := v.Get("version")
+	if n, _ := strconv.ParseFloat(version.Text, 64); version.Kind == jsontree.Number && n != Version {
+		return fmt.Errorf("%w %v: this rptinstrument reads version %d; use a newer one", ErrVersion, n, Version)
+	}
+	return nil
+}
