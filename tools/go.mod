@@ -3,6 +3,7 @@ module github.com/rpt/rpt/tools
 go 1.26.0
 
 require (
+	github.com/santhosh-tekuri/jsonschema/v6 v6.0.3
 	golang.org/x/sync v0.25.0
 	gonum.org/v1/plot v0.17.0
 )
