@@ -15,6 +15,7 @@ type (
 	Int     = int
 	Uint    = uint64
 	Uintptr = uintptr
+	String  = string
 	Pointer = unsafe.Pointer
 	Any     = any
 )
@@ -39,9 +40,6 @@ func Loop(trips, each int) bool {
 	const most = 1 << (unsafe.Sizeof(0)*8 - 14) // so that the events fit an int
 	return Events(min(max(trips, 0), most) * each).Spend()
 }
-
-// Spans reports whether the n indices from start, where n > 0, are all below length.
-func Spans(start, n, length int) bool { return start >= 0 && start <= length && n <= length-start }
 
 // Refund does nothing. The build makes its cost to the inliner negative, and finds it as the only function of cost 0.
 func Refund() {}
@@ -72,6 +70,30 @@ func ThinMap(m Any, name string, kind uintptr) bool {
 	return true
 }
 
+// ThinMethod is [Method].
+func ThinMethod(x Any, label string) bool {
+	free[0] = Hook{Done: Method(x, label)}.Z
+	return true
+}
+
+// ThinCallee is [Callee].
+func ThinCallee(f, x Any, label string) bool {
+	free[0] = Hook{Done: Callee(f, x, label)}.Z
+	return true
+}
+
+// ThinElements is [Elements].
+func ThinElements(x Any, from, n int, name string, kind uintptr) bool {
+	free[0] = Hook{Done: Elements(x, from, n, name, kind)}.Z
+	return true
+}
+
+// ThinConverted is [Converted].
+func ThinConverted(x Any, name string) bool {
+	free[0] = Hook{Done: Converted(x, name)}.Z
+	return true
+}
+
 // ThinRenew is [Renew].
 func ThinRenew() bool {
 	free[0] = Hook{Done: Renew()}.Z
@@ -97,3 +119,33 @@ func Element[S ~[]E, E any](s S, i int) Pointer {
 	addr := uintptr(Pointer(unsafe.SliceData(s))) + uintptr(i)*unsafe.Sizeof(s[0])
 	return *(*Pointer)(Pointer(&addr))
 }
+
+// Searched returns how many of length bytes a search has read, if it found a match of some width at i, or none.
+func Searched(i, width, length int) int {
+	if i < 0 {
+		return length
+	}
+	return i + width
+}
+
+// Compared returns how many bytes of each slice a comparison reads. One for equality looks at the lengths first.
+func Compared(a, b []byte, equality bool) int {
+	if equality && len(a) != len(b) || unsafe.SliceData(a) == unsafe.SliceData(b) {
+		return 0
+	}
+	n := min(len(a), len(b))
+	for i := range n {
+		if a[i] != b[i] {
+			return i + 1
+		}
+	}
+	return n
+}
+
+// The initialiser of a package variable has no statement for a hook to go beside. These give its terms a place.
+
+// After returns v, which is evaluated after the terms.
+func After[T any](terms bool, v T) T { return v }
+
+// Before returns v, which is evaluated before the terms.
+func Before[T any](v T, terms bool) T { return v }

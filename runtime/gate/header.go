@@ -34,6 +34,42 @@ func Append(p Pointer, length, capacity, n int, name string, size uintptr) bool 
 //rpt:linkname Map runtime.rptMap
 func Map(m Any, name string, kind uintptr) bool { return Shut }
 
+// Method logs what the compiler's wrapper reads on the way from x to the method that the label names.
+//
+//go:noinline
+//rpt:linkname Method runtime.rptAccessMethod
+func Method(x Any, label string) bool { return Shut }
+
+// Callee is [Method] for a call of f with x first, if f is a method expression.
+//
+//go:noinline
+//rpt:linkname Callee runtime.rptAccessCallee
+func Callee(f, x Any, label string) bool { return Shut }
+
+// Elements logs a read or write of n elements of the slice or string in x, or of the map in x.
+//
+//go:noinline
+//rpt:linkname Elements runtime.rptRangeOf
+func Elements(x Any, from, n int, name string, kind uintptr) bool { return Shut }
+
+// Converted logs what converting x to a string reads.
+//
+//go:noinline
+//rpt:linkname Converted runtime.rptRangeConverted
+func Converted(x Any, name string) bool { return Shut }
+
+// Initialised logs the write of a package variable, if that was made at run time.
+//
+//go:noinline
+//rpt:linkname Initialised runtime.rptAccessInitialised
+func Initialised(p Pointer, size uintptr, name string) bool { return Shut }
+
+// OnTimer logs a read of the word at p by a timer's function.
+//
+//go:noinline
+//rpt:linkname OnTimer runtime.rptAccessOnTimer
+func OnTimer(p Pointer, name string) bool { return Shut }
+
 // Renew takes a new lease, if the old one has run out.
 //
 //go:noinline

@@ -1,0 +1,129 @@
+package runtime
+
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/runtime/internal/abi"
+)
+
+// A call through an interface may reach its method by a wrapper that the compiler made: one that copies
+// a value receiver from behind a pointer, or loads an embedded pointer or interface. Wrappers have no
+// source to rewrite. So the call's hook hands over the interface, and we log what the wrapper will read.
+//
+// A label names the call: "w.Write", or for an unexported method its package first, "net/http\nw.close".
+// Like the call that follows them, these functions may grow the stack.
+
+// A dynamic is the two words of an empty interface.
+type dynamic struct {
+	typ  *abi.Type
+	data unsafe.Pointer
+}
+
+func dynamicOf(x any) dynamic { return *(*dynamic)(unsafe.Pointer(&x)) }
+
+// rptAccessMethod logs the reads on the way from x to the method at the end of the label.
+//
+//go:noinline
+//rpt:linkname rptAccessMethod
+func rptAccessMethod(x any, label string) bool {
+	return rptRenew() && followMethod(dynamicOf(x), label, label)
+}
+
+// rptAccessCallee is rptAccessMethod for a call of f with x first, if f is a method expression such as (*T).String.
+//
+//go:noinline
+//rpt:linkname rptAccessCallee
+func rptAccessCallee(f, x any, label string) bool {
+	rptRenew()
+	closure := (*uintptr)(dynamicOf(f).data)
+	if closure == nil || !isGenerated(*closure) {
+		return true
+	}
+	return followMethod(dynamicOf(x), funcname(findfunc(*closure)), label)
+}
+
+// followMethod logs the reads on the way from x to the method whose name ends the given text.
+func followMethod(x dynamic, text, label string) bool {
+	const most = 64 // a value may embed itself
+	for range most {
+		if x.typ == nil || x.data == nil {
+			break
+		}
+		r := cachedRoute(x.typ, text, label)
+		if r.target == 0 {
+			break
+		}
+		target := offheap.At[abi.Type](r.target)
+		if x.typ.Kind() != abi.Pointer && x.typ.IsDirectIface() { // the interface's word is the whole value
+			if target.Kind() != abi.Pointer {
+				break
+			}
+			x.typ = target
+			continue
+		}
+		// What an interface holds by value never changes.
+		p := unsafe.Add(x.data, r.offset)
+		if _, name := splitLast(label, '\n'); x.typ.Kind() == abi.Pointer && !observe(uintptr(p), target.Size_, protocol.Read, name) {
+			return false
+		}
+		switch target.Kind() {
+		case abi.Pointer:
+			x = dynamic{target, *(*unsafe.Pointer)(p)}
+		case abi.Interface:
+			table := *(**abi.ITab)(p)
+			if table == nil {
+				return true
+			}
+			x = dynamic{table.Type, (*dynamic)(p).data}
+		default:
+			return true
+		}
+	}
+	return true
+}
+
+// splitLast returns what is before and after the last separator in s. Without one, all of s is after.
+func splitLast(s string, separator byte) (before, after string) {
+	for i := len(s) - 1; i >= 0; i-- {
+		if s[i] == separator {
+			return s[:i], s[i+1:]
+		}
+	}
+	return "", s
+}
+
+// Threads read and replace cached routes without a lock. One that was torn fails its sum.
+type routeSlot struct {
+	typ, text uintptr
+	route     route
+	sum       uint64
+}
+
+const routeBits = 11
+
+var routeCache [1 << routeBits]routeSlot
+
+func mixWords(a, b uint64) uint64 { return (a ^ a>>29 + b) * 0x9e3779b97f4a7c15 }
+
+// cachedRoute returns the route from a value of type t. The text never moves, so its address stands for it.
+func cachedRoute(t *abi.Type, text, label string) route {
+	typ, key := uintptr(unsafe.Pointer(t)), uintptr(unsafe.Pointer(unsafe.StringData(text)))
+	hash := mixWords(mixWords(0, uint64(typ)), uint64(key))
+	slot := &routeCache[hash>>(64-routeBits)]
+	s := *slot
+	if s.typ == typ && s.text == key && s.sum == s.route.sum(hash) {
+		return s.route
+	}
+	var m selector
+	m.pkg, _ = splitLast(label, '\n')
+	_, m.name = splitLast(text, '.')
+	r := m.routeFrom(t)
+	*slot = routeSlot{typ, key, r, r.sum(hash)}
+	return r
+}
+
+func (r route) sum(hash uint64) uint64 {
+	return mixWords(mixWords(hash, uint64(r.offset)), uint64(r.target))
+}
