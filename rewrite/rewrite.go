@@ -44,6 +44,14 @@ Otherwise the call moves out, together with all that the compiler evaluates befo
 	hook(read(&v))
 	return v, _rpt1
 
+Some accesses have no source: those of the compiler's wrappers for methods, and of the
+standard library's assembly. The caller logs them:
+
+	w.Write(b)
+
+	hook(method(w, "w.Write"))
+	w.Write(b)
+
 Conditions, loops and switches are reshaped only as far as needed to give a hook a
 place. Synchronisation is logged where Go's own sources, or a library's, mark it
 for -race, and around sync/atomic and functions without a body.
@@ -57,7 +65,7 @@ The stages are packages under internal. Each uses only those above it:
 	edges     synchronisation (for package runtime, see package inject)
 	plan      what one statement does, in the compiler's order
 	hook      from plans to hooks and temporaries
-	walk      over files, functions and statements
+	walk      over files, functions, statements and initialisers
 
 Each rule has a file in testdata/rules, with source before and after.
 
@@ -126,6 +134,8 @@ type Config struct {
 	CounterPrefix string
 	// Avoid lists lines whose functions must be left unwatched.
 	Avoid []Fault
+	// Skip lists lines whose statements must be left unwatched.
+	Skip []Fault
 	// Aim gives each gate a variable of its own, so that its code can ask for a window. Own says that the code is the user's.
 	Aim, Own bool
 	// Assembly and RaceOnly hold the package's assembly, and the Go files that only a build with -race has.
@@ -142,64 +152,87 @@ type Fault struct {
 type Result struct {
 	Files     [][]byte // nil where a file is unchanged
 	Counter   string   // the variable that the compiler must take for a coverage counter, if any
-	Unwatched []string // a message for each function that could not be handled, and for synchronisation that is seen only roughly
+	Unwatched []string // a message for each statement or function that could not be handled, and for synchronisation that is seen only roughly
 }
 
 // Rewrite instruments a package. It fails only for a standard library that it does not know.
 func Rewrite(pkg *Package, config Config) (*Result, error) {
-	result := &Result{Files: make([][]byte, len(pkg.Files))}
 	counter, prefix := config.CounterPrefix+"_rptF", splice.Prefix
 	for slices.ContainsFunc(pkg.Files, func(f File) bool { return bytes.Contains(f.Source, []byte(prefix)) }) {
 		prefix += "x"
 	}
-	var avoid []walk.Fault
-	for _, fault := range config.Avoid {
-		avoid = append(avoid, walk.Fault(fault))
-	}
-	var files []*facts.File
+	var about []*facts.File
+	hides := pkg.hidesAccesses()
 	for _, source := range pkg.Files {
-		files = append(files, &facts.File{
+		about = append(about, &facts.File{
 			Fset: pkg.Fset, Types: pkg.Types, Info: pkg.Info, Sizes: pkg.Sizes, Standard: pkg.Standard,
-			Name: filepath.Base(source.Path), Syntax: source.Syntax, CounterPrefix: config.CounterPrefix,
+			Name: filepath.Base(source.Path), Syntax: source.Syntax, CounterPrefix: config.CounterPrefix, HidesAccesses: hides,
 		})
 	}
-	synchronisation := edges.NewPackage(files, edges.Unbuilt{Assembly: config.Assembly, Race: config.RaceOnly}, counter)
+	synchronisation := edges.NewPackage(about, edges.Unbuilt{Assembly: config.Assembly, Race: config.RaceOnly}, counter)
+	var files []*walk.File
 	for i, source := range pkg.Files {
-		about := files[i]
-		if strings.HasPrefix(about.Name, "_cgo_") {
-			continue // cgo's own glue, which runs in states where nothing may be logged
+		if isGlue(source) {
+			continue
 		}
 		src := splice.New(pkg.Fset, source.Syntax, source.Path, source.Source)
 		src.SetPrefix(prefix)
-		if err := synchronisation.Rewrite(about, src); err != nil {
+		if err := synchronisation.Rewrite(about[i], src); err != nil {
 			return nil, err
 		}
-		var sites *gatetext.Sites
-		if config.Watch && config.Aim {
-			sites = &gatetext.Sites{Array: "_rptS" + strconv.Itoa(i), Own: config.Own}
+		file := &walk.File{Facts: about[i], Src: src, Counter: counter, Free: pkg.hasCounter(), Avoid: faults(config.Avoid), Skip: faults(config.Skip)}
+		if files = append(files, file); config.Watch && config.Aim {
+			file.Sites = &gatetext.Sites{Array: "_rptS" + strconv.Itoa(i), Own: config.Own}
 		}
-		if config.Watch && !synchronisation.HidesEdges() {
-			file := walk.File{Facts: about, Src: src, Counter: counter, Free: pkg.hasCounter(), Sites: sites, Avoid: avoid}
-			result.Unwatched = append(result.Unwatched, file.Watch()...)
+	}
+	result := &Result{Files: make([][]byte, len(pkg.Files))}
+	var first string // declarations that go before all others
+	if config.Watch && !synchronisation.HidesEdges() {
+		first, result.Unwatched = walk.Package(files)
+	}
+	for _, file := range files {
+		if file.Src.Changed() || first != "" {
+			result.Files[slices.Index(about, file.Facts)], first = result.finish(file, first), ""
 		}
-		if !src.Changed() {
-			continue
-		}
-		src.Import(`_rpt `+strconv.Quote(GatePath), `_rptU "unsafe"`)
-		// This uses both imports, and gives the compiler's coverage pass the initialiser that it expects. That is empty, and dropped.
-		if src.Append("var _ = _rpt.Pointer(_rptU.Pointer(_rpt.Uintptr(0)))"); result.Counter == "" && pkg.hasCounter() {
-			result.Counter = string(src.Resolve(counter))
-			src.Append("var " + counter + " [1]struct{}")
-		}
-		if sites != nil {
-			src.Append(src.Later(sites.Declaration))
-		}
-		result.Files[i] = src.Bytes()
 	}
 	if warning := synchronisation.Warning(); warning != "" {
 		result.Unwatched = append(result.Unwatched, warning)
 	}
 	return result, synchronisation.Check()
+}
+
+// finish declares what the hooks of a file use, and returns its text.
+func (r *Result) finish(file *walk.File, first string) []byte {
+	src := file.Src
+	if src.Import(`_rpt `+strconv.Quote(GatePath), `_rptU "unsafe"`); first != "" {
+		src.Prepend(first)
+	}
+	// This uses both imports, and gives the compiler's coverage pass the initialiser that it expects. That is empty, and dropped.
+	if src.Append("var _ = _rpt.Pointer(_rptU.Pointer(_rpt.Uintptr(0)))"); r.Counter == "" && file.Free {
+		r.Counter = string(src.Resolve(file.Counter))
+		src.Append("var " + file.Counter + " [1]struct{}")
+	}
+	if file.Sites != nil {
+		src.Append(src.Later(file.Sites.Declaration))
+	}
+	return src.Bytes()
+}
+
+// isGlue reports whether f is cgo's own, whose code runs in states where nothing may be logged.
+func isGlue(f File) bool { return strings.HasPrefix(filepath.Base(f.Path), "_cgo_") }
+
+func faults(list []Fault) (converted []walk.Fault) {
+	for _, fault := range list {
+		converted = append(converted, walk.Fault(fault))
+	}
+	return converted
+}
+
+// hidesAccesses reports whether a package of the user's has a function that is marked go:norace.
+func (pkg *Package) hidesAccesses() bool {
+	return !pkg.Standard && slices.ContainsFunc(pkg.Files, func(f File) bool {
+		return !isGlue(f) && (&facts.File{Syntax: f.Syntax}).HasDirective(f.Syntax.Package, f.Syntax.FileEnd, "go:norace")
+	})
 }
 
 // hasCounter reports whether hooks can be free. A main package with a counter would gain an init function.

@@ -26,7 +26,7 @@ func TestRules(t *testing.T) {
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no rules:", err)
 	}
-	imports := stubs{"unsafe": types.Unsafe}
+	imports := stubs{}
 	for _, path := range paths {
 		t.Run(strings.TrimSuffix(filepath.Base(path), ".txt"), func(t *testing.T) {
 			text, err := os.ReadFile(path)
@@ -81,7 +81,9 @@ func rewritten(t *testing.T, source string, imports stubs) string {
 type stubs map[string]*types.Package
 
 func (s stubs) Import(path string) (*types.Package, error) {
-	if s[path] != nil {
+	if path == "unsafe" {
+		return types.Unsafe, nil
+	} else if s[path] != nil {
 		return s[path], nil
 	}
 	dir := filepath.Join("testdata/stubs", path)

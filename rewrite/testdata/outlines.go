@@ -64,8 +64,3 @@ func captured(n int) {
 	go func() { n++ }()
 	n++
 }
-
-// want
-//
-//go:norace
-func exempt(p *T) { p.a++ }

@@ -17,6 +17,8 @@ type Location struct {
 	Type    types.Type // or else, memory of this type
 	Field   string     // if that is known to be a field
 	Element bool       // if that is known to be an element
+
+	Embedded bool // that is an embedded field; with no Type, any embedded pointer or interface
 }
 
 // EntriesOf returns the location of the entries of any map of type m.
@@ -29,6 +31,8 @@ func (f *File) affects(w, r Location) bool {
 		return w.Declared == r.Declared || w.Declared == r.Variable
 	case w.Variable != nil || r.Variable != nil || r.Declared != nil:
 		return w.Variable != nil && w.Variable == r.Variable
+	case r.Embedded && r.Type == nil && !IsComposite(w.Type):
+		return !w.Element && (f.importsUnsafe() || (w.Embedded || w.Field == "") && (Pointee(w.Type) != nil || IsInterface(w.Type)))
 	case IsComposite(w.Type) || IsComposite(r.Type):
 		return true
 	case f.importsUnsafe() && (!w.Element || r.Field == ""):
@@ -63,7 +67,8 @@ func (d *Decl) locationOf(e ast.Expr) (Location, bool) {
 	switch e := ast.Unparen(e).(type) {
 	case *ast.SelectorExpr:
 		if sel := d.Info.Selections[e]; sel != nil {
-			return Location{Type: d.TypeOf(e), Field: e.Sel.Name}, sel.Kind() == types.FieldVal
+			field, ok := sel.Obj().(*types.Var)
+			return Location{Type: d.TypeOf(e), Field: e.Sel.Name, Embedded: ok && field.Embedded()}, ok
 		}
 	case *ast.IndexExpr:
 		if Is[*types.Map](d.CoreOf(e.X)) {

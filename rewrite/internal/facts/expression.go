@@ -13,7 +13,7 @@ func (f *File) Extends(call *ast.CallExpr) bool {
 		return false
 	}
 	inner, ok := ast.Unparen(call.Args[1]).(*ast.CallExpr)
-	return ok && f.Builtin(inner) == "make" && len(inner.Args) > 1
+	return ok && f.Builtin(inner) == "make" && len(inner.Args) == 2
 }
 
 // IsFresh reports whether e is nil or makes a new slice or map.
@@ -213,4 +213,34 @@ func (f *File) Variable(e ast.Expr) *types.Var {
 		return v
 	}
 	return nil
+}
+
+// Callee returns the function or variable that call names, or nil.
+func (f *File) Callee(call *ast.CallExpr) types.Object {
+	fun := ast.Unparen(call.Fun)
+	switch instance := fun.(type) {
+	case *ast.IndexExpr:
+		if f.IsInstantiation(instance) {
+			fun = instance.X
+		}
+	case *ast.IndexListExpr:
+		fun = instance.X
+	}
+	name, _ := fun.(*ast.Ident)
+	if s, ok := fun.(*ast.SelectorExpr); ok {
+		name = s.Sel
+	}
+	return f.Info.Uses[name]
+}
+
+// AppendedString returns s, if call is append(b, []byte(s)...), for which the compiler makes no slice.
+func (f *File) AppendedString(call *ast.CallExpr) ast.Expr {
+	if f.Builtin(call) != "append" || !call.Ellipsis.IsValid() {
+		return nil
+	}
+	inner, ok := ast.Unparen(call.Args[1]).(*ast.CallExpr)
+	if !ok || !f.IsConversion(inner) || !IsBasic(f.TypeOf(inner.Args[0]), types.IsString) || !f.IsBytes(inner) {
+		return nil
+	}
+	return inner.Args[0]
 }

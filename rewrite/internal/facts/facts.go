@@ -21,6 +21,9 @@ type File struct {
 	Name   string // without its folder
 	Syntax *ast.File
 
+	// HidesAccesses says that the package has a function that is marked go:norace.
+	HidesAccesses bool
+
 	// CounterPrefix starts the names of the package's coverage counters, if it has any.
 	CounterPrefix string
 }

@@ -268,7 +268,7 @@ func (f *File) Root(e ast.Expr) *types.Var {
 			return f.Root(e.X)
 		}
 	case *ast.IndexExpr:
-		if t := f.CoreOf(e.X); t == nil || Is[*types.Array](t) {
+		if MayBe[*types.Array](f.TypeOf(e.X)) {
 			return f.Root(e.X)
 		}
 	}

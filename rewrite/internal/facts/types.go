@@ -49,6 +49,28 @@ func coreOfSet(set types.Type) (shared types.Type) {
 	}
 }
 
+// MayBe reports whether the underlying type of t is a T, or for a type parameter, whether its constraint names such a type.
+func MayBe[T types.Type](t types.Type) bool {
+	if t == nil {
+		return false
+	}
+	if p, ok := types.Unalias(t).(*types.TypeParam); ok {
+		return names[T](p.Constraint())
+	}
+	return Is[T](t.Underlying())
+}
+
+func names[T types.Type](set types.Type) bool {
+	switch set := set.Underlying().(type) {
+	case *types.Interface:
+		return slices.ContainsFunc(slices.Collect(set.EmbeddedTypes()), names[T])
+	case *types.Union:
+		return slices.ContainsFunc(slices.Collect(set.Terms()), func(term *types.Term) bool { return names[T](term.Type()) })
+	default:
+		return Is[T](set)
+	}
+}
+
 // TypeOf returns the type of e, or nil.
 func (f *File) TypeOf(e ast.Expr) types.Type { return f.Info.TypeOf(e) }
 

@@ -59,6 +59,10 @@ func (l *Lowering) run(steps []plan.Step) {
 			if !l.Knows(s) && !l.writesLater(s, steps[i+1:]) {
 				l.addTerm(s)
 			}
+		case plan.ReplayStep:
+			if l.called || l.needsOperations(s) {
+				l.moveOut(s.Replays)
+			}
 		case plan.LogicalStep:
 			l.runLogical(s)
 		default:
@@ -132,7 +136,9 @@ func (l *Lowering) addTerm(s plan.Step) {
 			h.terms = append(h.terms, term{text: text, logs: t.Kind != plan.GuardStep, writes: t.Write, certain: t.Kind == plan.ProbeStep})
 		}
 	}
-	l.tally.add(1)
+	if !s.Seldom {
+		l.tally.add(1)
+	}
 	if s.Key != "" {
 		l.logged = append(slices.Clip(l.logged), access{s.Key, s.Write, reads})
 	}

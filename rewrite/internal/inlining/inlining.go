@@ -50,8 +50,10 @@ func CostOf(source []byte) (cost int) {
 				depth += map[token.Token]int{token.LPAREN: 1, token.RPAREN: -1}[tok]
 			}
 			cost++
-		case literal == "Spend", literal == "Spans":
+		case literal == "Spend":
 			cost += 18
+		case literal == "Min":
+			cost += 6
 		case literal == "Owe":
 			cost += 11
 		case literal == "Loop":

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/rewrite/internal/facts"
 )
 
@@ -15,7 +16,7 @@ func (p *plan) callBuiltin(name string, call *ast.CallExpr) []facts.Location {
 	args := call.Args
 	for _, arg := range args {
 		// An array is not read for its length. Nor may its last call move out, which would make the length a constant.
-		if t := p.facts.CoreOf(arg); name != "len" && name != "cap" || !facts.Is[*types.Array](t) && facts.Pointee(t) == nil {
+		if t := p.facts.TypeOf(arg); name != "len" && name != "cap" || !facts.MayBe[*types.Array](t) && facts.Pointee(t) == nil {
 			p.load(arg)
 		}
 	}
@@ -25,8 +26,11 @@ func (p *plan) callBuiltin(name string, call *ast.CallExpr) []facts.Location {
 	if facts.Is[*types.Tuple](p.facts.TypeOf(args[0])) {
 		return []facts.Location{{}}
 	}
-	isMap := facts.Is[*types.Map](p.facts.CoreOf(args[0]))
+	isMap := facts.MayBe[*types.Map](p.facts.TypeOf(args[0]))
 	switch {
+	case name == "clear" && p.facts.CoreOf(args[0]) == nil:
+		p.probeElements(args[0], true, func() string { return p.measure("len", args[0]) })
+		return []facts.Location{{}}
 	case name == "len" && isMap:
 		p.probeMap(args[0], false)
 	case name == "delete", name == "clear" && isMap:
@@ -38,7 +42,7 @@ func (p *plan) callBuiltin(name string, call *ast.CallExpr) []facts.Location {
 		p.probeElements(args[0], true, func() string { return p.measure("len", args[0]) })
 		return p.elementsOf(args[0])
 	case name == "copy":
-		if p.facts.CoreOf(args[0]) != nil && p.facts.CoreOf(args[1]) != nil {
+		if p.canMeasure(args[0]) && p.canMeasure(args[1]) {
 			count := func() string { return "_rpt.Min(" + p.measure("len", args[0]) + ", " + p.measure("len", args[1]) + ")" }
 			p.probeElements(args[1], false, count, args[0])
 			p.probeElements(args[0], true, count, args[1])
@@ -80,14 +84,35 @@ func (pl *Planner) sharedSlice(e ast.Expr) *types.Slice {
 	return t
 }
 
-// probeElements plans logging an access to the first elements of a slice. The count may mention other operands.
-func (p *plan) probeElements(slice ast.Expr, write bool, count func() string, others ...ast.Expr) {
-	if t := p.sharedSlice(slice); t != nil {
-		p.add(Step{Kind: ProbeStep, Write: write, Replays: append(others, slice), Text: func() string {
-			return p.logCall(slice.Pos(), "Range", p.sliceData(slice), count(),
-				p.quoted(p.facts.NameOf(slice)), p.rangeOp(t.Elem(), p.firstElement(slice), write))
+// probeElements plans logging an access to the first elements of a slice or a string. The count may mention other operands.
+func (p *plan) probeElements(e ast.Expr, write bool, count func() string, others ...ast.Expr) {
+	switch t := p.sharedSlice(e); {
+	case t != nil:
+		p.probeSlice(e, t, write, count, others...)
+	case p.facts.IsInert(e) || p.facts.Allocates(ast.Unparen(e)):
+	case facts.IsBasic(p.facts.TypeOf(e), types.IsString): // unsafe.String may have made it of bytes that change
+		p.add(Step{Kind: ProbeStep, Replays: append(others, e), Text: func() string {
+			data := "_rpt.Pointer(_rptU.StringData(_rpt.String(" + p.src.Text(e) + ")))"
+			return p.logCall(e.Pos(), "Range", data, count(), p.quoted(p.facts.NameOf(e)), fmt.Sprint(1<<protocol.SizeShift|protocol.Read))
 		}})
+	case p.facts.CoreOf(e) == nil && p.canMeasure(e):
+		p.probeOperand(e, write, func() string { return "0, " + count() }, others...)
 	}
+}
+
+func (p *plan) probeSlice(slice ast.Expr, t *types.Slice, write bool, count func() string, others ...ast.Expr) {
+	p.add(Step{Kind: ProbeStep, Write: write, Replays: append(others, slice), Text: func() string {
+		return p.logCall(slice.Pos(), "Range", p.sliceData(slice), count(),
+			p.quoted(p.facts.NameOf(slice)), p.rangeOp(t.Elem(), p.firstElement(slice), write))
+	}})
+}
+
+// probeOperand plans logging an access to e, whose type parameter has no core type.
+// The span is the first index and the number of elements, in case e is a slice or a string.
+func (p *plan) probeOperand(e ast.Expr, write bool, span func() string, others ...ast.Expr) {
+	p.add(Step{Kind: ProbeStep, Write: write, Replays: append(others, e), Text: func() string {
+		return p.logCall(e.Pos(), "Elements", "_rpt.Any("+p.src.Text(e)+")", span(), p.quoted(p.facts.NameOf(e)), fmt.Sprint(kindOf(write)))
+	}})
 }
 
 // probeAppend plans logging what an append reads, and the spare capacity that it writes.
@@ -97,16 +122,14 @@ func (p *plan) probeAppend(call *ast.CallExpr) {
 	if call.Ellipsis.IsValid() {
 		source := call.Args[1]
 		count, replays = func() string { return p.measure("len", source) }, call.Args
-		inner, _ := ast.Unparen(source).(*ast.CallExpr)
+		if text := p.facts.AppendedString(call); text != nil {
+			source, replays = text, []ast.Expr{slice, text}
+		}
 		switch {
 		case p.facts.Extends(call):
-			count, replays = func() string { return "_rpt.Int(" + p.src.Text(inner.Args[1]) + ")" }, []ast.Expr{slice, inner.Args[1]}
-		// Nor does the compiler make a slice for a converted string.
-		case inner != nil && p.facts.IsConversion(inner) && facts.IsBasic(p.facts.TypeOf(inner.Args[0]), types.IsString) && p.facts.IsBytes(source):
-			count, replays = func() string { return p.measure("len", inner.Args[0]) }, []ast.Expr{slice, inner.Args[0]}
-		case p.facts.Info.Types[source].IsNil():
-			return
-		case p.facts.CoreOf(source) == nil && !p.facts.IsPredeclared("len", source.Pos()):
+			size := ast.Unparen(source).(*ast.CallExpr).Args[1]
+			count, replays = func() string { return "_rpt.Int(" + p.src.Text(size) + ")" }, []ast.Expr{slice, size}
+		case p.facts.Info.Types[source].IsNil() || !p.canMeasure(source):
 			return
 		default:
 			p.probeElements(source, false, count)
@@ -120,32 +143,32 @@ func (p *plan) probeAppend(call *ast.CallExpr) {
 	}
 }
 
-// probeMap plans logging an access to a map.
+// probeMap plans logging an access to m, if that is a map.
 func (p *plan) probeMap(m ast.Expr, write bool) {
-	if facts.Is[*types.Map](p.facts.CoreOf(m)) && !p.facts.IsFresh(m) {
-		at := &place{name: p.facts.NameOf(m), offset: -1, replays: []ast.Expr{m}}
-		p.add(Step{Kind: ProbeStep, Write: write, Key: p.keyOf(at), Replays: at.replays, Text: func() string {
-			return p.logCall(m.End()-1, "Map", p.src.Text(m), p.quoted(at.name), fmt.Sprint(kindOf(write)))
-		}})
+	switch {
+	case !facts.MayBe[*types.Map](p.facts.TypeOf(m)) || p.facts.IsFresh(m):
+	case p.facts.CoreOf(m) == nil:
+		p.probeOperand(m, write, func() string { return "0, 0" })
+	default:
+		p.add(p.mapProbe(m, write))
 	}
 }
 
-// DeferredLog returns what must follow s, if that defers a delete or clear: a call that logs the write to the map just before it.
-func (pl *Planner) DeferredLog(s ast.Stmt) string {
-	d, ok := s.(*ast.DeferStmt)
-	if !ok || pl.facts.Builtin(d.Call) != "delete" && pl.facts.Builtin(d.Call) != "clear" {
-		return ""
-	}
-	m := d.Call.Args[0]
-	if !facts.Is[*types.Map](pl.facts.CoreOf(m)) || !pl.CanReplay(m) {
-		return ""
-	}
-	return "; " + pl.gates.Deferred(s.Pos(), pl.logCall(s.Pos(), "Map", pl.src.Text(m), pl.quoted(pl.facts.NameOf(m)), fmt.Sprint(kindOf(true))))
+func (pl *Planner) mapProbe(m ast.Expr, write bool) Step {
+	at := &place{name: pl.facts.NameOf(m), offset: -1, replays: []ast.Expr{m}}
+	return Step{Kind: ProbeStep, Write: write, Key: pl.keyOf(at), Replays: at.replays, Text: func() string {
+		return pl.logCall(m.End()-1, "Map", pl.src.Text(m), pl.quoted(at.name), fmt.Sprint(kindOf(write)))
+	}}
 }
 
 // convert plans the elements that a conversion reads from a slice.
 func (p *plan) convert(call *ast.CallExpr) {
 	from := call.Args[0]
+	if p.facts.CoreOf(from) == nil && facts.MayBe[*types.Slice](p.facts.TypeOf(from)) && facts.IsBasic(p.facts.TypeOf(call), types.IsString) {
+		p.add(Step{Kind: ProbeStep, Replays: call.Args, Text: func() string {
+			return p.logCall(from.Pos(), "Converted", "_rpt.Any("+p.src.Text(from)+")", p.quoted(p.facts.NameOf(from)))
+		}})
+	}
 	if !facts.Is[*types.Slice](p.facts.CoreOf(from)) {
 		return
 	}

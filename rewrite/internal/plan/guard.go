@@ -51,8 +51,12 @@ func (p *plan) guardArithmetic(op token.Token, y ast.Expr) {
 	divides := op == token.QUO || op == token.REM
 	switch t := p.facts.TypeOf(y); {
 	case p.facts.IsInert(y), !isPartial(op), divides && facts.IsBasic(t, types.IsFloat|types.IsComplex), !divides && facts.IsBasic(t, types.IsUnsigned):
-	case p.facts.HasUntypedShift(y):
-		p.add(Step{Kind: HazardStep}) // out of its context, y would have another type
+	case p.facts.HasUntypedShift(y): // out of its context, y would have another type
+		if basic, ok := t.Underlying().(*types.Basic); ok && divides && p.facts.IsPredeclared(basic.Name(), y.Pos()) {
+			p.guard(func() string { return basic.Name() + "(" + p.src.Text(y) + ") != 0" }, y)
+		} else {
+			p.add(Step{Kind: HazardStep})
+		}
 	case divides:
 		p.guard(func() string { return "(" + p.src.Text(y) + ") != 0" }, y)
 	default:
@@ -92,7 +96,7 @@ func (p *plan) slice(e *ast.SliceExpr) {
 	case facts.Pointee(t) != nil:
 		p.guardNil(p.behind(e.X))
 		t = facts.Core(facts.Pointee(t))
-	case facts.Is[*types.Array](t):
+	case facts.MayBe[*types.Array](p.facts.TypeOf(e.X)):
 		p.guardNil(p.locate(e.X))
 	default:
 		p.load(e.X)

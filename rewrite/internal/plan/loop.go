@@ -18,30 +18,44 @@ func (pl *Planner) iterationVariables(s *ast.ForStmt) (names []ast.Expr) {
 	return names
 }
 
-// Tail plans the end of an iteration. The post statement can move there
-// unless it must act on the next iteration's copy of a variable that is still in use.
-func (pl *Planner) Tail(s *ast.ForStmt) (steps []Step, movable bool) {
+// A PostPlace is where the post statement of a for loop goes, so that its accesses have hooks.
+type PostPlace int
+
+// It must act on the next iteration's copy of a variable that is still in use, so then it cannot end the body.
+const (
+	InHeader PostPlace = iota // any hook for it ends the body
+	AtEnd                     // of the body
+	AtStart                   // of the next iteration's body
+)
+
+// Tail plans the end of an iteration, and places the post statement.
+func (pl *Planner) Tail(s *ast.ForStmt) ([]Step, PostPlace) {
 	p, movable := pl.newPlan(), true
 	for _, name := range pl.iterationVariables(s) {
 		movable = movable && !pl.facts.Outlives(pl.facts.Variable(name))
 		p.load(name) // to copy it
 	}
 	if s.Post == nil {
-		return p.steps, false
+		return p.steps, InHeader
 	}
 	post, _ := pl.planSimple(s.Post)
-	if movable {
-		return post.steps, true
+	if !AnyStep(post.steps, IsProbe) {
+		return p.steps, InHeader
+	} else if movable {
+		return post.steps, AtEnd
 	}
-	for _, step := range post.steps {
-		if Disturbs(step) || step.Kind == LogicalStep || !pl.CanReplayAll(step) {
-			break
-		}
-		if !slices.ContainsFunc(step.Loads, func(at facts.Location) bool { return at.Declared != nil && facts.Within(posRange{at.Declared}, s) }) {
-			p.add(step)
-		}
+	// The new copy of a variable is nobody else's yet.
+	steps := slices.DeleteFunc(post.steps, func(step Step) bool {
+		return slices.ContainsFunc(step.Loads, func(at facts.Location) bool { return at.Declared != nil && facts.Within(posRange{at.Declared}, s) })
+	})
+	end := slices.IndexFunc(steps, func(step Step) bool { return Disturbs(step) || step.Kind == LogicalStep || !pl.CanReplayAll(step) })
+	switch {
+	case end < 0:
+		return append(p.steps, steps...), InHeader
+	case !AnyStep(steps[end:], IsProbe):
+		return append(p.steps, steps[:end]...), InHeader
 	}
-	return p.steps, false
+	return p.steps, AtStart
 }
 
 // A posRange is where an object is declared.
@@ -155,7 +169,8 @@ func (pl *Planner) RangeRound(s *ast.RangeStmt, index func() string) []Step {
 func (pl *Planner) RangeVariables(s *ast.RangeStmt) []Step {
 	variables := slices.DeleteFunc([]ast.Expr{s.Key, s.Value}, facts.IsBlank)
 	if s.Tok == token.ASSIGN {
-		return pl.Assigned(variables)
+		probes, _ := pl.Assigned(variables)
+		return probes
 	}
 	p := pl.newPlan()
 	for _, name := range variables {
@@ -164,4 +179,14 @@ func (pl *Planner) RangeVariables(s *ast.RangeStmt) []Step {
 		}
 	}
 	return p.steps
+}
+
+// MovesTargets reports whether the assignment that starts each round of s must become a statement of the body, to be logged.
+func (pl *Planner) MovesTargets(s *ast.RangeStmt) bool {
+	if untyped := pl.facts.IsInert(s.X) || pl.facts.HasUntypedShift(s.X); s.Tok != token.ASSIGN ||
+		untyped && facts.IsBasic(pl.facts.TypeOf(s.X), types.IsInteger) && pl.facts.TypeOf(s.X) != types.Typ[types.Int] { // it takes the target's type
+		return false
+	}
+	_, complete := pl.Assigned(slices.DeleteFunc([]ast.Expr{s.Key, s.Value}, facts.IsBlank))
+	return !complete
 }

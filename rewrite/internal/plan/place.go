@@ -176,7 +176,7 @@ func (p *plan) element(e *ast.IndexExpr) *place {
 	switch {
 	case facts.Pointee(t) != nil:
 		outer, t = p.behind(e.X), facts.Core(facts.Pointee(t))
-	case facts.Is[*types.Array](t):
+	case facts.MayBe[*types.Array](p.facts.TypeOf(e.X)):
 		outer = p.locate(e.X)
 	default:
 		p.load(e.X)
@@ -204,7 +204,24 @@ func (p *plan) element(e *ast.IndexExpr) *place {
 	case *types.Basic:
 		p.guardIndex(e)
 	default:
+		return p.genericElement(e, outer)
+	}
+	return nil
+}
+
+// genericElement is element for an operand whose type parameter has no core type. If it may be an array, it is at outer.
+func (p *plan) genericElement(e *ast.IndexExpr, outer *place) *place {
+	t := p.facts.TypeOf(e.X)
+	if p.guardNil(outer); facts.MayBe[*types.Pointer](t) || !p.canMeasure(e.X) {
 		p.guardByRepeating(e)
+	} else {
+		p.guardIndex(e)
+	}
+	switch array := facts.MayBe[*types.Array](t); {
+	case p.facts.Info.Types[e].Addressable() && (!array || outer != nil):
+		return &place{replays: []ast.Expr{e.X, e.Index}, pointer: addressOf(p.TextOf(e))}
+	case !array && facts.MayBe[*types.Slice](t): // it may be a string, so this is a read of a byte
+		p.probeOperand(e.X, false, func() string { return "_rpt.Int(" + p.src.Text(e.Index) + "), 1" }, e.Index)
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ type plan struct {
 	steps    []Step
 	forced   map[ast.Expr]bool // operands that are already loaded
 	assigned map[ast.Expr]bool
-	fused    map[ast.Expr]bool // with the call around them: a method that is called, or the make in append(s, make(…)...)
+	fused    map[ast.Expr]bool // with the call around them: a method that is called, or the slice that an append does not make
 }
 
 func (pl *Planner) newPlan() *plan {
@@ -111,6 +111,9 @@ func (p *plan) mayFailItself(e ast.Expr) bool {
 func (p *plan) isOperation(e ast.Expr) bool {
 	switch e := e.(type) {
 	case *ast.CallExpr:
+		if p.fused[e] && (p.facts.IsConversion(e) || p.facts.Builtin(e) == "make") && facts.Is[*types.Slice](p.facts.CoreOf(e)) {
+			return false
+		}
 		if p.facts.IsConversion(e) {
 			return facts.Is[*types.Slice](p.facts.CoreOf(e)) && facts.IsBasic(p.facts.TypeOf(e.Args[0]), types.IsString)
 		}
@@ -141,7 +144,7 @@ func (p *plan) order(e ast.Expr) {
 	switch x := e.(type) {
 	case *ast.CallExpr:
 		p.fused[ast.Unparen(x.Fun)] = true
-		if p.facts.Extends(x) {
+		if p.facts.Extends(x) || p.facts.AppendedString(x) != nil {
 			p.fused[ast.Unparen(x.Args[1])] = true
 		}
 		p.orderCall(x)
@@ -180,6 +183,7 @@ func (p *plan) order(e ast.Expr) {
 			s.Kind = CallStep
 		}
 		p.add(s)
+		p.fill(e)
 	}
 }
 
@@ -273,8 +277,9 @@ func (p *plan) load(e ast.Expr) {
 		return
 	}
 	p.compute(e)
-	if p.facts.Allocates(e) {
+	if p.facts.Allocates(e) && !p.fused[e] || facts.Is[*ast.FuncLit](e) {
 		p.add(Step{Kind: OperationStep, Expr: e, Optional: true})
+		p.fill(e)
 	}
 }
 
@@ -332,6 +337,8 @@ func (p *plan) compute(e ast.Expr) []facts.Location {
 	case *ast.CallExpr:
 		if p.facts.IsConversion(x) {
 			p.convert(x)
+		} else {
+			p.enter(x)
 		}
 	}
 	return nil
@@ -357,4 +364,10 @@ func (p *plan) planOperand(e ast.Expr) Operand {
 	inner.steps = nil
 	inner.evaluate([]ast.Expr{e}, nil)
 	return Operand{e, p.TextOf(e), inner.steps}
+}
+
+// enter plans the accesses of a call that no hook in the callee can log.
+func (p *plan) enter(call *ast.CallExpr) {
+	p.throughWrapper(call)
+	p.underContract(call)
 }

@@ -14,13 +14,47 @@ type Simple struct {
 	Steps   []Step
 	After   []Step           // probes that are logged once the statement is done
 	Changes []facts.Location // what it assigns or declares
+
+	Deferred []Step // probes for what the call that it defers will do; each is one call
 }
 
 // Simple plans a statement that holds no other, and that a hook can follow.
 func (pl *Planner) Simple(s ast.Stmt) Simple {
 	p, changes := pl.planSimple(s)
 	after := p.takeLate(changes)
-	return Simple{p.steps, after, changes}
+	var deferred []Step
+	switch s := s.(type) {
+	case *ast.AssignStmt:
+		after = append(after, pl.declared(s.Lhs)...)
+	case *ast.DeferStmt:
+		deferred = pl.deferred(s.Call)
+		for _, probe := range deferred {
+			p.add(Step{Kind: ReplayStep, Replays: probe.Replays})
+		}
+	}
+	return Simple{p.steps, after, changes, deferred}
+}
+
+// deferred returns the probes for a call whose operands are evaluated already.
+func (pl *Planner) deferred(call *ast.CallExpr) []Step {
+	p := pl.newPlan()
+	for _, operand := range pl.facts.OperandsOf(call) {
+		p.forced[operand] = true
+	}
+	p.compute(call)
+	// A deferred call has no guards. The one that probes can need is for an embedded pointer.
+	if AnyStep(p.steps, func(s Step) bool { return s.Kind == GuardStep }) {
+		return nil
+	}
+	return slices.DeleteFunc(p.steps, func(s Step) bool { return !IsProbe(s) })
+}
+
+// Targets plans an assignment of values that are evaluated already.
+func (pl *Planner) Targets(lhs []ast.Expr) Simple {
+	p := pl.newPlan()
+	changes := p.assign(lhs, token.ASSIGN, nil)
+	after := p.takeLate(changes)
+	return Simple{Steps: p.steps, After: after, Changes: changes}
 }
 
 // Init plans the init statement of a for loop, which no hook can follow.
@@ -34,6 +68,7 @@ func (pl *Planner) Declaration(spec *ast.ValueSpec) (s Simple) {
 	var targets []types.Type
 	for _, name := range spec.Names {
 		targets, s.Changes = append(targets, pl.facts.TypeOf(name)), append(s.Changes, pl.facts.ChangedBy(name)...)
+		s.After = append(s.After, pl.declared([]ast.Expr{name})...)
 	}
 	s.Steps = pl.Evaluate(spec.Values, targets)
 	return s
@@ -200,19 +235,28 @@ func (pl *Planner) Select(s *ast.SelectStmt) []Step {
 	return p.steps
 }
 
-// Assigned returns the probes for what a select or range has just assigned. It skips what it cannot find again.
-func (pl *Planner) Assigned(lhs []ast.Expr) []Step {
+// Assigned returns the probes for what a select or range has just assigned. It skips what it cannot find again,
+// and reports whether that is nothing.
+func (pl *Planner) Assigned(lhs []ast.Expr) (probes []Step, complete bool) {
+	complete = true
 	var changes []facts.Location
 	p := pl.newPlan()
 	for _, e := range lhs {
 		changes = append(changes, pl.facts.ChangedBy(e)...)
 		p.assigned[ast.Unparen(e)] = true
-		if pl.facts.CallsOf(e) == 0 {
-			p.order(e)
-			p.store(e)
+		if pl.facts.CallsOf(e) > 0 {
+			complete = false
+			continue
+		}
+		p.order(e)
+		p.store(e)
+	}
+	for _, s := range p.steps {
+		if IsProbe(s) && pl.CanReplayAll(s) && !pl.facts.AffectsAny(changes, pl.Reads(s)) {
+			probes = append(probes, s)
+		} else if AnyStep([]Step{s}, IsProbe) {
+			complete = false
 		}
 	}
-	return slices.DeleteFunc(p.steps, func(s Step) bool {
-		return !IsProbe(s) || !pl.CanReplayAll(s) || pl.facts.AffectsAny(changes, pl.Reads(s))
-	})
+	return probes, complete
 }

@@ -16,6 +16,7 @@ const (
 	HazardStep                    // may panic, and has no guard: what follows is logged afterwards or not at all
 	OperationStep                 // is evaluated now, and can be moved to a temporary
 	CallStep                      // an operation that may synchronise or change anything
+	ReplayStep                    // the operands in Replays must be fit to evaluate again, after the statement
 	LogicalStep                   // && or ||
 )
 
@@ -32,6 +33,7 @@ type Step struct {
 	NilSafe bool             // text hands a pointer over as it is, and stops the hook if that is nil
 	Key     string           // equal for probes of the same bytes
 	Write   bool
+	Seldom  bool           // most runs of the probe log nothing
 	Element *ast.IndexExpr // the element that is accessed whole, or whose index is tested
 
 	Optional bool             // an operation whose time does not matter; it is moved only if a probe needs it

@@ -27,7 +27,9 @@ type sweep struct {
 	counter      *types.Var // nil if the loop has none
 	first, trips string
 	changes      []facts.Location
-	guards, logs []string
+	guards       []string // which all hold if the first round does not panic
+	rooms        []string // for each index that moves, in order: the rounds for which it is in bounds
+	logs         []func() string
 }
 
 // SweepFor returns the hook that serves all of a for loop, or "".
@@ -40,7 +42,9 @@ func (pl *Planner) SweepFor(s *ast.ForStmt) string {
 		return ""
 	}
 	w := &sweep{plan: pl.newPlan(), counter: pl.facts.Variable(cond.X), first: "_rpt.Int(" + pl.src.Text(init.Rhs[0]) + ")", trips: trips}
-	if w.evaluate([]ast.Expr{init.Rhs[0], cond.Y}, nil); len(w.steps) > 0 || !w.planBody(s.Body) || !w.isFixed(Step{Replays: []ast.Expr{cond.Y}}) {
+	w.evaluate([]ast.Expr{init.Rhs[0], cond.Y}, nil)
+	if AnyStep(w.steps, func(s Step) bool { return s.Kind != OperationStep || Disturbs(s) }) ||
+		!w.planBody(s.Body) || !w.isFixed(Step{Replays: []ast.Expr{cond.Y}}) {
 		return "" // bounds that are themselves accesses would be made even by a loop that never runs
 	}
 	return w.hook(s.Pos())
@@ -99,7 +103,7 @@ func (w *sweep) addStep(s Step) bool {
 		// A fixed probe may guard what follows, so it keeps its place among the guards.
 		// The first round makes it before any later round can fail, but not so a write.
 		if s.Kind == ProbeStep && s.Write {
-			w.logs = append(w.logs, s.Text())
+			w.logs = append(w.logs, s.Text)
 		} else {
 			w.guards = append(w.guards, s.Text())
 		}
@@ -112,11 +116,18 @@ func (w *sweep) addStep(s Step) bool {
 		return false
 	}
 	if s.Kind == GuardStep {
-		w.guards = append(w.guards, fmt.Sprintf("_rpt.Spans(%s, %s, %s)", start, w.trips, w.measure("len", s.Element.X)))
+		length := w.measure("len", s.Element.X)
+		if room := length + "-(" + start + ")"; !w.hasRoom(room) {
+			w.guards, w.rooms = append(w.guards, start+" >= 0 && "+start+" < "+length), append(w.rooms, room)
+		}
 	} else {
 		w.logElements(s.Element.X, start, w.facts.NameOf(s.Element), s.Element.Lbrack, s.Write)
 	}
 	return true
+}
+
+func (w *sweep) hasRoom(room string) bool {
+	return slices.ContainsFunc(w.rooms, func(other string) bool { return w.src.Same(room, other) })
 }
 
 // start returns the text of an index in the first round, if it is the counter plus something fixed.
@@ -143,7 +154,15 @@ func (w *sweep) logElements(slice ast.Expr, start, name string, pos token.Pos, w
 		size := w.sizeText(t.Elem(), w.firstElement(slice))
 		pointer := fmt.Sprintf("_rptU.Add(%s, _rpt.Min(%s, %s)*_rpt.Int(%s))", w.sliceData(slice), start, w.measure("len", slice), size)
 		op := fmt.Sprintf("%s|%d", w.rangeOp(t.Elem(), w.firstElement(slice), write), protocol.EachAnEvent)
-		w.logs = append(w.logs, w.logCall(pos, "Range", pointer, w.trips, w.quoted(name), op))
+		before := len(w.rooms)
+		w.logs = append(w.logs, func() string {
+			// A loop that runs out of bounds makes the access in its last round too, unless that has failed by then.
+			rounds := slices.Clone(w.rooms)
+			for i := before; i < len(rounds); i++ {
+				rounds[i] += "+1"
+			}
+			return w.logCall(pos, "Range", pointer, w.least(pos, w.trips, rounds...), w.quoted(name), op)
+		})
 	}
 }
 
@@ -151,5 +170,9 @@ func (w *sweep) hook(pos token.Pos) string {
 	if len(w.logs) == 0 {
 		return ""
 	}
-	return w.gates.Sweep(pos, w.trips, len(w.logs), slices.Concat(w.guards, w.logs))
+	terms := w.guards
+	for _, log := range w.logs {
+		terms = append(terms, log())
+	}
+	return w.gates.Sweep(pos, w.trips, len(w.logs), terms)
 }

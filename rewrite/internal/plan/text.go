@@ -18,6 +18,11 @@ func (pl *Planner) firstElement(slice ast.Expr) func() string {
 
 func (pl *Planner) unsigned(e ast.Expr) string { return "_rpt.Uint(" + pl.src.Text(e) + ")" }
 
+// canMeasure reports whether [Planner.measure] works for e.
+func (pl *Planner) canMeasure(e ast.Expr) bool {
+	return pl.facts.CoreOf(e) != nil || pl.facts.IsPredeclared("len", e.Pos())
+}
+
 // measure returns len(e) or cap(e), also where the program has taken those names.
 func (pl *Planner) measure(builtin string, e ast.Expr) string {
 	if !pl.facts.IsPredeclared(builtin, e.Pos()) {
@@ -79,4 +84,15 @@ func (pl *Planner) sizeText(t types.Type, text func() string) string {
 		return fmt.Sprint(size)
 	}
 	return "_rptU.Sizeof(" + text() + ")"
+}
+
+// least returns the text of the smallest of some integers, for use at pos.
+func (pl *Planner) least(pos token.Pos, first string, rest ...string) string {
+	if len(rest) > 0 && pl.facts.IsPredeclared("min", pos) {
+		return "min(" + first + ", " + strings.Join(rest, ", ") + ")"
+	}
+	for _, text := range rest {
+		first = "_rpt.Min(" + first + ", " + text + ")"
+	}
+	return first
 }

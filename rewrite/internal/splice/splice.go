@@ -26,6 +26,7 @@ type Editor struct {
 	source []byte
 	edits  map[ast.Node]string
 	late   []func() string
+	others []token.Position // in other files
 	tail   []string
 	prefix string
 	names  int
@@ -127,6 +128,16 @@ func (e *Editor) Original(from, to token.Pos) string {
 // At gives the new code that follows it the line of pos.
 func (e *Editor) At(pos token.Pos) string { return e.Original(pos, pos) }
 
+// AtOther is [Editor.At] for a position in the file of another editor.
+func (e *Editor) AtOther(other *Editor, pos token.Pos) string {
+	p := other.file.Position(pos)
+	if p.Filename == other.file.Name() {
+		p.Filename = other.path
+	}
+	e.others = append(e.others, p)
+	return mark + "@" + strconv.Itoa(len(e.others)-1) + mark
+}
+
 // Later stands for text that is not known until the file is complete.
 func (e *Editor) Later(text func() string) string {
 	e.late = append(e.late, text)
@@ -136,6 +147,17 @@ func (e *Editor) Later(text func() string) string {
 // Import adds imports, given as `name "path"`.
 func (e *Editor) Import(specs ...string) {
 	e.Set(e.root.Name, e.Text(e.root.Name)+"; import ("+strings.Join(specs, "; ")+")")
+}
+
+// Prepend adds declarations before the file's own. It must follow any call of Import.
+func (e *Editor) Prepend(text string) {
+	var last ast.Node = e.root.Name
+	for _, decl := range e.root.Decls {
+		if d, ok := decl.(*ast.GenDecl); ok && d.Tok == token.IMPORT {
+			last = d
+		}
+	}
+	e.Set(last, e.Text(last)+"; "+text)
 }
 
 // Bytes returns the edited file.
@@ -163,16 +185,33 @@ func (e *Editor) Resolve(text string) []byte {
 	return w.out.Bytes()
 }
 
+// Same reports whether two texts stand for the same source, wherever their pieces come from.
+func (e *Editor) Same(a, b string) bool {
+	bare := func(text string) []byte {
+		w := writer{Editor: e, bare: true}
+		w.write(text)
+		return w.out.Bytes()
+	}
+	return bytes.Equal(bare(a), bare(b))
+}
+
 type writer struct {
 	*Editor
-	out bytes.Buffer
-	at  token.Position // what the compiler takes the end of out to be
+	bare bool // write no line directives
+	out  bytes.Buffer
+	at   token.Position // what the compiler takes the end of out to be
 }
 
 func (w *writer) write(text string) {
 	for i, part := range strings.Split(text, mark) {
 		if i%2 == 0 {
 			w.out.WriteString(strings.ReplaceAll(part, Prefix, w.prefix))
+			continue
+		}
+		if index, ok := strings.CutPrefix(part, "@"); ok {
+			i, _ := strconv.Atoi(index)
+			w.moveTo(w.others[i])
+			w.at = w.others[i]
 			continue
 		}
 		first, second, isSource := strings.Cut(part, ",")
@@ -197,7 +236,7 @@ func (w *writer) position(offset int) token.Position {
 }
 
 func (w *writer) moveTo(p token.Position) {
-	if p.Filename == w.at.Filename && p.Line == w.at.Line {
+	if w.bare || p.Filename == w.at.Filename && p.Line == w.at.Line {
 		return
 	}
 	var name string // empty keeps the file

@@ -3,11 +3,11 @@
 package walk
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
-	"path/filepath"
 	"slices"
 
 	"github.com/rpt/rpt/rewrite/internal/facts"
@@ -23,6 +23,7 @@ type File struct {
 	Free    bool   // the package can have that variable, which makes hooks free to the inliner
 	Sites   *gatetext.Sites
 	Avoid   []Fault // lines whose functions must be left unwatched
+	Skip    []Fault // lines whose statements must be
 }
 
 // A Fault is an error that the type checker or the compiler found.
@@ -31,35 +32,68 @@ type Fault struct {
 	Message string
 }
 
-// Watch rewrites each function of the file, and returns a message for each that it had to leave.
-func (f *File) Watch() (unwatched []string) {
+// Package watches the files of one package. It returns declarations that must come
+// first in the first file, and a message for each part that it had to leave.
+func Package(files []*File) (first string, unwatched []string) {
+	for _, f := range files {
+		unwatched = append(unwatched, f.watchFunctions()...)
+	}
+	first, left := watchInitialisers(files)
+	return first, append(unwatched, left...)
+}
+
+func (f *File) watchFunctions() (unwatched []string) {
 	directivesFrom := f.Facts.Syntax.Package
 	for _, decl := range f.Facts.Syntax.Decls {
 		skip := f.Facts.HasDirective(directivesFrom, decl.Pos(), "go:nosplit", "go:norace", "go:uintptrkeepalive", "go:cgo_unsafe_args")
 		noInline := f.Facts.HasDirective(directivesFrom, decl.Pos(), "go:noinline")
-		if directivesFrom = decl.End(); skip {
-			continue
-		}
-		if why := f.watchDecl(decl, noInline); why != "" {
-			name := "a function literal"
-			if fn, ok := decl.(*ast.FuncDecl); ok {
-				name = f.Facts.Info.Defs[fn.Name].(*types.Func).FullName()
-			}
-			unwatched = append(unwatched, fmt.Sprintf(
-				"%s:%d: cannot watch the accesses of %s (%s); its synchronisation is still seen",
-				f.Facts.Name, f.Facts.Fset.Position(decl.Pos()).Line, name, why))
+		if directivesFrom = decl.End(); !skip {
+			unwatched = append(unwatched, f.watchDecl(decl, noInline)...)
 		}
 	}
 	return unwatched
 }
 
-func (f *File) watchDecl(decl ast.Decl, noInline bool) (why string) {
-	from, to := f.Facts.Fset.Position(decl.Pos()), f.Facts.Fset.Position(decl.End())
-	for _, p := range f.Avoid {
-		if filepath.Base(p.Filename) == filepath.Base(from.Filename) && from.Line <= p.Line && p.Line <= to.Line {
-			return p.Message
+func (f *File) cannotWatch(n ast.Node, what, why string) string {
+	return fmt.Sprintf("%s:%d: cannot watch the accesses of %s (%s); its synchronisation is still seen",
+		f.Facts.Name, f.Facts.Fset.Position(n.Pos()).Line, what, why)
+}
+
+func (f *File) watchDecl(decl ast.Decl, noInline bool) (unwatched []string) {
+	name := "a function literal"
+	if fn, ok := decl.(*ast.FuncDecl); ok {
+		name = fn.Name.Name
+		if object, ok := f.Facts.Info.Defs[fn.Name].(*types.Func); ok {
+			name = object.FullName()
 		}
 	}
+	for _, fault := range f.Avoid {
+		if f.holds(decl, fault) {
+			return []string{f.cannotWatch(decl, name, fault.Message)}
+		}
+	}
+	left := &leftOut{why: map[ast.Node]string{}}
+	for _, fault := range f.Skip {
+		for _, s := range f.statementsAt(decl, fault) {
+			left.why[s] = cmp.Or(left.why[s], fault.Message, "an error")
+		}
+	}
+	for why := f.attempt(decl, noInline, left); why != ""; why = f.attempt(decl, noInline, left) {
+		if left.current == nil || left.has(left.current) {
+			return []string{f.cannotWatch(decl, name, why)}
+		}
+		left.why[left.current], left.current = why, nil
+	}
+	for n := range ast.Preorder(decl) {
+		if left.has(n) {
+			unwatched = append(unwatched, f.cannotWatch(n, "a statement in "+name, left.why[n]))
+		}
+	}
+	return unwatched
+}
+
+// attempt rewrites the functions in decl. If it fails, it changes nothing and says why.
+func (f *File) attempt(decl ast.Decl, noInline bool, left *leftOut) (why string) {
 	undo := f.Src.Checkpoint(decl)
 	defer func() {
 		if fault := recover(); fault != nil {
@@ -68,7 +102,7 @@ func (f *File) watchDecl(decl ast.Decl, noInline bool) (why string) {
 		}
 	}()
 	// Innermost first, so that the text of each function holds those inside it.
-	for _, fn := range slices.Backward(f.functions(decl, noInline)) {
+	for _, fn := range slices.Backward(f.functions(decl, noInline, left)) {
 		fn.rewrite()
 	}
 	return ""

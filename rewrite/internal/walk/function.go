@@ -22,6 +22,7 @@ type function struct {
 	gates *gatetext.Function
 
 	labels    map[types.Object]*label
+	left      *leftOut
 	body      *ast.BlockStmt
 	recursive bool
 }
@@ -58,11 +59,11 @@ func findLabels(f *facts.File, decl ast.Decl) map[types.Object]*label {
 }
 
 // functions returns a walk for each function in decl, outermost first.
-func (f *File) functions(decl ast.Decl, noInline bool) (functions []*function) {
+func (f *File) functions(decl ast.Decl, noInline bool, left *leftOut) (functions []*function) {
 	about, labels := f.Facts.Decl(decl), findLabels(f.Facts, decl)
 	add := func(gates gatetext.Function, signature *types.Signature, body *ast.BlockStmt, recursive bool) {
 		plans := plan.NewPlanner(about, &gates, signature, body)
-		functions = append(functions, &function{about, f.Src, plans, hook.NewWriter(about, plans, &gates), &gates, labels, body, recursive})
+		functions = append(functions, &function{about, f.Src, plans, hook.NewWriter(about, plans, &gates), &gates, labels, left, body, recursive})
 	}
 	outer := gatetext.Function{Src: f.Src, Counter: f.Counter, Sites: f.Sites, File: f.Facts, Decl: decl, Node: decl, Thin: !f.Free, Visible: !f.Free}
 	if fn, ok := decl.(*ast.FuncDecl); ok && fn.Body != nil {

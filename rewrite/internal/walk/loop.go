@@ -6,8 +6,10 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/inlining"
 	"github.com/rpt/rpt/rewrite/internal/plan"
 )
 
@@ -20,15 +22,18 @@ import (
 //		{ …; goto _rpt1; … }
 //		_rpt1: hook(read(&p.next)); p = p.next
 //	}
+//
+// If it must act on the next iteration's variables, it starts the body instead, in all rounds but the first.
 func (fn *function) forLoop(s *ast.ForStmt, label string) {
-	if sweep := fn.plans.SweepFor(s); sweep != "" {
+	if sweep := fn.sweep(s, func() string { return fn.plans.SweepFor(s) }); sweep != "" {
 		fn.hooks.Forget()
 		fn.src.Set(s, sweep+label+fn.src.Text(s))
 		return
 	}
 	twin := fn.plainTwin(s, s.Body, label, fn.plans.CountedTrips(s))
 	start := fn.hooks.Lower(nil, s.Pos())
-	var init, cond, post, body string
+	tail, place := fn.plans.Tail(s)
+	var declaration, init, cond, post, body string
 	if s.Init != nil {
 		p := fn.plans.Init(s.Init)
 		start = fn.hooks.Lower(p.Steps, s.Pos())
@@ -36,15 +41,25 @@ func (fn *function) forLoop(s *ast.ForStmt, label string) {
 		init = fn.src.Text(s.Init)
 	}
 	each := fn.hooks.Counted(s.Body.Lbrace, fn.loopCounting(s, s.Body), func(entry string) {
-		body = entry
+		if body = entry; place == plan.AtStart {
+			again := fn.src.NewName()
+			declaration, post = fn.gates.Refund(inlining.TemporaryCost+5)+again+" := 0 != 0; ", again+" = 0 == 0"
+			start.Scope()
+			fn.hooks.Branch(1, func() { fn.simple(s.Post) })
+			fn.hooks.Forget()
+			body += "if " + again + " { " + fn.src.Text(s.Post) + " }; "
+		}
 		if s.Cond != nil {
 			l := fn.hooks.Condition(s.Cond)
-			if cond = fn.src.Text(s.Cond); l.Code() != "" {
+			if cond = fn.src.Text(s.Cond); l.Code() != "" || place == plan.AtStart {
 				body, cond = body+l.Code()+fn.gates.Refund(2)+"if ("+cond+") {} else { break }; ", ""
 				l.Assume(s.Cond)
 			}
 		}
-		next := fn.redirectContinues(s)
+		var next string
+		if plan.AnyStep(tail, plan.IsProbe) {
+			next = fn.redirectContinues(s)
+		}
 		fn.statements(s.Body.List)
 		if body += fn.src.Text(s.Body); next != "" {
 			body += "; " + next + ": "
@@ -52,34 +67,22 @@ func (fn *function) forLoop(s *ast.ForStmt, label string) {
 		} else {
 			body += "; "
 		}
-		tail, moved := fn.loopTail(s)
-		if body += tail; s.Post != nil && !moved {
+		if fn.hooks.Close(); place == plan.AtEnd {
+			fn.simple(s.Post)
+			body += fn.src.Text(s.Post)
+		} else if plan.AnyStep(tail, plan.IsProbe) {
+			body += fn.hooks.Lower(tail, s.Pos()).Code()
+		}
+		if place == plan.InHeader && s.Post != nil {
 			post = fn.src.Text(s.Post)
 		}
 	})
 	loop := fmt.Sprintf("%sfor %s; %s; %s { %s%s}", fn.src.At(s.For), init, cond, post, body, fn.src.At(s.Body.Rbrace))
-	fn.src.Set(s, start.Around(twin(label+loop, each), false))
+	fn.src.Set(s, start.Around(declaration+twin(label+loop, each), false))
 }
 
-// loopTail returns the code for the end of an iteration, and whether that holds the post statement.
-func (fn *function) loopTail(s *ast.ForStmt) (code string, moved bool) {
-	fn.hooks.Close()
-	switch steps, movable := fn.plans.Tail(s); {
-	case !plan.AnyStep(steps, plan.IsProbe):
-		return "", false
-	case movable:
-		fn.simple(s.Post)
-		return fn.src.Text(s.Post), true
-	default:
-		return fn.hooks.Lower(steps, s.Pos()).Code(), false
-	}
-}
-
-// redirectContinues makes the continue statements of s jump to its tail, if it has both. It returns the tail's label.
+// redirectContinues makes the continue statements of s jump to its tail. If there are any, it returns the tail's label.
 func (fn *function) redirectContinues(s *ast.ForStmt) (next string) {
-	if steps, _ := fn.plans.Tail(s); !plan.AnyStep(steps, plan.IsProbe) {
-		return ""
-	}
 	var visit func(n ast.Node, nested bool)
 	visit = func(n ast.Node, nested bool) {
 		ast.Inspect(n, func(n ast.Node) bool {
@@ -114,7 +117,7 @@ func (fn *function) redirectContinues(s *ast.ForStmt) (next string) {
 //	for _rpt2, v := range _rpt1 { hook(read(&_rpt1[_rpt2])); { … } }
 func (fn *function) rangeLoop(s *ast.RangeStmt, label string) {
 	l := fn.hooks.Lower(fn.plans.RangeOperand(s), s.Pos())
-	if sweep := fn.plans.SweepRange(s, fn.plans.RangeTrips(s)); sweep != "" {
+	if sweep := fn.sweep(s, func() string { return fn.plans.SweepRange(s, fn.plans.RangeTrips(s)) }); sweep != "" {
 		fn.hooks.Forget()
 		fn.src.Set(s, l.Around(sweep+label+fn.src.Text(s), false))
 		return
@@ -127,7 +130,17 @@ func (fn *function) rangeLoop(s *ast.RangeStmt, label string) {
 	twin := fn.plainTwin(s, s.Body, label, trips)
 	head, declaration := fn.src.Between(s, s.For, s.Body.Lbrace), ""
 	var index func() string
-	if readsElements && facts.IsBlank(s.Key) {
+	var targets []ast.Expr
+	var values []string
+	if fn.plans.MovesTargets(s) {
+		targets = slices.DeleteFunc([]ast.Expr{s.Key, s.Value}, func(e ast.Expr) bool { return e == nil })
+		for range targets {
+			values = append(values, fn.src.NewName())
+		}
+		if head = fn.src.At(s.For) + "for " + strings.Join(values, ", ") + " := range " + fn.src.Between(s, s.X.Pos(), s.Body.Lbrace); readsElements {
+			index = func() string { return values[0] }
+		}
+	} else if readsElements && facts.IsBlank(s.Key) {
 		name := fn.src.NewName()
 		if index = func() string { return name }; s.Tok == token.ASSIGN {
 			declaration = "var " + name + " _rpt.Int; "
@@ -141,7 +154,11 @@ func (fn *function) rangeLoop(s *ast.RangeStmt, label string) {
 	var body string
 	each := fn.hooks.Counted(s.Body.Lbrace, fn.loopCounting(s, s.Body), func(entry string) {
 		body = entry + fn.hooks.Lower(fn.plans.RangeRound(s, index), s.Pos()).Code()
-		body += fn.hooks.Lower(fn.plans.RangeVariables(s), s.Pos()).Code()
+		if targets != nil {
+			body += fn.assignTargets(targets, values)
+		} else {
+			body += fn.hooks.Lower(fn.plans.RangeVariables(s), s.Pos()).Code()
+		}
 		fn.statements(s.Body.List)
 	})
 	loop := head + "{ " + body + fn.src.Text(s.Body) + " }"
@@ -161,4 +178,12 @@ func (fn *function) isSteady(x ast.Expr, loop *ast.RangeStmt) bool {
 		}
 		return slices.ContainsFunc(lhs, func(e ast.Expr) bool { return fn.facts.Variable(e) != nil && fn.facts.Variable(e).Name() == v.Name() })
 	})
+}
+
+// sweep returns the one hook for all of a loop, unless a statement in the loop is left unwatched.
+func (fn *function) sweep(loop ast.Stmt, hook func() string) string {
+	if facts.Contains(loop, fn.left.has) {
+		return ""
+	}
+	return hook()
 }

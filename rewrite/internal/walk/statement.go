@@ -4,6 +4,9 @@ import (
 	"go/ast"
 	"go/token"
 	"strings"
+
+	"github.com/rpt/rpt/rewrite/internal/inlining"
+	"github.com/rpt/rpt/rewrite/internal/plan"
 )
 
 // block rewrites the statements of b, and puts some code before them.
@@ -24,6 +27,19 @@ func (fn *function) statement(s ast.Stmt, label string) {
 		fn.hooks.Forget()
 		return
 	}
+	if fn.left.has(s) {
+		fn.leave(s, label)
+		return
+	}
+	outer := fn.left.current
+	if canLeave(s) {
+		fn.left.current = s
+	}
+	fn.rewriteStatement(s, label)
+	fn.left.current = outer // not deferred: after a panic it names the statement at fault
+}
+
+func (fn *function) rewriteStatement(s ast.Stmt, label string) {
 	switch s := s.(type) {
 	case *ast.BlockStmt:
 		fn.statements(s.List)
@@ -89,7 +105,7 @@ func (fn *function) declarations(s *ast.DeclStmt) {
 		p := fn.plans.Declaration(spec.(*ast.ValueSpec))
 		l := fn.hooks.Lower(p.Steps, spec.Pos())
 		l.Finish(p.Changes...)
-		parts = append(parts, l.Code()+"var "+fn.src.Text(spec))
+		parts = append(parts, l.Code()+"var "+fn.src.Text(spec)+fn.after(p, spec.Pos()))
 	}
 	fn.src.Set(s, strings.Join(parts, "; "))
 }
@@ -97,12 +113,35 @@ func (fn *function) declarations(s *ast.DeclStmt) {
 func (fn *function) simple(s ast.Stmt) {
 	p := fn.plans.Simple(s)
 	l := fn.hooks.Simple(s, p)
-	assignment, _ := s.(*ast.AssignStmt)
-	text := l.Around(fn.src.Text(s)+fn.plans.DeferredLog(s), assignment != nil && assignment.Tok == token.DEFINE)
-	if p.After != nil {
-		text += "; " + fn.hooks.Lower(p.After, s.Pos()).Code()
+	text := fn.src.Text(s)
+	for _, probe := range p.Deferred { // deferred later, so it runs just before the call
+		text += "; " + fn.gates.Deferred(s.Pos(), probe.Text())
 	}
-	fn.src.Set(s, text)
+	assignment, _ := s.(*ast.AssignStmt)
+	fn.src.Set(s, l.Around(text, assignment != nil && assignment.Tok == token.DEFINE)+fn.after(p, s.Pos()))
+}
+
+// after returns the code that follows a statement.
+func (fn *function) after(p plan.Simple, pos token.Pos) string {
+	if p.After == nil {
+		return ""
+	}
+	return "; " + fn.hooks.Lower(p.After, pos).Code()
+}
+
+// assignTargets returns a statement that gives the targets of a range or select their values, which temporaries hold:
+//
+//	case s[f()] = <-c: …        case _rpt1 := <-c: _rpt2 := f(); hook(write(&s[_rpt2])); s[_rpt2] = _rpt1; …
+func (fn *function) assignTargets(targets []ast.Expr, values []string) string {
+	pos, p := targets[0].Pos(), fn.plans.Targets(targets)
+	l := fn.hooks.Lower(p.Steps, pos)
+	l.Finish(p.Changes...)
+	var texts []string
+	for _, e := range targets {
+		texts = append(texts, fn.src.Text(e))
+	}
+	text := fn.gates.Refund(inlining.TemporaryCost*len(values)) + strings.Join(texts, ", ") + " = " + strings.Join(values, ", ")
+	return l.Around(text, false) + fn.after(p, pos) + "; "
 }
 
 // header rewrites the init statement of an if or switch, and returns it as a statement of its own.

@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"slices"
+	"strings"
 
 	"github.com/rpt/rpt/rewrite/internal/facts"
 	"github.com/rpt/rpt/rewrite/internal/plan"
@@ -165,10 +166,25 @@ func (fn *function) selectStatement(s *ast.SelectStmt, label string) {
 		c := c.(*ast.CommClause)
 		fn.clause(s.Body, c, c.Colon, c.Body, false, func() string {
 			if a, ok := c.Comm.(*ast.AssignStmt); ok {
-				return fn.hooks.Lower(fn.plans.Assigned(a.Lhs), a.Pos()).Code()
+				return fn.received(a)
 			}
 			return ""
 		})
 	}
 	fn.src.Set(s, l.Around(label+fn.src.Text(s), false))
+}
+
+// received returns the code that starts the body of a case which assigns what it receives.
+func (fn *function) received(a *ast.AssignStmt) string {
+	if probes, complete := fn.plans.Assigned(a.Lhs); complete {
+		return fn.hooks.Lower(probes, a.Pos()).Code()
+	}
+	names := []string{fn.src.NewName()}
+	values := slices.Clone(names)
+	if len(a.Lhs) == 2 {
+		names = append(names, fn.src.NewName())
+		values = append(values, names[1]+" == (0 == 0)") // untyped, as it was
+	}
+	fn.src.Set(a, strings.Join(names, ", ")+" := "+fn.src.Text(a.Rhs[0]))
+	return fn.assignTargets(a.Lhs, values)
 }

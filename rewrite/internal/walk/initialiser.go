@@ -1,0 +1,204 @@
+package walk
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/rewrite/internal/facts"
+	"github.com/rpt/rpt/rewrite/internal/gatetext"
+	"github.com/rpt/rpt/rewrite/internal/plan"
+)
+
+// The initialiser of a package variable can race only with a goroutine that an earlier one has started. From the first
+// that may do so, initialisers are watched. They run once, so their terms need no gate:
+//
+//	var limit = size(rows)        var limit = _rpt.After(read(&rows), size(rows))
+//	                              var _ = write(&limit)
+//
+// The second declaration goes before all others of the package. Of the variables that are ready, Go initialises
+// the one declared first, so the write is logged as soon as it is made, and no other initialiser changes its turn.
+
+// An initialisers is the walk over the package variables of some files.
+type initialisers struct {
+	files   []*File
+	bodies  map[types.Object]*ast.BlockStmt // of the package's functions
+	starts  map[*ast.BlockStmt]bool         // what mayStart has found for them
+	ordered bool                            // see isOrdered
+}
+
+// watchInitialisers is the part of [Package] for initialisers. It must follow that for the functions in them.
+func watchInitialisers(files []*File) (first string, unwatched []string) {
+	if len(files) == 0 || files[0].Facts.Standard { // the standard library starts no goroutine this way
+		return "", nil
+	}
+	w := &initialisers{files, map[types.Object]*ast.BlockStmt{}, map[*ast.BlockStmt]bool{}, isOrdered(files[0].Facts.Types, map[*types.Package]bool{})}
+	info := files[0].Facts.Info
+	for _, f := range files {
+		for _, decl := range f.Facts.Syntax.Decls {
+			if fn, ok := decl.(*ast.FuncDecl); ok && fn.Body != nil {
+				w.bodies[info.Defs[fn.Name]] = fn.Body
+			}
+		}
+	}
+	used := map[types.Object]bool{}
+	for _, object := range info.Uses {
+		used[object] = true
+	}
+	started := false
+	for _, init := range info.InitOrder {
+		f, decl := w.declaration(init.Rhs)
+		if f == nil {
+			continue
+		}
+		starts := w.mayStart(f.Facts, init.Rhs)
+		if started = started || starts; !started {
+			continue
+		}
+		faults := slices.Concat(f.Avoid, f.Skip)
+		if i := slices.IndexFunc(faults, func(fault Fault) bool {
+			return (f.holds(init.Rhs, fault) || f.holds(&ast.Ident{NamePos: init.Lhs[0].Pos()}, fault)) && f.statementsAt(decl, fault) == nil
+		}); i >= 0 {
+			unwatched = append(unwatched, f.cannotWatch(init.Rhs, "the initialiser of "+init.Lhs[0].Name(), faults[i].Message))
+			continue
+		}
+		gates := &gatetext.Function{Src: f.Src, Counter: f.Counter, File: f.Facts, Decl: decl, Node: decl}
+		wrapped := f.watchReads(plan.NewPlanner(f.Facts.Decl(decl), gates, nil, nil), init.Rhs)
+		for _, v := range init.Lhs {
+			if used[v] && !f.Facts.IsInert(init.Rhs) {
+				first += w.logWrite(f, v, wrapped || starts && !isLiteral(init.Rhs) && w.isLongCall(f.Facts, init.Rhs))
+			}
+		}
+	}
+	return strings.TrimSuffix(first, "; "), unwatched
+}
+
+// declaration returns the file and the declaration that hold e, or nil.
+func (w *initialisers) declaration(e ast.Expr) (*File, ast.Decl) {
+	for _, f := range w.files {
+		for _, decl := range f.Facts.Syntax.Decls {
+			if facts.Within(e, decl) {
+				return f, decl
+			}
+		}
+	}
+	return nil, nil
+}
+
+// logWrite returns a declaration that logs the write of v. Unless that is certain, the linker may have filled v in.
+func (w *initialisers) logWrite(f *File, v *types.Var, certain bool) string {
+	src := w.files[0].Src
+	pointer, name, size := "_rpt.Pointer(&"+src.Verbatim(v.Name())+")", src.Verbatim(strconv.Quote(v.Name())), f.Facts.SizeOf(v.Type())
+	text := fmt.Sprintf("_rpt.Initialised(%s, %d, %s)", pointer, size, name)
+	if certain {
+		text = fmt.Sprintf("_rpt.Range(%s, %d, %s, %d)", pointer, size, name, 1<<protocol.SizeShift|protocol.Write)
+	}
+	return src.AtOther(f.Src, v.Pos()) + "var _ = " + text + "; "
+}
+
+// watchReads adds the terms for the accesses in value. It reports whether all of value is now the operand of a call.
+func (f *File) watchReads(plans *plan.Planner, value ast.Expr) bool {
+	stretches := plans.Stretches(value)
+	if len(stretches) == 1 && isLiteral(value) { // the elements that read nothing stay the linker's to fill in
+		for _, element := range f.Facts.OperandsOf(value) {
+			f.watchReads(plans, element)
+		}
+		return false
+	}
+	whole := false
+	wrap := func(e ast.Expr, format string, terms []string) {
+		if len(terms) == 0 || !f.standsAlone(e) {
+			return
+		}
+		f.Src.Set(e, fmt.Sprintf(format, f.Src.Text(e), gatetext.AllOf(terms)+f.Src.At(e.End())))
+		whole = whole || e == value
+	}
+	for i, s := range stretches {
+		switch {
+		case i > 0:
+			wrap(s.Call, "_rpt.Before(%[1]s, %[2]s)", s.Terms)
+		case len(stretches) == 1:
+			wrap(value, "_rpt.After(%[2]s, %[1]s)", s.Terms)
+		case f.standsAlone(stretches[1].Call):
+			wrap(stretches[1].Call, "_rpt.After(%[2]s, %[1]s)", s.Terms)
+		default: // it has several results, but no call in it, so any operand will do
+			if call, ok := stretches[1].Call.(*ast.CallExpr); ok {
+				if i := slices.IndexFunc(call.Args, f.standsAlone); i >= 0 {
+					wrap(call.Args[i], "_rpt.After(%[2]s, %[1]s)", s.Terms)
+				}
+			}
+		}
+	}
+	return whole
+}
+
+// standsAlone reports whether e is one value, whose type is the same wherever it stands.
+func (f *File) standsAlone(e ast.Expr) bool {
+	t := f.Facts.TypeOf(e)
+	literal, _ := e.(*ast.CompositeLit)
+	namedBoolean := facts.IsBasic(t, types.IsBoolean) && !facts.Is[*types.Basic](types.Unalias(t))
+	return t != nil && !facts.Is[*types.Tuple](t) && !facts.Is[*types.Signature](t) && !namedBoolean &&
+		!f.Facts.IsInert(e) && !f.Facts.HasUntypedShift(e) && (literal == nil || literal.Type != nil)
+}
+
+func isLiteral(e ast.Expr) bool {
+	if address, ok := e.(*ast.UnaryExpr); ok && address.Op == token.AND {
+		e = address.X
+	}
+	return facts.Is[*ast.CompositeLit](e)
+}
+
+// bodyOf returns the body of the function that call names, if that is in the package.
+func (w *initialisers) bodyOf(about *facts.File, call *ast.CallExpr) *ast.BlockStmt {
+	if literal, ok := ast.Unparen(call.Fun).(*ast.FuncLit); ok {
+		return literal.Body
+	}
+	if fn, ok := about.Callee(call).(*types.Func); ok {
+		return w.bodies[fn.Origin()]
+	}
+	return nil
+}
+
+// isLongCall reports whether e calls a function of the package that does more than return. The compiler works out no such call.
+func (w *initialisers) isLongCall(about *facts.File, e ast.Expr) bool {
+	call, ok := e.(*ast.CallExpr)
+	return ok && w.bodyOf(about, call) != nil && len(w.bodyOf(about, call).List) > 1
+}
+
+// mayStart reports whether running n may start a goroutine that can reach the package's variables.
+func (w *initialisers) mayStart(about *facts.File, n ast.Node) bool {
+	return facts.Contains(n, func(n ast.Node) bool {
+		call, ok := n.(*ast.CallExpr)
+		if !ok || !about.IsCall(call) {
+			return facts.Is[*ast.GoStmt](n)
+		}
+		if body := w.bodyOf(about, call); body != nil {
+			if _, seen := w.starts[body]; !seen {
+				w.starts[body] = false // while a recursive function is visited
+				w.starts[body] = w.mayStart(about, body)
+			}
+			return w.starts[body]
+		}
+		// A function value or an interface may hold the package's code, and an argument may hand that to another package.
+		callee, _ := about.Callee(call).(*types.Func)
+		if callee == nil || callee.Signature().Recv() != nil && types.IsInterface(callee.Signature().Recv().Type()) {
+			return true
+		}
+		return w.ordered && slices.ContainsFunc(call.Args, func(e ast.Expr) bool {
+			return !about.IsInert(e) && !facts.IsBasic(about.TypeOf(e), types.IsConstType)
+		})
+	})
+}
+
+// isOrdered reports whether a package surely has a turn among those that Go initialises, because it depends on the runtime.
+// The compiler may work out a call into another package, so a hook could otherwise give it one, and move the others.
+func isOrdered(pkg *types.Package, seen map[*types.Package]bool) bool {
+	seen[pkg] = true
+	return slices.Contains(strings.Fields("context errors fmt io os runtime strings sync time"), pkg.Path()) ||
+		slices.ContainsFunc(pkg.Imports(), func(p *types.Package) bool { return !seen[p] && isOrdered(p, seen) })
+}
