@@ -146,7 +146,8 @@ func (f *File) Allocates(e ast.Expr) bool {
 	case *ast.FuncLit:
 		return true
 	case *ast.CompositeLit:
-		return !Is[*types.Struct](f.CoreOf(e)) && !Is[*types.Array](f.CoreOf(e))
+		return !Is[*types.Struct](f.CoreOf(e)) && !Is[*types.Array](f.CoreOf(e)) ||
+			slices.ContainsFunc(f.OperandsOf(e), func(element ast.Expr) bool { return IsElided(element) && f.Allocates(element) })
 	case *ast.UnaryExpr:
 		return e.Op == token.AND && Is[*ast.CompositeLit](ast.Unparen(e.X))
 	case *ast.BinaryExpr:

@@ -48,3 +48,9 @@ func IsBlank(e ast.Expr) bool {
 	name, ok := ast.Unparen(e).(*ast.Ident)
 	return e == nil || ok && name.Name == "_"
 }
+
+// IsElided reports whether e is a literal that has its type from the literal around it.
+func IsElided(e ast.Expr) bool {
+	literal, ok := e.(*ast.CompositeLit)
+	return ok && literal.Type == nil
+}

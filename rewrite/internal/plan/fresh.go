@@ -28,7 +28,7 @@ func (p *plan) fill(e ast.Expr) {
 			return
 		}
 	case *ast.CompositeLit:
-		if e.Type == nil { // it cannot stand on its own
+		if facts.IsElided(e) {
 			return
 		}
 	case *ast.CallExpr:

@@ -27,7 +27,16 @@ func (pl *Planner) newPlan() *plan {
 	return &plan{Planner: pl, forced: map[ast.Expr]bool{}, assigned: map[ast.Expr]bool{}, fused: map[ast.Expr]bool{}}
 }
 
-func (p *plan) add(s Step) { p.steps = append(p.steps, s) }
+func (p *plan) add(s Step) {
+	// A literal that leaves its type out cannot stand alone. Its operands can, and so can the literal around it.
+	switch {
+	case s.Kind == OperationStep && facts.IsElided(s.Expr):
+	case s.Panics && slices.ContainsFunc(s.Replays, facts.IsElided):
+		p.steps = append(p.steps, Step{Kind: HazardStep})
+	default:
+		p.steps = append(p.steps, s)
+	}
+}
 
 // evaluate plans a list of operands, which are assigned to the given types, if any.
 func (p *plan) evaluate(list []ast.Expr, targets []types.Type) {

@@ -140,10 +140,9 @@ func (f *File) watchReads(plans *plan.Planner, value ast.Expr) bool {
 // standsAlone reports whether e is one value, whose type is the same wherever it stands.
 func (f *File) standsAlone(e ast.Expr) bool {
 	t := f.Facts.TypeOf(e)
-	literal, _ := e.(*ast.CompositeLit)
 	namedBoolean := facts.IsBasic(t, types.IsBoolean) && !facts.Is[*types.Basic](types.Unalias(t))
 	return t != nil && !facts.Is[*types.Tuple](t) && !facts.Is[*types.Signature](t) && !namedBoolean &&
-		!f.Facts.IsInert(e) && !f.Facts.HasUntypedShift(e) && (literal == nil || literal.Type != nil)
+		!f.Facts.IsInert(e) && !f.Facts.HasUntypedShift(e) && !facts.IsElided(e)
 }
 
 func isLiteral(e ast.Expr) bool {
