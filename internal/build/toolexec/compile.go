@@ -67,7 +67,7 @@ func (s Settings) noteProgress(path string) {
 }
 
 // compileRewritten compiles the instrumented package. If the compiler refuses what is valid as
-// it was written, it leaves the functions at fault unwatched, and failing that, all of them.
+// it was written, it leaves the statements at fault unwatched; failing that their functions, and then all of them.
 func compileRewritten(c *call, config *importConfig, request *typecheck.Request) error {
 	// For faulty source, the compiler says it best.
 	checkOriginal := sync.OnceValue(func() error {
@@ -107,11 +107,23 @@ func compileRewritten(c *call, config *importConfig, request *typecheck.Request)
 		switch first, _, _ := strings.Cut(string(out), "\n"); {
 		case !how.Watch:
 			return fmt.Errorf("cannot instrument %s; please report this:\n%s", request.Path, out)
-		case attempt < 3 && len(lines) > 0:
-			how.Avoid = append(how.Avoid, lines...)
+		case attempt < 8 && len(lines) > 0:
+			retreat(how, lines)
 		default:
 			fmt.Printf("rptinstrument: cannot watch the accesses of package %s (%s); its synchronisation is still seen\n", request.Path, first)
 			how.Watch = false
+		}
+	}
+}
+
+// retreat leaves out the statement on the line of each fault, or if that was tried, its function.
+func retreat(how *rewrite.Config, faults []rewrite.Fault) {
+	tried := how.Skip
+	for _, fault := range faults {
+		if slices.ContainsFunc(tried, func(f rewrite.Fault) bool { return f.Position == fault.Position }) {
+			how.Avoid = append(how.Avoid, fault)
+		} else {
+			how.Skip = append(how.Skip, fault)
 		}
 	}
 }
