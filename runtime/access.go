@@ -174,9 +174,14 @@ func (l *log) appendAccess(addr uintptr, op uint32, name string) {
 //go:nosplit
 //rpt:linkname rptRange
 func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
+	swept := op&protocol.EachAnEvent != 0
+	if swept && n >= longSweep {
+		markExact()
+	}
 	ok := n >= 0 && observe(uintptr(p), uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
-	if l := currentLog(getg()); l != nil && l.wide && op&protocol.EachAnEvent != 0 {
+	if l := currentLog(getg()); l != nil && l.wide && swept {
 		l.credit -= int32(min(n-1, 1<<30))
+		l.meter.exact = l.meter.exact || n >= longSweep
 	}
 	return ok
 }

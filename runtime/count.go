@@ -100,17 +100,32 @@ type meter struct {
 	goid   uint64 // 0 if none is followed
 	lease  int
 	credit int32
+	exact  bool
+}
+
+// A loop that sweeps slices pays its exact count beforehand, perhaps before the window. So around a long one the meter takes the count for the estimate.
+const longSweep = 64
+
+//go:nosplit
+func markExact() {
+	if pp := getg().m.p.ptr(); pp != nil && pp.rpt != 0 {
+		logAt(pp.rpt).meter.exact = true
+	}
 }
 
 func (l *log) startMeasure(gp *g) {
 	if l.meter.goid = 0; gp != nil && l.wide && !control.whole {
-		l.meter = meter{gp.goid, gp.rptLease, l.credit}
+		l.meter = meter{goid: gp.goid, lease: gp.rptLease, credit: l.credit}
 	}
 }
 
 func (l *log) measure() {
 	if gp := getg().m.curg; gp != nil && gp.goid == l.meter.goid && l.spell == window.spell.Load() {
-		estimates.add(int64(l.meter.credit-l.credit), int64(max(l.meter.lease-gp.rptLease, 0)))
+		counted, estimated := int64(l.meter.credit-l.credit), int64(max(l.meter.lease-gp.rptLease, 0))
+		if l.meter.exact {
+			estimated = counted
+		}
+		estimates.add(counted, estimated)
 	}
 	l.meter.goid = 0
 }

@@ -1,6 +1,6 @@
 // Package schedule says which events of a run lie in a random window, and what bound those windows support.
 //
-// Package detector converts its Params to [Params], so their fields stay alike.
+// Package detector forwards its released API to [Params] and [Schedule], so what their methods do must not change.
 package schedule
 
 // Never is an index that no run reaches.
