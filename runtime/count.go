@@ -39,7 +39,10 @@ func renewLease(gp *g) {
 		used -= int64(gp.rptLease)
 	}
 	scale := estimates.scale()
-	grant := max(advance(int64(float64(used)*scale)), control.slack.Load())
+	scaled := int64(float64(used) * scale)
+	estimates.raw.Add(used)
+	estimates.scaled.Add(scaled)
+	grant := max(advance(scaled), control.slack.Load())
 	grant = min(max(int64(min(float64(grant)/scale, allLeases)), minLease), max(crowdedLease, allLeases/int64(allglen)))
 	gp.rpt.wides, gp.rpt.granted, gp.rptLease = wides, int32(grant), int(grant)
 }
@@ -73,26 +76,42 @@ func (l *log) renewCredit() {
 	l.startMeasure(getg().m.curg)
 }
 
-// leftOver counts events of wide windows that were accounted for too late for the index.
+// leftOver counts events that were accounted for too late for the index.
 var leftOver atomic.Int64
 
 // Gates go on estimating inside a wide window, where the log has the true count. The ratio corrects the estimates outside.
 var estimates calibration
 
-type calibration struct{ counted, estimated atomic.Int64 }
+type calibration struct {
+	counted, estimated atomic.Int64
+	closed             int64 // the index at which the last wide window did
+
+	// In all: what leases estimated, and what that added to the index.
+	raw, scaled atomic.Int64
+}
 
 func (c *calibration) scale() float64 {
-	const prior, most = 500, 32
+	const prior, most = 100, 32
 	return min(max(float64(c.counted.Load()+prior)/float64(c.estimated.Load()+prior), 1.0/most), most)
 }
 
 func (c *calibration) add(counted, estimated int64) {
-	const memory = 1 << 20 // events; a program's phases differ
+	c.counted.Add(counted)
 	c.estimated.Add(estimated)
-	if c.counted.Add(counted) > memory {
-		c.counted.Store(c.counted.Load() / 2)
-		c.estimated.Store(c.estimated.Load() / 2)
-	}
+}
+
+// age is called when a wide window opens at index. The earlier ones then weigh as much
+// as the part of the run that they stand for, so start-up is soon forgotten, and so are old phases.
+func (c *calibration) age(index int64) {
+	const memory = 1 << 20 // events
+	keep := min(float64(c.closed)/float64(index+1), memory/float64(c.counted.Load()+1))
+	c.counted.Store(int64(float64(c.counted.Load()) * keep))
+	c.estimated.Store(int64(float64(c.estimated.Load()) * keep))
+}
+
+// correction returns what to add to the events, now that the scale is better known than when they were estimated.
+func (c *calibration) correction() int64 {
+	return int64(float64(c.raw.Load())*c.scale()) - c.scaled.Load()
 }
 
 // A meter follows one goroutine's lease while it runs on a P.

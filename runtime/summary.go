@@ -48,6 +48,10 @@ func periodSoFar() (s printer.Summary, end [printer.Counters]uint64) {
 
 // summarise ends the period.
 func summarise(final bool) {
+	// A short run was mostly estimated before the scale was known. Totals must not go back, so this waits for the exit.
+	if period.before == ([printer.Counters]uint64{}) && final {
+		leftOver.Add(estimates.correction())
+	}
 	s, end := periodSoFar()
 	unused := 0
 	for i := range suppressions {

@@ -135,6 +135,9 @@ func setSampling(on bool, until uint64) {
 	if on && !control.sampling {
 		counters[printer.Windows].Add(1)
 		window.wides.Add(1)
+		estimates.age(control.index.Load())
+	} else if !on && control.sampling {
+		estimates.closed = control.index.Load()
 	}
 	control.sampling = on
 	setGates()
