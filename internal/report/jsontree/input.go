@@ -35,7 +35,7 @@ func (in *Input) More() bool {
 	for in.Err == nil {
 		if len(in.data) == cap(in.data) {
 			rest := in.Rest()
-			if size := max(2*len(rest), 64<<10); size > cap(in.data) {
+			if size := max(2*len(rest), min(4*cap(in.data), 64<<10), 256); size > cap(in.data) {
 				in.data = make([]byte, 0, size)
 			}
 			in.data, in.next = append(in.data[:0], rest...), 0

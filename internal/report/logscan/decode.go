@@ -2,7 +2,9 @@ package logscan
 
 import (
 	"bufio"
+	"bytes"
 	"compress/gzip"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
@@ -60,6 +62,20 @@ func decode(r io.Reader) (io.Reader, error) {
 		_, err = in.Discard(len(byteOrderMark))
 	}
 	return in, err
+}
+
+// fromBase64 returns the log that text encodes, as queues carry it, or else text.
+func fromBase64(text string) string {
+	data, err := base64.StdEncoding.DecodeString(text)
+	if err != nil {
+		return text
+	}
+	if bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+		if r, err := gzip.NewReader(bytes.NewReader(data)); err == nil {
+			data, _ = io.ReadAll(io.LimitReader(r, MaxLine)) // what is cut off shows as such
+		}
+	}
+	return string(data)
 }
 
 const byteOrderMark = "\uFEFF"

@@ -86,6 +86,9 @@ func (w *walk) visit(v *jsontree.Value, e *entry, field string) {
 
 // message reads a string, which may be a line, many, or a piece of one.
 func (w *walk) message(v *jsontree.Value, e *entry, from origin) {
+	if strings.EqualFold(v.Key, "data") {
+		v.Text = fromBase64(v.Text)
+	}
 	message := isMessage(v.Key)
 	if !message && !holds(v.Text, allMarks) || slices.Contains(e.read, v.Text) { // some keep the original beside it
 		return

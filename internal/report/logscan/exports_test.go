@@ -140,6 +140,13 @@ var exports = map[string]func([]event) string{
 		return fmt.Sprintf(`{"resource":{"attributes":[{"key":"k8s.pod.name","value":{"stringValue":%q}}]},`+
 			`"logRecords":[{"timeUnixNano":"%d","body":{"stringValue":%s}}]}`, e.pod, e.time.UnixNano(), quote(e.text))
 	}),
+	"base64": rows(func(e event) string {
+		return fmt.Sprintf(`{"pod":%q,"publishTime":%q,"data":%s}`, e.pod, e.stamp(), must(json.Marshal([]byte(e.text))))
+	}),
+	"Ruby": rows(func(e event) string {
+		return fmt.Sprintf(`%s: [%s, {"log"=>"%s", "a"=>"b"}]`, e.pod, e.stamp(), e.text)
+	}),
+	"CRI after a file's name": rows(func(e event) string { return e.pod + ".log:" + e.stamp() + " stderr F " + e.text }),
 	"bytes": rows(func(e event) string {
 		return fmt.Sprintf(`{"_HOSTNAME":%q,"MESSAGE":%s}`, e.pod, strings.ReplaceAll(fmt.Sprintf("%d", []byte(e.text)), " ", ","))
 	}),
@@ -193,20 +200,20 @@ func TestWholeReportsInOneMessage(t *testing.T) {
 		want, _ := scan(t, log)
 		var textLog, cell strings.Builder
 		slog.New(slog.NewTextHandler(&textLog, nil)).Error("data race", "expression", "x", "report", log)
-		plainExpressions := strings.ReplaceAll(log, `m["a,b"]`, "m[0]")
-		_ = csv.NewWriter(&cell).WriteAll([][]string{{"t", plainExpressions, "host"}})
+		_ = csv.NewWriter(&cell).WriteAll([][]string{{"t", log, "host"}})
 		for name, form := range map[string]string{
 			"JSON": `{"a":{"b":[` + quote(log) + `]}}`, "slog": textLog.String(), "syslog": "Mar  9 12:00:00 h app: " + strings.ReplaceAll(log, "\n", "#012"),
 			"escaped": strings.Trim(strconv.Quote(log), `"`), "carriage returns": strings.ReplaceAll(log, "\n", "\r"),
-			"counter": eachLine(func(line string, t time.Time) string { return fmt.Sprint("out.log:", t.UnixMilli()%977, ":", line) })(log),
+			"cell": cell.String(), "CDATA": "<failure><![CDATA[" + log + "]]></failure>",
+			"XML":            "<failure>" + strings.ReplaceAll(html.EscapeString(log), "\n", "&#xA;") + "</failure>",
+			"gzip in base64": `{"Data":` + string(must(json.Marshal([]byte(gzipped(log))))) + `}`,
+			"counter":        eachLine(func(line string, t time.Time) string { return fmt.Sprint("out.log:", t.UnixMilli()%977, ":", line) })(log),
 		} {
 			wantRaces(t, name, form, want)
 		}
-		want, _ = scan(t, plainExpressions)
-		wantRaces(t, "cell", cell.String(), want)
 	}
 	want, _ := scan(t, lines)
-	wantRaces(t, "markup", html.EscapeString(lines), want)
+	wantRaces(t, "indented JSON in a cell", `t,"`+strings.ReplaceAll(sample("exports/jq-pretty.json"), `"`, `""`)+"\"\r\n", want)
 	wantRaces(t, "indented JSON in a string", `{"body":`+quote(sample("exports/jq-pretty.json"))+`}`, want)
 	wantRaces(t, "indented JSON after a prefix", strings.ReplaceAll("\n"+sample("exports/jq-pretty.json"), "\n{", "\nINFO race {"), want)
 }

@@ -81,7 +81,7 @@ func withoutEscapes(text string) (string, bool) {
 		return jsontree.Unescape(text), true
 	case strings.Contains(text, `""type"":`):
 		return strings.ReplaceAll(text, `""`, `"`), true
-	case containsAny(text, "&quot;type&", "&#34;type&"):
+	case containsAny(text, "&quot;type&", "&#34;type&", reportStart+"&#"):
 		return html.UnescapeString(text), true
 	case strings.Contains(text, reportStart+"#012"): // syslog
 		return strings.ReplaceAll(text, "#012", "\n"), true
@@ -139,6 +139,8 @@ func (d *dissection) takeJSON(data []byte) (int, error) {
 	switch {
 	case errors.Is(err, jsontree.ErrDepth), errors.Is(err, jsontree.ErrSize):
 		return 0, err
+	case err != nil && v.Kind == jsontree.Array && len(v.Items) > 0 && v.Items[len(v.Items)-1].Kind == jsontree.Object && !v.Items[len(v.Items)-1].Broken:
+		// Only the array is broken, as in <![CDATA[{…}, so nothing is lost.
 	case err != nil:
 		n = max(n-parser.Unsure, 1)
 		d.plain.Write(data[:n])

@@ -15,7 +15,7 @@ const maxMargin = 2 << 10
 // It is learnt from a report's first line, so no log's layout has to be known.
 type margin struct {
 	before, after string // separators, from the outside in; a space stands for any white space
-	glue          string // what touches the line's start, after the last separator
+	open, close   string // what touches the line itself, inside the separators
 }
 
 func isSeparator(c byte) bool { return strings.IndexByte(" \t,;|=:]>'", c) >= 0 }
@@ -40,13 +40,13 @@ func skeleton(text string, backward bool, visit func(separator byte, end int) bo
 
 func marginOf(before, after string) (m margin) {
 	var left, right []byte
-	m.glue = before
+	m.open, m.close = before, after
 	skeleton(before, false, func(c byte, end int) bool {
-		left, m.glue = append(left, c), before[end:]
+		left, m.open = append(left, c), before[end:]
 		return true
 	})
-	skeleton(after, true, func(c byte, _ int) bool {
-		right = append(right, c)
+	skeleton(after, true, func(c byte, end int) bool {
+		right, m.close = append(right, c), after[:len(after)-end]
 		return true
 	})
 	m.before, m.after = string(left), string(right)
@@ -69,8 +69,9 @@ func width(text, separators string, backward bool) (n int, ok bool) {
 func (m margin) cut(text string) (body, around string, ok bool) {
 	start, ok := width(text, m.before, false)
 	end, endOK := width(text[start:], m.after, true)
-	body, glued := strings.CutPrefix(text[start:len(text)-end], m.glue)
-	return strings.TrimSpace(body), strings.TrimSpace(text[:start] + text[len(text)-end:]), ok && endOK && glued
+	body, opened := strings.CutPrefix(text[start:len(text)-end], m.open)
+	body, closed := strings.CutSuffix(body, m.close)
+	return strings.TrimSpace(body), strings.TrimSpace(text[:start] + text[len(text)-end:]), ok && endOK && opened && closed
 }
 
 // The pod of "kubectl logs --prefix" or of a label, or the host of journald and syslog.

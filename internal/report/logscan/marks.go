@@ -10,8 +10,8 @@ var (
 	recordWords = []string{"gerprint", "accesses", "sampled_events", "watched", `ype":"`, `ype\":`, `"function`, "]}", "data race", "race detected"}
 
 	textMarks, recordMarks, allMarks = newMarks(textWords...), newMarks(recordWords...), newMarks(slices.Concat(textWords, recordWords)...)
-	// The signs of a line that is in pieces, apart from its length and its newline.
-	pieceMarks = newMarks("err P", "out P", `"P"`, "partial", "PARTIAL", `"MESSAGE":[`)
+	// The signs of a line that is in pieces, apart from its length and its newline, or that is encoded.
+	pieceMarks = newMarks("err P", "out P", `"P"`, "partial", "PARTIAL", `"MESSAGE":[`, `data":`, `Data":`)
 )
 
 // marks finds any of some words in one pass over a text, which is most of the work on most logs.

@@ -2,6 +2,7 @@ package logscan
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -24,17 +25,21 @@ type split struct {
 	tooLong bool  // the text has been dropped
 }
 
-// openCRI reads a line of a Kubernetes node's log: "TIME stderr F text", with P for F where more follows.
+// criStart is how a line of a Kubernetes node's log starts, perhaps after its file's name. P says that more follows, and F not.
+var criStart = regexp.MustCompile(`^([^"{]*?)(\d{4}-\d\d-\d\dT\S+) (stdout|stderr) ([PF])(?::\S*)?(?: |$)`)
+
 func openCRI(l line) (piece line, more, ok bool) {
-	when, rest, _ := strings.Cut(l.text, " ")
-	stream, rest, _ := strings.Cut(rest, " ")
-	if stream != "stdout" && stream != "stderr" {
+	head := l.text[:min(len(l.text), 512)]
+	if !containsAny(head, " stdout ", " stderr ") {
 		return l, false, false
 	}
-	tags, text, _ := strings.Cut(rest, " ")
-	tag, _, _ := strings.Cut(tags, ":")
-	l.text, l.stamp, l.stream, l.field, l.quoting = text, stamp.Parse(when), l.stream+stream, l.field+"/cri", l.quoting+1
-	return l, tag == "P", l.stamp.Order != 0 && (tag == "P" || tag == "F")
+	m := criStart.FindStringSubmatch(head)
+	if m == nil {
+		return l, false, false
+	}
+	l.text, l.stamp, l.field, l.quoting = l.text[len(m[0]):], stamp.Parse(m[2]), l.field+"/cri", l.quoting+1
+	l.stream += stamp.Mask(m[1]) + m[3]
+	return l, m[4] == "P", true
 }
 
 // mayBePiece reports whether a line of the log may hold the start of a longer one, or shows how its lines end.
