@@ -17,6 +17,9 @@ var makers [256]struct {
 
 // findMakers sets the makers of the frames that a fingerprint looks at. pc is any address in the program's code.
 func findMakers(stack *printer.Stack, pc uintptr) {
+	if !hasPrefix(Version(), "go1.26") {
+		return // later releases name a closure after its maker
+	}
 	frames := stack.Frames()
 	for i := range frames {
 		f := &frames[i]

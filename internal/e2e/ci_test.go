@@ -71,7 +71,9 @@ func TestRecipesForCI(t *testing.T) {
 		return result{cmd.ProcessState.ExitCode(), stdout.String(), stderr.String()}
 	}
 	if *slow {
-		if r := shell(recipe(t, "Pin the tool")[0]); r.status != 0 || !strings.Contains(r.stdout, "supports Go") {
+		// This checkout is not published, so nothing is asked of a proxy. Building the tool has fetched its dependencies.
+		write(t, dir+"/go.sum", read(t, root+"/go.sum"))
+		if r := shell("export GOPROXY=off\n" + recipe(t, "Pin the tool")[0]); r.status != 0 || !strings.Contains(r.stdout, "supports Go") {
 			t.Fatal(r)
 		}
 	}
