@@ -141,9 +141,11 @@ func (j *reportJob) read(files []string) (*merge.Report, error) {
 	if stats.Records == 0 || j.format != view.Text || j.output != "" { // else the report itself says so
 		warnOfSkipped(stats)
 	}
+	report := merger.Report(stats)
+	onlyCoverage := report.Coverage != nil && len(report.Races) == 0 && report.Sampling.Summaries == 0
 	switch {
-	case stats.Records > 0:
-		return merger.Report(stats), nil
+	case stats.Records > 0 && !onlyCoverage:
+		return report, nil
 	case stats.Skipped() > 0:
 		return nil, fmt.Errorf("no race or summary record could be read: %s: %s", stats.Examples[0].Position, stats.Examples[0].Reason)
 	case stats.SavedPassedOver > 0:

@@ -42,6 +42,7 @@ func TestReportCommand(t *testing.T) {
 		{"-baseline saved.json fleet.log cut.log", 2, "stderr", "may hide a race: cut.log:1"},
 		{"saved.json", 66, "stdout", "s.hits, seen 17 times"},
 		{"-unwatched clean.log coverage.log", 0, "stdout", "never inside a window: 1\n  main.reload\n"},
+		{"coverage.log", 2, "stderr", "no race or summary record"},
 		{"clean.log -unused", 0, "stdout", "matched nothing in any process: 0"},
 		{"clean.log cut.log -format=json", 2, "stderr", "cut.log:1: the record is cut off"},
 		{"fleet.log -format sarif first.log", 66, "stdout", `"version": "2.1.0"`},

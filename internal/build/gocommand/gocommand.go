@@ -91,7 +91,7 @@ func Env(s toolexec.Settings) (string, error) {
 	if wantsRace("build", flags) {
 		s = inPlaceOfRace(s)
 	}
-	flag, err := toolexecFlag(self, s)
+	flag, err := toolexecFlag(lastingPath(self), s)
 	if err != nil {
 		return "", err
 	}

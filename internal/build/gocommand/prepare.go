@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -52,20 +51,6 @@ func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 		fmt.Fprintln(log, "none is a main package; to run their tests: rptinstrument test", strings.Join(patterns, " "))
 	}
 	return nil
-}
-
-// ownName returns the shortest name under which the go command finds this program.
-func ownName() string {
-	self, _ := os.Executable() // Go has just succeeded with it
-	name := filepath.Base(self)
-	if found, err := exec.LookPath(name); err == nil {
-		a, errA := os.Stat(found)
-		b, errB := os.Stat(self)
-		if errA == nil && errB == nil && os.SameFile(a, b) {
-			return name
-		}
-	}
-	return self
 }
 
 // runTarget returns how "go run" can name p from the present folder.

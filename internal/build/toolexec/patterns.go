@@ -71,6 +71,9 @@ func (s Settings) CheckOnly(dir string, whole []Package) error {
 
 // checkLinked is CheckOnly for the plain go command, which shows us its packages only when it links them.
 func (s Settings) checkLinked(c *call) error {
+	if mode := c.value("buildmode"); mode == "c-shared" || mode == "plugin" {
+		return nil // those are linked in a folder from which no pattern makes sense
+	}
 	config, err := c.importConfig()
 	if err != nil {
 		return err

@@ -213,6 +213,9 @@ func TestWholeReportsInOneMessage(t *testing.T) {
 		}
 	}
 	want, _ := scan(t, lines)
+	for _, name := range []string{"jq-pretty.json", "array-pretty.json"} {
+		wantRaces(t, name+" behind prefixes", prefixed("web-1  | %s ", time.RFC3339Nano)(sample("exports/"+name)), want)
+	}
 	wantRaces(t, "indented JSON in a cell", `t,"`+strings.ReplaceAll(sample("exports/jq-pretty.json"), `"`, `""`)+"\"\r\n", want)
 	wantRaces(t, "indented JSON in a string", `{"body":`+quote(sample("exports/jq-pretty.json"))+`}`, want)
 	wantRaces(t, "indented JSON after a prefix", strings.ReplaceAll("\n"+sample("exports/jq-pretty.json"), "\n{", "\nINFO race {"), want)
@@ -266,7 +269,7 @@ func TestUnreadableReportsAreCounted(t *testing.T) {
 		"fields dropped":      `{"version":1,"type":"race","fingerprint":"a867c26726cc89e5"}`,
 		"Python":              strings.ReplaceAll(record, `"`, "'"),
 		"slog without report": `{"msg":"data race","fingerprint":"a867c26726cc89e5","expression":"x","access":"a.go:1","previous":"a.go:2"}`,
-		"prefixed JSON":       strings.ReplaceAll(sample("exports/jq-pretty.json"), "\n", "\nweb | "),
+		"JSON with a suffix":  strings.ReplaceAll(sample("exports/jq-pretty.json"), "\n", " | web\n"),
 		"cut JSON":            sample("exports/array-pretty.json")[:900],
 		"cut saved report":    `{"version":1,"type":"report","races":[{"fingerprint":"a867c26726cc89e5"`,
 		"tail of a text":      text[60:strings.Index(text, "Fingerprint")],

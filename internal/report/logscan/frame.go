@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/rpt/rpt/internal/report/jsontree"
 )
@@ -23,9 +22,7 @@ func (p *pass) frame(name string, in *jsontree.Input) {
 	for p.err == nil && (len(in.Rest()) > 0 || in.More()) {
 		at := Position{name, in.Line}
 		raw, whole := nextLine(in, longLine)
-		if row := rowOfManyLines(in, raw); row != "" {
-			p.readRow(row, at)
-			in.Take(len(row))
+		if whole && p.takeManyLines(in, raw, at) {
 			continue
 		}
 		raw = in.Rest()[:len(raw)] // which may have moved
@@ -78,36 +75,6 @@ func (p *pass) dropLine(in *jsontree.Input, at Position) {
 		dropped += len(raw)
 	}
 	p.fail(at, fmt.Errorf("the line is longer than %d GiB: this is not a log", endlessLine>>30))
-}
-
-// rowOfManyLines returns the row of CSV that raw starts, if one of its cells is indented JSON or a whole text report.
-func rowOfManyLines(in *jsontree.Input, raw []byte) string {
-	text := bytes.TrimRight(raw, "\r\n")
-	if !bytes.HasSuffix(text, []byte(`"{`)) && !bytes.HasSuffix(text, []byte(`"`+reportEnd)) {
-		return ""
-	}
-	quoted := false
-	for i := 0; i < longLine && (i < len(in.Rest()) || in.More()); i++ {
-		switch c := in.Rest()[i]; {
-		case c == '"':
-			quoted = !quoted
-		case c == '\n' && !quoted && i < len(raw):
-			return ""
-		case c == '\n' && !quoted:
-			return string(in.Rest()[:i+1])
-		}
-	}
-	return ""
-}
-
-// readRow takes several lines as one. If they were no row of CSV after all, it takes each.
-func (p *pass) readRow(row string, at Position) {
-	first, _, _ := strings.Cut(row, "\n")
-	if _, n := unquote(strings.TrimRight(row[strings.LastIndexByte(first, '"'):], "\r\n"), '"'); n > 0 {
-		p.read(line{strings.TrimRight(row, "\r\n"), origin{at: at}})
-	} else {
-		p.readLines(row, origin{at: at})
-	}
 }
 
 // documentStart returns where in a line there starts a JSON value that goes on past it, or -1.

@@ -5,7 +5,7 @@
 //
 //	files.go      paths and folders to files
 //	decode.go     compressed, UTF-16 or UTF-32 bytes to UTF-8
-//	frame.go      bytes to lines, and to JSON values that span lines
+//	frame.go      bytes to lines, and to JSON values that span lines; multiline.go finds other things that do
 //	line.go       a line to the JSON, the quoted strings and the plain text in it
 //	envelope.go   JSON to records, and to strings, which are lines again; fields.go reads what is said about them
 //	split.go      the marked pieces of a line to that line
