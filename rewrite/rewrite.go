@@ -162,11 +162,12 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 		prefix += "x"
 	}
 	var about []*facts.File
-	hides := pkg.hidesAccesses()
+	hides, wrapped := pkg.hidesAccesses(), facts.WrappedMethods(pkg.Info)
 	for _, source := range pkg.Files {
 		about = append(about, &facts.File{
 			Fset: pkg.Fset, Types: pkg.Types, Info: pkg.Info, Sizes: pkg.Sizes, Standard: pkg.Standard,
-			Name: filepath.Base(source.Path), Syntax: source.Syntax, CounterPrefix: config.CounterPrefix, HidesAccesses: hides,
+			Name: filepath.Base(source.Path), Syntax: source.Syntax, CounterPrefix: config.CounterPrefix,
+			HidesAccesses: hides, Wrapped: wrapped,
 		})
 	}
 	synchronisation := edges.NewPackage(about, edges.Unbuilt{Assembly: config.Assembly, Race: config.RaceOnly}, counter)

@@ -21,6 +21,8 @@ type File struct {
 	Name   string // without its folder
 	Syntax *ast.File
 
+	// Wrapped is the package's [WrappedMethods].
+	Wrapped map[string]bool
 	// HidesAccesses says that the package has a function that is marked go:norace.
 	HidesAccesses bool
 

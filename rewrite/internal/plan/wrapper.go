@@ -20,7 +20,7 @@ func (p *plan) throughWrapper(call *ast.CallExpr) {
 	selector, _ := ast.Unparen(call.Fun).(*ast.SelectorExpr)
 	switch sel := p.facts.Info.Selections[selector]; {
 	case sel != nil && sel.Kind() == types.MethodVal:
-		if receiver := sel.Obj().(*types.Func).Signature().Recv(); receiver != nil && types.IsInterface(receiver.Type()) {
+		if receiver := sel.Obj().(*types.Func).Signature().Recv(); receiver != nil && types.IsInterface(receiver.Type()) && p.facts.MayBeWrapped(sel.Obj()) {
 			p.probeInterface(call, selector, sel)
 		}
 	case len(call.Args) == 0 || facts.Is[*types.Tuple](p.facts.TypeOf(call.Args[0])):
