@@ -1,0 +1,60 @@
+//go:build unix
+
+package e2e
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestAiming(t *testing.T) {
+	t.Parallel()
+	binary := instrument(t, "./internal/e2e/testdata/aimed")
+	// A busy machine can starve the other goroutines for the length of a hold, so what is wanted gets a few tries.
+	eventually := func(t *testing.T, options, scenario, want string) {
+		var r result
+		for range tries {
+			if r = run(t, "", "RPT="+field+" "+options, binary, scenario); strings.Contains(r.stderr, want) {
+				return
+			}
+		}
+		t.Errorf("%s with %q: no %q in %v", scenario, options, want, r)
+	}
+	for name, test := range map[string]func(t *testing.T){
+		"a reload":              func(t *testing.T) { eventually(t, "", "reload", "Accessed: s.limit") },
+		"inside the library":    func(t *testing.T) { eventually(t, "", "library", "bytes.(*Buffer).WriteByte") },
+		"far apart":             func(t *testing.T) { eventually(t, "hold=0", "apart", "Accessed: rows") },
+		"a hot function's turn": func(t *testing.T) { eventually(t, "", "branch", "Accessed: s.misses") },
+		"a goroutine is held once for many sites": func(t *testing.T) { eventually(t, "", "many", "holds: 1\n") },
+		"no hold where it would do harm": func(t *testing.T) {
+			for _, c := range [][2]string{{"", "pinned"}, {"", "locked"}, {"hold=0", "many"}} {
+				if r := run(t, "", "RPT="+field+" "+c[0], binary, c[1]); r.status != 0 || !strings.Contains(r.stderr, "holds: 0\n") {
+					t.Errorf("%q: %v", c, r)
+				}
+			}
+		},
+		"aim=0": func(t *testing.T) {
+			_, summaries := decode(t, run(t, "", "RPT="+field+" aim=0 json=stdout", binary, "reload").stdout)
+			if s := summaries[0]; s.Windows == 0 || *s.WindowsAimed != 0 || s.Holds != 0 {
+				t.Errorf("%+v", s)
+			}
+		},
+		"aimed windows support no bound": func(t *testing.T) {
+			_, summaries := decode(t, run(t, "", "RPT="+aimedHard+" json=stdout", binary, "reload").stdout)
+			if s := summaries[0]; *s.WindowsAimed == 0 || *s.WindowsAimed > s.Windows || s.Epsilon != 1 || s.SitesWatched == 0 {
+				t.Errorf("%+v", s)
+			}
+		},
+		"what was not watched is named": func(t *testing.T) {
+			dir := t.TempDir()
+			run(t, dir, "RPT="+field+" json=log", binary, "off")
+			lines := strings.Fields(run(t, dir, tool, "report", "-unwatched", "log").stdout)
+			if !slices.Contains(lines, "main.unwatched") || slices.Contains(lines, "main.(*server).serve") || slices.Contains(lines, "main.setMany") {
+				t.Errorf("got %q", lines)
+			}
+		},
+	} {
+		t.Run(name, func(t *testing.T) { t.Parallel(); test(t) })
+	}
+}
