@@ -19,7 +19,8 @@ var update = flag.Bool("update", false, "write what the rewrite gives into the f
 
 // A file in testdata/rules holds a package's source, this line, and what the rewrite makes of it.
 // A package clause that ends in a comment "// standard PATH" makes it that standard package.
-const afterLine = "-- after --\n"
+// One that ends in "// aimed" gets sites, as packages outside the standard library do in a build.
+const afterLine, aimedMark = "-- after --\n", " // aimed\n"
 
 func TestRules(t *testing.T) {
 	paths, err := filepath.Glob("testdata/rules/*.txt")
@@ -63,7 +64,7 @@ func rewritten(t *testing.T, source string, imports stubs) string {
 		t.Fatal(err)
 	}
 	pkg.Standard = standard != nil
-	result, err := Rewrite(pkg, Config{Watch: true})
+	result, err := Rewrite(pkg, Config{Watch: true, Aim: strings.Contains(source, aimedMark), Own: true})
 	if err != nil || result.Unwatched != nil {
 		t.Fatal(err, result)
 	}

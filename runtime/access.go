@@ -109,8 +109,9 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	if p == nil {
 		return !rptRenew()
 	}
-	if gp.rpt.allowance|gp.rpt.cold == 0 && !isWide() {
-		return skip(gp)
+	if gp.rpt.allowance|gp.rpt.cold == 0 && !isWide() && !onTrail(addr, short) {
+		skip(gp)
+		return window.breadth.Load() == focused // a later term may be on the trail
 	}
 	return observe(addr, uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
 }

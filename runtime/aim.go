@@ -6,6 +6,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/schedule"
 )
 
@@ -18,6 +19,8 @@ import (
 var aiming struct {
 	breadth  uint32 // shut, narrow or focused
 	deadline int64
+	claimed  int64        // when a claim was last met
+	waiting  int          // the number of a site whose claim waits for a second goroutine
 	floor    int64        // the balance at which its purse is empty
 	focus    atomic.Int64 // what the focus may yet cost
 	reopened int64        // when the sites were last opened
@@ -27,7 +30,6 @@ var aiming struct {
 }
 
 const (
-	aimedLength = 300e6 // after the last claim
 	forgiveness = 120e9 // how often sites' counts of windows are halved
 
 	coldAccesses = 256   // that a goroutine logs after a claim, wherever it makes them
@@ -41,31 +43,50 @@ func isAiming() bool {
 	return t.Aims() && t.Mode == options.Sample && !control.stopped && !control.whole
 }
 
-// askForWindow meets a site's claim, if the budget allows. The lock is held.
-func askForWindow(gp *g, s *site, claim aim.Claim) {
-	// What a goroutine does before there is a second one is ordered before all the rest.
-	if claim == aim.None || !isAiming() || peakGoroutines() < 2 || gp.rpt.ignore > 0 {
-		return
+// askForWindow meets the claim of the site with a number, if the budget allows. The lock is held.
+func askForWindow(gp *g, number int, claim aim.Claim) bool {
+	if claim == aim.None || !isAiming() || gp.rpt.ignore > 0 {
+		return false
 	}
-	floor := int64(-1 << 62)
+	// What a goroutine does before there is a second one is ordered before all the rest.
+	if peakGoroutines() < 2 {
+		aiming.waiting = number
+		return false
+	}
+	s, floor := siteAt(number-1), int64(-1<<62)
+	length := s.Length(claim, &aiming.random)
 	if control.tuning.Budget > 0 {
 		earn()
 		purse := aim.Purse(claim, budget.aimed.balance(), budget.cores, &aiming.random)
 		if purse == 0 {
 			counters[printer.SkippedBudget].Add(1)
-			return
+			return false
 		}
 		floor = budget.aimed.balance() - purse
+	} else {
+		length = aim.Long
 	}
 	if aiming.breadth == shut {
 		counters[printer.WindowsAimed].Add(1)
 		counters[printer.Windows].Add(1)
-		aiming.floor = floor
+		aiming.floor, aiming.deadline = floor, 0
 	}
 	s.Served()
-	aiming.floor, aiming.deadline = min(aiming.floor, floor), nanotime()+aimedLength
-	gp.rpt.cold, gp.rpt.claim = coldAccesses, claim
+	aiming.claimed = nanotime()
+	aiming.floor, aiming.deadline = min(aiming.floor, floor), max(aiming.deadline, aiming.claimed+length+control.tuning.Hold)
+	gp.rpt.cold, gp.rpt.claim, gp.rpt.site = coldAccesses, claim, uint32(number)
 	focus(1)
+	return true
+}
+
+// askAtFirstFork meets the last claim that the program made while it had one goroutine, now that it starts another.
+func askAtFirstFork(parent *g) {
+	lock(&control.lock)
+	if number := aiming.waiting; number != 0 && peakGoroutines() >= 2 {
+		aiming.waiting = 0
+		askForWindow(parent, number, aim.Early)
+	}
+	unlock(&control.lock)
 }
 
 // focus opens all gates, for the given number of focus purses. The lock is held.
@@ -103,15 +124,20 @@ func wanted(gp *g, addr uintptr, kind uint32, name string) bool {
 	r := &gp.rpt
 	switch {
 	case r.cold > 0 && isOpen(window.state.Load()):
-		if r.cold--; name != "" { // the runtime's own accesses have no name
-			considerHold(gp, addr, kind)
+		r.cold--
+		if onStack(gp, addr) || kind&protocol.Atomic != 0 {
+			break
+		}
+		if leaveTrail(gp, addr, kind); name != "" { // the runtime's own accesses have no name
+			considerHold(gp, addr, holdForRead+uint8(kind&protocol.Write))
 		}
 	case r.allowance > 0:
 		r.cold = 0
 		r.allowance--
 	default:
 		r.cold = 0
-		return skip(gp)
+		skip(gp) // the focus pays for both
+		return onTrail(addr, kind)
 	}
 	return true
 }

@@ -178,6 +178,9 @@ func rptFork(child *g) {
 	if child.rpt.cold != 0 || child.rpt.held != 0 {
 		child.rpt.cold, child.rpt.owed, child.rpt.held = 0, 0, 0
 	}
+	if parent := getg().m.curg; aiming.waiting != 0 && parent != nil {
+		askAtFirstFork(parent)
+	}
 	if isOpen(window.state.Load()) {
 		logFork(child)
 	}

@@ -23,18 +23,25 @@ const (
 	holdSpell, holdShift = 1000, 20
 )
 
-// considerHold is called before each access of a goroutine that has asked for a window.
+// The thirds of its allowance that a goroutine may have used after each kind of hold. So some is always left for a write.
+const (
+	holdAtEntry = 1 + iota // before calls that may take a lock, under which nothing is held
+	holdForRead
+	holdForWrite
+)
+
+// considerHold is called before each access of a goroutine that has asked for a window, and with no address at an entry.
 //
 //go:nosplit
 //go:noinline
-func considerHold(gp *g, addr uintptr, kind uint32) {
+func considerHold(gp *g, addr uintptr, thirds uint8) {
 	mp := gp.m
 	if control.tuning.Hold == 0 || gp != mp.curg || mp.locks != 0 || mp.mallocing != 0 || mp.preemptoff != "" || mp.p == 0 ||
-		gp.syscallsp != 0 || gp.stackguard0 == stackFork || gp.bubble != nil || gp.rpt.ignore > 0 || onStack(gp, addr) {
+		gp.syscallsp != 0 || gp.stackguard0 == stackFork || gp.bubble != nil || gp.rpt.ignore > 0 {
 		return
 	}
 	var length int64
-	if systemstack(func() { length = grantHold(gp, addr, kind&protocol.Write != 0) }); length == 0 {
+	if systemstack(func() { length = grantHold(gp, addr, thirds) }); length == 0 {
 		return
 	}
 	// As a system call, the sleep frees the P, and needs no timer and no room on the stack.
@@ -46,15 +53,10 @@ func considerHold(gp *g, addr uintptr, kind uint32) {
 }
 
 // grantHold returns how long to hold gp before an access, or 0.
-func grantHold(gp *g, addr uintptr, write bool) int64 {
+func grantHold(gp *g, addr uintptr, thirds uint8) int64 {
 	r := &gp.rpt
-	// A read takes half of the goroutine's allowance, and leaves the rest for a write that may follow.
-	want := uint8(1)
-	if write {
-		want = 2
-	}
-	if want > r.owed && isOld(addr) {
-		r.owed = want
+	if thirds > r.owed && (addr == 0 || isOld(addr)) {
+		r.owed = thirds
 	}
 	if r.owed == 0 || r.locks > 0 && r.lockedIn == uint32(window.state.Load()) { // a hold under a lock would delay others too
 		return 0
@@ -63,7 +65,7 @@ func grantHold(gp *g, addr uintptr, write bool) int64 {
 	if spell := uint32(now >> holdShift); spell-r.heldAt > holdSpell {
 		r.heldAt, r.held = spell, 0
 	}
-	length := control.tuning.Hold*int64(r.owed)/2 - int64(r.held)*1000
+	length := control.tuning.Hold*int64(r.owed)/holdForWrite - int64(r.held)*1000
 	if r.owed = 0; length < leastHold || isSystemGoroutine(gp, false) {
 		return 0
 	}

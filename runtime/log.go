@@ -102,7 +102,8 @@ type rptGoroutine struct {
 	cold         int16 // the same, having asked for the window
 	skipped      uint8 // accesses that it did not log, since they were last charged for
 	claim        aim.Claim
-	owed         uint8  // halves of a hold that are due
+	site         uint32 // the number of the one that made the claim
+	owed         uint8  // thirds of a hold that are due
 	locks        uint8  // that it is known to hold
 	lockedIn     uint32 // the window that knows
 	held, heldAt uint32 // microseconds, in the spell that began then

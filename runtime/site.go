@@ -29,6 +29,7 @@ type site struct {
 	visits  uint8 // that it may yet log in a narrow window
 	own     bool  // it is in the user's module
 	watched bool  // it has run inside a window
+	met     bool  // its trail has crossed that of another site
 	told    uint8 // how far the coverage records have got with it
 }
 
@@ -47,11 +48,16 @@ func siteAt(i int) *site {
 	return offheap.At[site](sites.chunks[i/sitesInChunk] + uintptr(i%sitesInChunk)*unsafe.Sizeof(site{}))
 }
 
+// index counts from 1.
+//
+//go:nosplit
+func (gate *siteGate) index() int { return int(gate.high&^settledBit)<<16 | int(gate.number) }
+
 // record returns nil if the gate has not run before, or without the lock, if that is not yet visible.
 //
 //go:nosplit
 func (gate *siteGate) record() *site {
-	if n := int(gate.high&^settledBit)<<16 | int(gate.number); n > 0 && sites.chunks[(n-1)/sitesInChunk%len(sites.chunks)] != 0 {
+	if n := gate.index(); n > 0 && sites.chunks[(n-1)/sitesInChunk%len(sites.chunks)] != 0 {
 		return siteAt(n - 1)
 	}
 	return nil
@@ -129,9 +135,12 @@ func rptVisit(gate *siteGate, op uintptr) bool {
 	if gp != gp.m.curg || gp.syscallsp != 0 || gp.stackguard0 == stackFork {
 		return false
 	}
-	var logs bool
+	var logs, asked bool
 	addr, pc := uintptr(unsafe.Pointer(gate)), sys.GetCallerPC()
-	systemstack(func() { logs = visit(gp, offheap.At[siteGate](addr), op, pc) })
+	systemstack(func() { logs, asked = visit(gp, offheap.At[siteGate](addr), op, pc) })
+	if asked && op&protocol.SiteCalls != 0 {
+		considerHold(gp, 0, holdAtEntry)
+	}
 	return logs
 }
 
@@ -147,10 +156,10 @@ func allow(gp *g, op uintptr) {
 }
 
 // visit is the slow path of rptVisit. It runs on the system stack.
-func visit(gp *g, gate *siteGate, op, pc uintptr) (logs bool) {
+func visit(gp *g, gate *siteGate, op, pc uintptr) (logs, asked bool) {
 	renewLease(gp)
 	if gate.shut && !isOpen(window.state.Load()) {
-		return false // only the lease had run out
+		return false, false // only the lease had run out
 	}
 	lock(&control.lock)
 	s := gate.record()
@@ -158,11 +167,15 @@ func visit(gp *g, gate *siteGate, op, pc uintptr) (logs bool) {
 		if s = gate.register(pc, op&protocol.SiteOwn != 0); s == nil {
 			gate.shut = true
 			unlock(&control.lock)
-			return false
+			return false, false
 		}
 	}
 	if s.Armed() {
-		askForWindow(gp, s, s.Visit(s.own, op&protocol.SiteWrites != 0, &aiming.random))
+		if s.met {
+			s.met = false
+			s.Meet()
+		}
+		asked = askForWindow(gp, gate.index(), s.Visit(s.own, op&protocol.SiteWrites != 0, &aiming.random))
 	}
 	logs = isWide() || isOpen(window.state.Load()) && (s.visits > 0 || gp.rpt.cold > 0)
 	if gate.shut = !logs; logs {
@@ -177,7 +190,7 @@ func visit(gp *g, gate *siteGate, op, pc uintptr) (logs bool) {
 		chargeSites(visitCost)
 	}
 	unlock(&control.lock)
-	return logs
+	return logs, asked
 }
 
 // tickSites arms the sites that have rested. The analyst calls it, and holds the lock only for a chunk at a time.

@@ -22,11 +22,11 @@ func TestAiming(t *testing.T) {
 		t.Errorf("%s with %q: no %q in %v", scenario, options, want, r)
 	}
 	for name, test := range map[string]func(t *testing.T){
-		"a reload":              func(t *testing.T) { eventually(t, "", "reload", "Accessed: s.limit") },
-		"inside the library":    func(t *testing.T) { eventually(t, "", "library", "bytes.(*Buffer).WriteByte") },
-		"far apart":             func(t *testing.T) { eventually(t, "hold=0", "apart", "Accessed: rows") },
-		"a hot function's turn": func(t *testing.T) { eventually(t, "", "branch", "Accessed: s.misses") },
-		"a goroutine is held once for many sites": func(t *testing.T) { eventually(t, "", "many", "holds: 1\n") },
+		"a reload":                       func(t *testing.T) { eventually(t, "", "reload", "Accessed: s.limit") },
+		"inside the library":             func(t *testing.T) { eventually(t, "", "library", "bytes.(*Buffer).WriteByte") },
+		"far apart":                      func(t *testing.T) { eventually(t, "hold=0", "apart", "Accessed: rows") },
+		"a hot function's turn":          func(t *testing.T) { eventually(t, "", "branch", "Accessed: s.misses") },
+		"many sites share one allowance": func(t *testing.T) { eventually(t, "", "many", "holds: 1\n") },
 		"no hold where it would do harm": func(t *testing.T) {
 			for _, c := range [][2]string{{"", "pinned"}, {"", "locked"}, {"hold=0", "many"}} {
 				if r := run(t, "", "RPT="+field+" "+c[0], binary, c[1]); r.status != 0 || !strings.Contains(r.stderr, "holds: 0\n") {

@@ -90,3 +90,30 @@ func TestProcessesThatAreShortOfBudgetChooseDifferently(t *testing.T) {
 		t.Errorf("%d of 100 processes met the same claim", served)
 	}
 }
+
+func TestWindowsAreLongTheFirstTimeAndAfterAMeeting(t *testing.T) {
+	random := schedule.Random(1)
+	longs := func(s *Site, claim Claim) (n int) {
+		for range 100 {
+			if s.Length(claim, &random) == Long {
+				n++
+			}
+		}
+		return n
+	}
+	var s Site
+	first := longs(&s, First)
+	s.Served()
+	again := longs(&s, Early)
+	s.Meet()
+	if met := longs(&s, Early); first != 100 || again == 0 || again > 30 || met != 100 {
+		t.Errorf("of 100 windows, %d are long at first, %d later and %d after a meeting", first, again, met)
+	}
+	for range maxMeetings {
+		s.Meet()
+		s.Served()
+	}
+	if s.Meet(); longs(&s, Early) > 30 {
+		t.Error("meetings earn long windows for ever")
+	}
+}

@@ -12,10 +12,12 @@ const Tick = 100e6
 
 // A Site is what is known of one gate. The zero value has never run.
 type Site struct {
-	state   state
-	backoff uint8  // how often in a row it was found hot
-	served  uint8  // windows that it has had lately
-	ticks   uint16 // armed: that it has waited; resting: that are left
+	state    state
+	backoff  uint8 // how often in a row it was found hot
+	served   uint8 // windows that it has had lately
+	paired   bool  // its next window is to be long
+	meetings uint8
+	ticks    uint16 // armed: that it has waited; resting: that are left
 }
 
 type state uint8
@@ -27,9 +29,10 @@ const (
 )
 
 const (
-	coldAfter  = 2 // ticks
-	maxBackoff = 5
-	maxServed  = 15
+	coldAfter   = 2 // ticks
+	maxBackoff  = 5
+	maxServed   = 15
+	maxMeetings = 3
 )
 
 // A Claim ranks a site's right to a window.
@@ -70,8 +73,30 @@ func (s *Site) Visit(own, writes bool, random *schedule.Random) Claim {
 	return Again
 }
 
+// How long a window stays open after a claim, in nanoseconds. A short one is enough where the other side of the race is hot.
+const (
+	Short = 10e6
+	Long  = 300e6
+)
+
+// Length returns how long a window is to stay open for a claim. Code that may never run again gets a long one.
+func (s *Site) Length(claim Claim, random *schedule.Random) int64 {
+	const longShare = 0.15
+	if claim == First || s.paired || s.served == 0 && claim == Early || random.Uniform() < longShare {
+		return Long
+	}
+	return Short
+}
+
 // Served records that the site's claim was met.
-func (s *Site) Served() { s.served = min(s.served+1, maxServed) }
+func (s *Site) Served() { s.served, s.paired = min(s.served+1, maxServed), false }
+
+// Meet records that the site has touched what another rare one did at about that time. The first few times, that earns it a long window.
+func (s *Site) Meet() {
+	if s.meetings < maxMeetings {
+		s.meetings, s.served, s.paired = s.meetings+1, min(s.served, 1), true
+	}
+}
 
 // Tick lets time pass.
 func (s *Site) Tick() {
@@ -86,4 +111,4 @@ func (s *Site) Tick() {
 }
 
 // Forgive halves the count of the site's windows, so that a long run goes back to every site.
-func (s *Site) Forgive() { s.served /= 2 }
+func (s *Site) Forgive() { s.served, s.meetings = s.served/2, s.meetings/2 }

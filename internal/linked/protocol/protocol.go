@@ -36,6 +36,7 @@ const (
 const (
 	SiteOwn    = 1 // it is in the user's own module
 	SiteWrites = 2
+	SiteCalls  = 4 // it logs nothing itself, but comes before calls
 
-	SiteTermsShift = 2
+	SiteTermsShift = 3
 )

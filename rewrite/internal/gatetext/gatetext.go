@@ -9,6 +9,7 @@ import (
 	"go/token"
 	"strings"
 
+	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/rewrite/internal/facts"
 	"github.com/rpt/rpt/rewrite/internal/inlining"
 	"github.com/rpt/rpt/rewrite/internal/splice"
@@ -44,7 +45,18 @@ type Terms struct {
 	Logs    int  // how many accesses they can log
 	Writes  bool // one of those is a write
 	Certain bool // the first always calls the runtime
-	Calls   bool // the gate starts a body that makes calls, and has no other gate outside branches
+	Calls   bool // the gate starts a body that makes a call before its first other gate
+	Drives  bool // that body is a driving loop's, or a recursive function's
+}
+
+func (t Terms) flags() int {
+	switch {
+	case t.Writes:
+		return protocol.SiteWrites
+	case t.Calls:
+		return protocol.SiteCalls
+	}
+	return 0
 }
 
 // Accesses returns a statement at pos that counts, and runs the terms in a window; or "" if there is nothing to do.
@@ -57,12 +69,12 @@ func (f *Function) Accesses(pos token.Pos, count Count, terms Terms) string {
 		tests = []string{fmt.Sprintf("_rpt.Events(%d).Owe()", count.Events)}
 	}
 	// What rarely run code calls may race, even if it touches nothing itself. A small function leaves that to its callers.
-	asks := terms.Calls && (spends || pos == bodyOf(f.Node).Lbrace && (f.Node != f.Decl || !f.Inlinable))
+	asks := terms.Calls && (terms.Drives || pos == bodyOf(f.Node).Lbrace && (f.Node != f.Decl || !f.Inlinable))
 	list := terms.List
 	switch {
 	case f.Sites != nil && (len(list) > 0 || asks):
 		tests = append(tests, f.Sites.at(pos)+".Shut")
-		list = append([]string{f.Callee("Visit") + f.Sites.visit(pos, terms.Logs, terms.Writes)}, list...) // which renews the lease
+		list = append([]string{f.Callee("Visit") + f.Sites.visit(pos, terms.Logs, terms.flags())}, list...) // which renews the lease
 	case spends && !terms.Certain:
 		list = append([]string{f.Callee("Renew") + "()"}, list...) // a logging call would renew the lease
 	case spends:
@@ -90,7 +102,7 @@ func bodyOf(function ast.Node) *ast.BlockStmt {
 func (f *Function) Sweep(pos token.Pos, trips string, each int, terms []string) string {
 	gate, first := fmt.Sprintf("_rpt.Loop(%s, %d)", trips, each), "!_rpt.Pay()"
 	if f.Sites != nil {
-		gate, first = gate+" && "+f.Sites.at(pos)+".Shut", f.Callee("Visit")+f.Sites.visit(pos, len(terms), true)
+		gate, first = gate+" && "+f.Sites.at(pos)+".Shut", f.Callee("Visit")+f.Sites.visit(pos, len(terms), protocol.SiteWrites)
 	}
 	return f.hook(pos, gate, append([]string{first, trips + " > 0"}, terms...))
 }
@@ -104,7 +116,7 @@ func (f *Function) Twin(loop ast.Stmt, trips string, each int, exits bool, plain
 	}
 	if f.Sites != nil {
 		f.Sites.join(loop)
-		gate = fmt.Sprintf("(%s) && (%s.Shut || !_rpt.Visit%s)", gate, f.Sites.at(pos), f.Sites.visit(pos, 0, true))
+		gate = fmt.Sprintf("(%s) && (%s.Shut || !_rpt.Visit%s)", gate, f.Sites.at(pos), f.Sites.visit(pos, 0, protocol.SiteWrites))
 	}
 	return fmt.Sprintf("%sif %s { %s } else { %s }", f.Src.At(pos), gate, plain, watched)
 }

@@ -47,13 +47,10 @@ func (s *Sites) at(pos token.Pos) string {
 }
 
 // visit returns the arguments of a call of Visit for the site at pos.
-func (s *Sites) visit(pos token.Pos, logs int, writes bool) string {
-	op := logs << protocol.SiteTermsShift
+func (s *Sites) visit(pos token.Pos, logs, flags int) string {
+	op := logs<<protocol.SiteTermsShift | flags
 	if s.Own {
 		op |= protocol.SiteOwn
-	}
-	if writes {
-		op |= protocol.SiteWrites
 	}
 	return fmt.Sprintf("(&%s, %d)", s.at(pos), op)
 }

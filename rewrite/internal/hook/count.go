@@ -30,7 +30,7 @@ const (
 type tally struct {
 	events  float64
 	share   float64 // of the runs that reach the present statement
-	calls   bool
+	calls   bool    // before the first hook
 	nesting int
 	first   *hook // the first one outside any branch
 }
@@ -55,8 +55,9 @@ func (w *Writer) Counted(pos token.Pos, how func(events float64) Counting, rewri
 	t.nesting = w.nesting
 	rewrite(entry)
 	if t.first == nil {
-		t.first, fallback.calls = fallback, t.calls
+		t.first = fallback
 	}
+	fallback.calls, fallback.drives = t.calls, how(t.events) == Spending
 	if how := how(t.events); how != Uncounted {
 		t.first.count = gatetext.Count{Events: t.total(), Owed: how == Owing}
 	}
@@ -70,7 +71,7 @@ func (w *Writer) Counted(pos token.Pos, how func(events float64) Counting, rewri
 func (w *Writer) TallyCalls(n ast.Node) {
 	calls := w.facts.CallsOf(n)
 	w.tally.add(float64(CallEvents * calls))
-	w.tally.calls = w.tally.calls || calls > 0
+	w.tally.calls = w.tally.calls || calls > 0 && w.tally.first == nil
 }
 
 // Tally adds events to the estimate.

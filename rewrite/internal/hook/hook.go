@@ -32,15 +32,15 @@ func NewWriter(about *facts.Decl, plans *plan.Planner, gates *gatetext.Function)
 
 // A hook is one gate and the terms behind it, or the part of one that serves a branch.
 type hook struct {
-	terms       []term
-	outer       *hook
-	changed     []facts.Location           // by the statements that follow it so far
-	definitions map[*types.Var]*definition // of some of those
-	tested      bool                       // one of its conditions holds a volatile value
-	used        bool                       // a statement follows it already
-	forked      bool                       // the next statement runs less often than the gate
-	calls       bool                       // see [gatetext.Terms]
-	count       gatetext.Count
+	terms         []term
+	outer         *hook
+	changed       []facts.Location           // by the statements that follow it so far
+	definitions   map[*types.Var]*definition // of some of those
+	tested        bool                       // one of its conditions holds a volatile value
+	used          bool                       // a statement follows it already
+	forked        bool                       // the next statement runs less often than the gate
+	calls, drives bool                       // see [gatetext.Terms]
+	count         gatetext.Count
 }
 
 // A term is a guard, a probe, or the terms of a branch, which are skipped if its text is true.
@@ -144,7 +144,7 @@ func (w *Writer) newHook(pos token.Pos) string {
 		w.tally.first = h
 	}
 	return w.src.Later(func() string {
-		terms := gatetext.Terms{List: h.texts(true), Calls: h.calls}
+		terms := gatetext.Terms{List: h.texts(true), Calls: h.calls, Drives: h.drives}
 		terms.Certain = len(terms.List) > 0 && h.terms[0].certain
 		h.describe(&terms)
 		return w.gates.Accesses(pos, h.count, terms)
