@@ -21,6 +21,7 @@ const (
 
 	// holdSpell is the time in which one goroutine is delayed by at most the hold option, in units of 1<<holdShift nanoseconds.
 	holdSpell, holdShift = 1000, 20
+	heldUnit             = 20e3
 )
 
 // The thirds of its allowance that a goroutine may have used after each kind of hold. So some is always left for a write.
@@ -58,14 +59,14 @@ func grantHold(gp *g, addr uintptr, thirds uint8) int64 {
 	if thirds > r.owed && (addr == 0 || isOld(addr)) {
 		r.owed = thirds
 	}
-	if r.owed == 0 || r.locks > 0 && r.lockedIn == uint32(window.state.Load()) { // a hold under a lock would delay others too
+	if r.owed == 0 || r.locks > 0 && r.lockedIn == uint16(window.state.Load()) { // a hold under a lock would delay others too
 		return 0
 	}
 	now := nanotime()
-	if spell := uint32(now >> holdShift); spell-r.heldAt > holdSpell {
+	if spell := uint16(now >> holdShift); spell-r.heldAt > holdSpell {
 		r.heldAt, r.held = spell, 0
 	}
-	length := control.tuning.Hold*int64(r.owed)/holdForWrite - int64(r.held)*1000
+	length := control.tuning.Hold*int64(r.owed)/holdForWrite - int64(r.held)*heldUnit
 	if r.owed = 0; length < leastHold || isSystemGoroutine(gp, false) {
 		return 0
 	}
@@ -82,11 +83,15 @@ func grantHold(gp *g, addr uintptr, thirds uint8) int64 {
 		length = 0
 	} else {
 		holds.balance -= length
-		r.held += uint32(length / 1000)
+		r.addHeld(length)
 		focus(3)
 	}
 	unlock(&control.lock)
 	return length
+}
+
+func (r *rptGoroutine) addHeld(time int64) {
+	r.held = uint16(min(int64(r.held)+(time+heldUnit-1)/heldUnit, 1<<16-1))
 }
 
 func endHold(gp *g, granted, took int64) {
@@ -94,7 +99,7 @@ func endHold(gp *g, granted, took int64) {
 	counters[printer.Holds].Add(1)
 	counters[printer.Held].Add(took)
 	budget.aimed.spend(handOver)
-	gp.rpt.held += uint32(min(max(took-granted, 0), 1e9) / 1000)
+	gp.rpt.addHeld(max(took-granted, 0))
 	lock(&control.lock)
 	if holds.balance -= max(took-granted, 0); aiming.breadth != shut {
 		focus(1)
@@ -117,7 +122,7 @@ func isOld(addr uintptr) bool {
 //go:nosplit
 func countLock(gp *g, kind uint8) {
 	r := &gp.rpt
-	if number := uint32(window.state.Load()); r.lockedIn != number {
+	if number := uint16(window.state.Load()); r.lockedIn != number {
 		r.lockedIn, r.locks = number, 0
 	}
 	if kind == protocol.Lock {

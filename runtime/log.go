@@ -98,15 +98,15 @@ type rptGoroutine struct {
 	ignore  int16  // calls of rpt.Ignore in progress
 
 	// Outside wide windows:
-	allowance    int16 // accesses that it may log, having passed a site
-	cold         int16 // the same, having asked for the window
-	skipped      uint8 // accesses that it did not log, since they were last charged for
-	claim        aim.Claim
-	site         uint32 // the number of the one that made the claim
-	owed         uint8  // thirds of a hold that are due
+	site         uint32 // the number of the one that made its claim
+	allowance    int16  // accesses that it may log, having passed a site
+	cold         int16  // the same, having asked for the window
+	held, heldAt uint16 // for how long, in the spell that began then; see hold.go
+	lockedIn     uint16 // the window that knows of its locks
 	locks        uint8  // that it is known to hold
-	lockedIn     uint32 // the window that knows
-	held, heldAt uint32 // microseconds, in the spell that began then
+	skipped      uint8  // accesses that it did not log, since they were last charged for
+	claim        aim.Claim
+	owed         uint8 // thirds of a hold that are due
 }
 
 //go:nosplit
