@@ -34,6 +34,7 @@ const (
 
 	coldAccesses = 256   // that a goroutine logs after a claim, wherever it makes them
 	focusPurse   = 100e3 // for each core in use
+	trailSkips   = 8     // what logging an access on the trail costs
 	skipBatch    = 128
 	skipCost     = 5 // of an open gate whose access is not wanted
 )
@@ -136,8 +137,11 @@ func wanted(gp *g, addr uintptr, kind uint32, name string) bool {
 		r.allowance--
 	default:
 		r.cold = 0
-		skip(gp) // the focus pays for both
-		return onTrail(addr, kind)
+		if !onTrail(addr, kind) {
+			return skip(gp)
+		}
+		r.skipped += trailSkips // so that the focus pays for it
+		skip(gp)
 	}
 	return true
 }

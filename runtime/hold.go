@@ -17,6 +17,7 @@ const (
 	firstHolds, maxHolds = 20e6, 60e6
 	holdShare            = 0.01 // where there is no budget
 	leastHold            = 200e3
+	holdStep             = 1e6   // between looks at whether the window is still open
 	oversleep            = 100e3 // what the system adds to a short sleep
 
 	// holdSpell is the time in which one goroutine is delayed by at most the hold option, in units of 1<<holdShift nanoseconds.
@@ -48,7 +49,9 @@ func considerHold(gp *g, addr uintptr, thirds uint8) {
 	// As a system call, the sleep frees the P, and needs no timer and no room on the stack.
 	start := nanotime()
 	entersyscallblock()
-	usleep(uint32((length - oversleep) / 1000))
+	for left := length - oversleep; left > 0 && isOpen(window.state.Load()); left = start + length - oversleep - nanotime() {
+		usleep(uint32(min(left, holdStep)/1000) + 1)
+	}
 	exitsyscall()
 	systemstack(func() { endHold(gp, length, nanotime()-start) })
 }
@@ -101,7 +104,7 @@ func endHold(gp *g, granted, took int64) {
 	budget.aimed.spend(handOver)
 	gp.rpt.addHeld(max(took-granted, 0))
 	lock(&control.lock)
-	if holds.balance -= max(took-granted, 0); aiming.breadth != shut {
+	if holds.balance -= took - granted; aiming.breadth != shut {
 		focus(1)
 	}
 	unlock(&control.lock)

@@ -150,7 +150,7 @@ func rptVisit(gate *siteGate, op uintptr) bool {
 func allow(gp *g, op uintptr) {
 	more := int16(2)
 	if window.breadth.Load() == focused {
-		more = 24
+		more = 6
 	}
 	gp.rpt.allowance = max(gp.rpt.allowance, int16(op>>protocol.SiteTermsShift)+more)
 }
@@ -206,8 +206,10 @@ func tickSites(forgive bool) {
 			if s.Tick(); s.Armed() && !was {
 				offheap.At[siteGate](s.gate).high &^= settledBit
 			}
-			if open || s.Armed() && !was {
-				s.open()
+			if spent := s.visits == 0; open || s.Armed() && !was {
+				if s.open(); spent && aiming.random.Uniform() > 0.25 { // it is hot, so a few runs mostly tell as much
+					s.visits = narrowVisits / 8
+				}
 			}
 		}
 		unlock(&control.lock)

@@ -72,7 +72,7 @@ func TestNoClaimsSpendMoreThanTheOverdraft(t *testing.T) {
 			for range 1000 {
 				balance -= Purse(claim, balance, cores, &random)
 			}
-			if got := float64(balance) / cores; got < floor || got > floor*0.8 {
+			if got := float64(balance) / cores; got < floor || got > floor*0.7 {
 				t.Errorf("claim %d on %v cores: the balance ends at %v for each, want just above %v", claim, cores, got, floor)
 			}
 		}
@@ -82,7 +82,7 @@ func TestNoClaimsSpendMoreThanTheOverdraft(t *testing.T) {
 func TestProcessesThatAreShortOfBudgetChooseDifferently(t *testing.T) {
 	served := 0
 	for seed := range schedule.Random(100) {
-		if Purse(First, -Overdraft+2e6, 1, &seed) > 0 {
+		if Purse(First, -Overdraft+5e6, 1, &seed) > 0 {
 			served++
 		}
 	}

@@ -5,11 +5,11 @@ import "github.com/rpt/rpt/internal/linked/schedule"
 // All amounts are nanoseconds of CPU time, for each core in use.
 const (
 	// Overdraft is how far aiming may run ahead of the budget. Start-up has earned nothing, and is all cold code.
-	Overdraft = 24e6
+	Overdraft = 36e6
 	// MaxSaved bounds the burst after a quiet time.
 	MaxSaved = 60e6
 
-	leastPurse   = 200e3
+	leastPurse   = 500e3
 	largestPurse = 6e6
 )
 
@@ -21,7 +21,7 @@ func Purse(claim Claim, balance int64, cores float64, random *schedule.Random) i
 	}
 	left := float64(balance)/cores + [...]float64{Again: 0, Early: Overdraft / 2, First: Overdraft}[claim]
 	// When little is left, chance decides. So the processes of a fleet spend it on different sites.
-	if purse := min(left/4, largestPurse); purse >= leastPurse*(1+4*random.Uniform()) {
+	if purse := min(left/5, largestPurse); purse >= leastPurse*(1+2*random.Uniform()) {
 		return int64(purse * cores)
 	}
 	return 0
