@@ -187,14 +187,12 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 		}
 	}
 	result := &Result{Files: make([][]byte, len(pkg.Files))}
-	var first string // declarations that go before all others
+	var first []string // declarations that go before all others
 	if config.Watch && !synchronisation.HidesEdges() {
 		first, result.Unwatched = walk.Package(files)
 	}
-	for _, file := range files {
-		if file.Src.Changed() || first != "" {
-			result.Files[slices.Index(about, file.Facts)], first = result.finish(file, first), ""
-		}
+	for i, text := range result.finish(files, first) {
+		result.Files[slices.Index(about, files[i].Facts)] = text
 	}
 	if warning := synchronisation.Warning(); warning != "" {
 		result.Unwatched = append(result.Unwatched, warning)
@@ -202,21 +200,35 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 	return result, synchronisation.Check()
 }
 
-// finish declares what the hooks of a file use, and returns its text.
-func (r *Result) finish(file *walk.File, first string) []byte {
-	src := file.Src
-	if src.Import(`_rpt `+strconv.Quote(GatePath), `_rptU "unsafe"`); first != "" {
-		src.Prepend(first)
+// finish declares what the hooks use, and returns the text of each file, or nil if that is unchanged.
+//
+// Our variables go before all of the package's. An initialiser waits for each variable that its
+// functions mention, even one with no value, so any later place would change the order of initialisation.
+func (r *Result) finish(files []*walk.File, first []string) [][]byte {
+	if first == nil && !slices.ContainsFunc(files, func(f *walk.File) bool { return f.Src.Changed() }) {
+		return nil
 	}
-	// This uses both imports, and gives the compiler's coverage pass the initialiser that it expects. That is empty, and dropped.
-	if src.Append("var _ = _rpt.Pointer(_rptU.Pointer(_rpt.Uintptr(0)))"); r.Counter == "" && file.Free {
-		r.Counter = string(src.Resolve(file.Counter))
-		src.Append("var " + file.Counter + " [1]struct{}")
+	texts := make([][]byte, len(files))
+	head := files[0]
+	if head.Free {
+		r.Counter, first = string(head.Src.Resolve(head.Counter)), append(first, "var "+head.Counter+" [1]struct{}")
 	}
-	if file.Sites != nil {
-		src.Append(src.Later(file.Sites.Declaration))
+	for i, file := range files {
+		if !file.Src.Changed() && file != head {
+			continue
+		}
+		file.Src.Import(`_rpt `+strconv.Quote(GatePath), `_rptU "unsafe"`)
+		// This uses both imports, and gives the compiler's coverage pass the initialiser that it expects. That is empty, and dropped.
+		file.Src.Append("var _ = _rpt.Pointer(_rptU.Pointer(_rpt.Uintptr(0)))")
+		if texts[i] = file.Src.Bytes(); file.Sites != nil { // which has numbered the sites
+			first = append(first, file.Sites.Declaration())
+		}
 	}
-	return src.Bytes()
+	if first != nil {
+		head.Src.Prepend(strings.Join(first, "; "))
+		texts[0] = head.Src.Bytes()
+	}
+	return texts
 }
 
 // isGlue reports whether f is cgo's own, whose code runs in states where nothing may be logged.

@@ -34,7 +34,7 @@ type Fault struct {
 
 // Package watches the files of one package. It returns declarations that must come
 // first in the first file, and a message for each part that it had to leave.
-func Package(files []*File) (first string, unwatched []string) {
+func Package(files []*File) (first, unwatched []string) {
 	for _, f := range files {
 		unwatched = append(unwatched, f.watchFunctions()...)
 	}

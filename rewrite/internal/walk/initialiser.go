@@ -33,9 +33,9 @@ type initialisers struct {
 }
 
 // watchInitialisers is the part of [Package] for initialisers. It must follow that for the functions in them.
-func watchInitialisers(files []*File) (first string, unwatched []string) {
+func watchInitialisers(files []*File) (first, unwatched []string) {
 	if len(files) == 0 || files[0].Facts.Standard { // the standard library starts no goroutine this way
-		return "", nil
+		return nil, nil
 	}
 	w := &initialisers{files, map[types.Object]*ast.BlockStmt{}, map[*ast.BlockStmt]bool{}, isOrdered(files[0].Facts.Types, map[*types.Package]bool{})}
 	info := files[0].Facts.Info
@@ -71,11 +71,11 @@ func watchInitialisers(files []*File) (first string, unwatched []string) {
 		wrapped := f.watchReads(plan.NewPlanner(f.Facts.Decl(decl), gates, nil, nil), init.Rhs)
 		for _, v := range init.Lhs {
 			if used[v] && !f.Facts.IsInert(init.Rhs) {
-				first += w.logWrite(f, v, wrapped || starts && !isLiteral(init.Rhs) && w.isLongCall(f.Facts, init.Rhs))
+				first = append(first, w.logWrite(f, v, wrapped || starts && !isLiteral(init.Rhs) && w.isLongCall(f.Facts, init.Rhs)))
 			}
 		}
 	}
-	return strings.TrimSuffix(first, "; "), unwatched
+	return first, unwatched
 }
 
 // declaration returns the file and the declaration that hold e, or nil.
@@ -98,7 +98,7 @@ func (w *initialisers) logWrite(f *File, v *types.Var, certain bool) string {
 	if certain {
 		text = fmt.Sprintf("_rpt.Range(%s, %d, %s, %d)", pointer, size, name, 1<<protocol.SizeShift|protocol.Write)
 	}
-	return src.AtOther(f.Src, v.Pos()) + "var _ = " + text + "; "
+	return src.AtOther(f.Src, v.Pos()) + "var _ = " + text
 }
 
 // watchReads adds the terms for the accesses in value. It reports whether all of value is now the operand of a call.
