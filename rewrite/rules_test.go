@@ -50,7 +50,7 @@ func TestRules(t *testing.T) {
 var (
 	standardClause = regexp.MustCompile(`(?m)^package \w+ // standard (\S+)$`)
 	// What every rewritten file has, and comments, among them the line directives.
-	boilerplate = regexp.MustCompile(`(?m)/\*line .*?\*/|^//(line)? .*\n| // standard .*|; import \(_rpt .*?\)|; var _rptF \[1\]struct\{\}|^var _ = _rpt\.Pointer.*`)
+	boilerplate = regexp.MustCompile(`(?m)/\*line .*?\*/|^//(line)? .*\n| // (standard .*|aimed)|; import \(_rpt .*?\)|; var _rptF \[1\]struct\{\}|^var _ = _rpt\.Pointer.*`)
 )
 
 // rewritten returns the readable part of what source becomes, once it has checked that this is valid Go.
