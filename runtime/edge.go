@@ -4,7 +4,6 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
@@ -103,12 +102,15 @@ func synchronise(gp *g, kind uint8, p uintptr) {
 		return
 	}
 	// If a window opens after this, it has no access from before the edge.
-	switch number, slot := uint32(window.state.Load()), releaseSlot(p); {
-	case control.tuning.Mode == options.Full:
-	case kind == protocol.Acquire && slot.Load() != number && !isWide():
-		return
-	case kind != protocol.Acquire && slot.Load() != number:
-		slot.Store(number)
+	number, slot := uint32(window.state.Load()), releaseSlot(p)
+	for last := slot.Load(); int32(last-number) < 0; last = slot.Load() {
+		if kind != protocol.Acquire {
+			slot.CompareAndSwap(last, number) // a thread that was held up must not undo a later window's mark
+		} else if isWide() {
+			break
+		} else {
+			return
+		}
 	}
 	logEdge(gp, kind, uint64(p))
 }
