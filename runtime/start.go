@@ -151,7 +151,7 @@ func loadSuppressions() {
 	var problems []suppress.Problem
 	suppressions, problems = suppress.Parse(data)
 	for _, p := range problems[:min(len(problems), 10)] {
-		warn(path, ":", decimal(uint64(p.Line)), ": skipped \"", p.Text[:min(len(p.Text), 80)], "\": want race:PATTERN or race_top:PATTERN")
+		warn(path, ":", decimal(uint64(p.Line)), ": skipped \"", p.Text[:min(len(p.Text), 80)], "\": want race:PATTERN, race_top:PATTERN, fingerprint:HEX or global:NAME")
 	}
 	period.unused = make([]printer.Name, len(suppressions))
 }
