@@ -6,6 +6,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/runtime/internal/sys"
@@ -221,7 +222,7 @@ func (l *log) analyseOrdered(e *entry) {
 	if age := int32(analyst.window - e.wide); age > 0 {
 		return // a straggler from a closed window
 	} else if age < 0 {
-		analyst.window = e.wide
+		analyst.window, fromStart = e.wide, fromStart && e.wide == 1
 		forget()
 	}
 	switch e.kind {
@@ -236,11 +237,11 @@ func (l *log) analyseOrdered(e *entry) {
 		analyst.held = max(analyst.held-1, 0)
 		engine.Merge(thread, e.c)
 	case protocol.Acquire:
-		engine.Acquire(thread, e.c)
+		analyseAcquire(thread, e.c)
 	case protocol.Release:
 		engine.Release(thread, e.c)
 	case protocol.Merge:
-		engine.Merge(thread, e.c)
+		analyseMerge(thread, e.c)
 	case protocol.Exchange:
 		engine.Exchange(thread, e.c)
 	case entryFork:
@@ -268,6 +269,7 @@ func (l *log) describe() {
 func forget() {
 	analyst.engine.Reset()
 	contexts.reset()
+	bucketed = offheap.Table{}
 	clear(reports.recent[:])
 	analyst.held = 0
 	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
@@ -279,6 +281,7 @@ func forget() {
 func checkLimits() {
 	if analyst.engine.Full() || contexts.full(analyst.allowed/4) {
 		counters[printer.CutMemory].Add(1)
+		fromStart = false
 		lock(&control.lock)
 		control.sampler.Break()
 		unlock(&control.lock)

@@ -96,7 +96,12 @@ func logEdge(gp *g, kind uint8, operand uint64) {
 // synchronise logs an edge of gp on the object at p.
 //
 //go:nosplit
-func synchronise(gp *g, kind uint8, p uintptr) {
+func synchronise(gp *g, kind uint8, p uintptr) { synchroniseIn(gp, kind, p, 0) }
+
+// synchroniseIn is synchronise, with the bucket of an atomic's value or 0.
+//
+//go:nosplit
+func synchroniseIn(gp *g, kind uint8, p, bucket uintptr) {
 	self := getg()
 	if self.raceignore != 0 || p == 0 || onStack(self, p) {
 		return
@@ -112,7 +117,7 @@ func synchronise(gp *g, kind uint8, p uintptr) {
 			return
 		}
 	}
-	logEdge(gp, kind, uint64(p))
+	logEdge(gp, kind, uint64(p)|uint64(bucket)<<bucketShift)
 }
 
 // Most acquires, such as the loads of a sync.Once or sync.Map, are of objects that nobody has released in this window.
@@ -149,26 +154,6 @@ var RptIO, RptOpaque int64
 //rpt:linkname rptPinned
 func rptPinned(kind uintptr) bool {
 	synchronise(getg(), uint8(kind), uintptr(getg().m.p))
-	return true
-}
-
-// rptAtomic logs an edge and the atomic access that makes it, in the order that -race does.
-//
-//go:nosplit
-//rpt:linkname rptAtomic
-func rptAtomic(p unsafe.Pointer, op uintptr) bool {
-	addr, size, kind := uintptr(p), op>>protocol.EdgeSizeShift, uint8(op)
-	if kind == protocol.Load {
-		synchronise(getg(), protocol.Acquire, addr)
-		return observe(addr, size, protocol.Atomic, "")
-	}
-	observe(addr, size, protocol.Atomic|protocol.Write, "")
-	if kind == protocol.Store {
-		kind = protocol.Merge // racing stores may be logged in another order than they land in
-	} else if !isWide() {
-		countLock(getg(), kind)
-	}
-	synchronise(getg(), kind, addr)
 	return true
 }
 

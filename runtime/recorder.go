@@ -89,14 +89,22 @@ func (r *traceRecorder) recordAccess(thread fasttrack.Thread, e *entry, c fasttr
 	r.flushIfFull()
 }
 
+// recordEdge records an Acquire or a Merge, of which one entry may make several.
+func (r *traceRecorder) recordEdge(kind uint8, thread fasttrack.Thread, addr uint64) {
+	if !r.enabled {
+		return
+	} else if kind == protocol.Acquire {
+		r.encoder.Acquire(uint64(thread), addr)
+	} else {
+		r.encoder.Merge(uint64(thread), addr)
+	}
+	r.flushIfFull()
+}
+
 func (r *traceRecorder) recordOrdered(e *entry) {
 	switch thread, operand := e.b, e.c; e.kind {
-	case protocol.Acquire:
-		r.encoder.Acquire(thread, operand)
 	case protocol.Release:
 		r.encoder.Release(thread, operand)
-	case protocol.Merge:
-		r.encoder.Merge(thread, operand)
 	case protocol.Exchange:
 		r.encoder.Exchange(thread, operand)
 	case protocol.Lock:

@@ -40,6 +40,7 @@ func rptStart() {
 	}
 	paths = o.Paths
 	configure(o.Tuning)
+	fromStart = isOpen(window.state.Load())
 }
 
 // configure applies options, and starts the detector's threads once they are needed.

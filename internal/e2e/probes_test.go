@@ -12,11 +12,8 @@ import (
 var unseen = strings.Fields(`reflect-call-arg reflect-iszero reflect-send runtime-stack
 	ustr-atoi ustr-clone ustr-concat ustr-index ustr-range ustr-tobytes ustr-torunes ustr-unique`)
 
-// In these, the race is certain only if the second function runs first, or last.
-var (
-	onlyAB = strings.Fields("fresh-literal fresh-new fresh-variable fresh-slice")
-	onlyBA = strings.Fields("failed-cas store-after-store")
-)
+// In these, the race is certain only if the first function runs first.
+var onlyAB = strings.Fields("fresh-literal fresh-new fresh-variable fresh-slice")
 
 // docs/limits.md says that -race misses these.
 var beyondRace = strings.Fields(`bytes-compare bytes-indexbyte bytes-count bytes-index
@@ -27,7 +24,7 @@ var beyondRace = strings.Fields(`bytes-compare bytes-indexbyte bytes-count bytes
 // eachProbe runs check on every probe, several at a time: they mostly sleep.
 func eachProbe(t *testing.T, binary string, check func(name string)) {
 	names := strings.Fields(run(t, "", binary).stdout)
-	for _, name := range slices.Concat(unseen, onlyAB, onlyBA, beyondRace) {
+	for _, name := range slices.Concat(unseen, onlyAB, beyondRace) {
 		if !slices.Contains(names, name) {
 			t.Errorf("there is no probe %s", name)
 		}
@@ -61,7 +58,7 @@ func TestProbes(t *testing.T) {
 	t.Parallel()
 	binary := instrument(t, "./testprograms/probes")
 	eachProbe(t, binary, func(name string) {
-		for order, other := range map[string][]string{"ab": onlyBA, "ba": onlyAB} {
+		for order, other := range map[string][]string{"ab": nil, "ba": onlyAB} {
 			switch {
 			case slices.Contains(other, name):
 			case strings.HasPrefix(name, "clean-") || slices.Contains(unseen, name):

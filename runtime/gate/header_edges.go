@@ -22,3 +22,9 @@ var Opaque int64
 //go:noinline
 //rpt:linkname Pinned runtime.rptPinned
 func Pinned(kind uintptr) bool { return Shut }
+
+// Swaps reports whether a compare-and-swap of size bytes at p may succeed. It logs the access, and if so the release.
+//
+//go:noinline
+//rpt:linkname Swaps runtime.rptSwaps
+func Swaps(p Pointer, old uint64, size uintptr) bool { return Shut }

@@ -30,6 +30,10 @@ const (
 
 	// EdgeSizeShift places the size of the atomic access beside the kind.
 	EdgeSizeShift = 8
+
+	// A plain store or load also gives one of Buckets, counted from 1, that depends on its value.
+	BucketShift = 16
+	Buckets     = 3
 )
 
 // An op describes a site: the number of its terms<<SiteTermsShift, and these flags.

@@ -135,21 +135,39 @@ func (f *file) atomicTwin(decl *ast.FuncDecl, fn *types.Func, operation string) 
 		params = append(params, v.Name())
 	}
 	size := f.facts.SizeOf(facts.Pointee(fn.Signature().Params().At(0).Type()))
-	hook := func(name string, op int64) string {
-		return f.gate(decl, decl.Pos(), fmt.Sprintf("_rpt.%s(_rpt.Pointer(%s), %d)", name, params[0], op)) + "; "
+	hook := func(name string, op int64, value string) string {
+		text := fmt.Sprint(op)
+		if value != "" {
+			text += fmt.Sprintf("|_rpt.Uintptr(uint32(%s)%%%d+1)<<%d", asInteger(fn, value), protocol.Buckets, protocol.BucketShift)
+		}
+		return f.gate(decl, decl.Pos(), fmt.Sprintf("_rpt.%s(_rpt.Pointer(%s), %s)", name, params[0], text)) + "; "
 	}
-	before, after := hook("Atomic", size<<protocol.EdgeSizeShift|protocol.Store), hook("Edge", protocol.Acquire)
+	store, acquire := size<<protocol.EdgeSizeShift|protocol.Store, hook("Edge", protocol.Acquire, "")
+	call := fmt.Sprintf("%s(%s); ", fn.Name(), strings.Join(params, ", "))
+	var result, body string
+	if results := fn.Signature().Results(); results.Len() > 0 {
+		result = results.At(0).Name()
+		call = inlining.Refund(6) + result + " = " + call
+	}
 	switch operation {
 	case "Load":
-		before, after = "", hook("Atomic", size<<protocol.EdgeSizeShift|protocol.Load)
+		body = call + hook("Atomic", size<<protocol.EdgeSizeShift|protocol.Load, result) + "return "
 	case "Store":
-		after = ""
+		body = hook("Atomic", store, params[1]) + inlining.Refund(4) + call
+	case "CompareAndSwap": // one that fails releases nothing, so in a window it is not tried unless it may succeed
+		const cost = 66
+		body = fmt.Sprintf("%sif _rpt.NoEdges || _rpt.Swaps(_rpt.Pointer(%s), _rpt.Uint(%s), %d) { %s}; %sreturn ",
+			inlining.Refund(cost), params[0], asInteger(fn, params[1]), size, call, acquire)
+	default:
+		body = hook("Atomic", store, "") + call + acquire + "return "
 	}
-	call := fmt.Sprintf("%s(%s); ", fn.Name(), strings.Join(params, ", "))
-	if results := fn.Signature().Results(); results.Len() > 0 {
-		call, after = inlining.Refund(6)+results.At(0).Name()+" = "+call, after+"return "
-	} else {
-		call = inlining.Refund(4) + call
+	return fmt.Sprintf("%sfunc Rpt%s%s { %s}", f.src.At(decl.Pos()), fn.Name(), f.src.Original(decl.Name.End(), decl.End()), body)
+}
+
+// asInteger returns a value of fn, which may be a pointer, as an integer.
+func asInteger(fn *types.Func, value string) string {
+	if strings.HasSuffix(fn.Name(), "Pointer") {
+		return "_rpt.Uintptr(" + value + ")"
 	}
-	return fmt.Sprintf("%sfunc Rpt%s%s { %s%s%s}", f.src.At(decl.Pos()), fn.Name(), f.src.Original(decl.Name.End(), decl.End()), before, call, after)
+	return value
 }
