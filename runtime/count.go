@@ -10,7 +10,7 @@ import (
 
 const (
 	minLease = 32
-	// What goroutines have counted against their leases is not yet in the index, so many of them get shorter ones.
+	// What goroutines have counted against their leases is not yet in the index, so many of them, and a young process, get shorter ones.
 	allLeases    = 4 << 20
 	crowdedLease = 16 << 10
 
@@ -43,7 +43,7 @@ func renewLease(gp *g) {
 	estimates.raw.Add(used)
 	estimates.scaled.Add(scaled)
 	grant := max(advance(scaled), control.slack.Load())
-	grant = min(max(int64(min(float64(grant)/scale, allLeases)), minLease), max(crowdedLease, allLeases/int64(allglen)))
+	grant = min(max(int64(min(float64(grant)/scale, allLeases)), minLease), max(crowdedLease, min(allLeases, estimates.raw.Load()/4)/int64(allglen)))
 	gp.rpt.wides, gp.rpt.granted, gp.rptLease = wides, int32(grant), int(grant)
 }
 
@@ -141,7 +141,7 @@ func (l *log) startMeasure(gp *g) {
 func (l *log) measure() {
 	if gp := getg().m.curg; gp != nil && gp.goid == l.meter.goid && l.spell == window.spell.Load() {
 		counted, estimated := int64(l.meter.credit-l.credit), int64(max(l.meter.lease-gp.rptLease, 0))
-		if l.meter.exact {
+		if l.meter.exact || estimated > 8*counted+2*maxCredit { // the second is a long loop that has just paid for all its rounds
 			estimated = counted
 		}
 		estimates.add(counted, estimated)

@@ -80,6 +80,8 @@ func grantHold(gp *g, addr uintptr, thirds uint8) int64 {
 	}
 	if r.claim != aim.First {
 		reserve = firstHolds
+	} else if addr == 0 {
+		reserve = firstHolds / 2 // start-up has many entries, and a hold before an access is worth more
 	}
 	holds.balance, holds.checked = min(holds.balance+int64(float64(now-holds.checked)*share), maxHolds), now
 	if length = min(length, holds.balance-reserve); length < leastHold || aiming.breadth == shut {
@@ -87,7 +89,9 @@ func grantHold(gp *g, addr uintptr, thirds uint8) int64 {
 	} else {
 		holds.balance -= length
 		r.addHeld(length)
-		focus(3)
+		if focus(3); addr != 0 {
+			widenTrail(addr)
+		}
 	}
 	unlock(&control.lock)
 	return length

@@ -25,6 +25,18 @@ func onTrail(addr uintptr, kind uint32) bool {
 	return window.breadth.Load() == focused && trail[trailIndex(addr)].line|uintptr(kind&protocol.Write) == addr/trailLine*2+1
 }
 
+// widenTrail adds the memory around addr, before a hold. The goroutine is about to touch more of that object, and will not be held again.
+func widenTrail(addr uintptr) {
+	const reach = 3 * trailLine
+	for a := addr - reach; a <= addr+reach; a += trailLine {
+		t := &trail[trailIndex(a)]
+		if t.line>>1 != a/trailLine {
+			t.site = 0
+		}
+		t.line = a/trailLine*2 + 1
+	}
+}
+
 // leaveTrail adds an access by gp. If that meets a recent one of another goroutine,
 // both sides of a possible race rarely run, and their sites need windows long enough for both.
 //

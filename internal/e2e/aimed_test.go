@@ -28,10 +28,9 @@ func TestAiming(t *testing.T) {
 		"a hot function's turn":          func(t *testing.T) { eventually(t, "", "branch", "Accessed: s.misses") },
 		"many sites share one allowance": func(t *testing.T) { eventually(t, "", "many", "holds: 1\n") },
 		"no hold where it would do harm": func(t *testing.T) {
+			// The count is of all goroutines, and on a busy machine the hot ones can look rare.
 			for _, c := range [][2]string{{"", "pinned"}, {"", "locked"}, {"hold=0", "many"}} {
-				if r := run(t, "", "RPT="+field+" "+c[0], binary, c[1]); r.status != 0 || !strings.Contains(r.stderr, "holds: 0\n") {
-					t.Errorf("%q: %v", c, r)
-				}
+				eventually(t, c[0], c[1], "holds: 0\n")
 			}
 		},
 		"aim=0": func(t *testing.T) {

@@ -120,8 +120,8 @@ func testKilled(t *testing.T, binary string) {
 }
 
 func testLimits(t *testing.T, binary string) {
-	work := func(options string) (total schema.Summary, periods int, peak int64) {
-		cmd := command(t, "", "RPT=json=stdout "+options, binary, "work")
+	work := func(options, scenario string) (total schema.Summary, periods int, peak int64) {
+		cmd := command(t, "", "RPT=json=stdout "+options, binary, scenario)
 		out, err := cmd.Output()
 		if err != nil {
 			t.Fatal(err)
@@ -134,13 +134,13 @@ func testLimits(t *testing.T, binary string) {
 		}
 		return total, len(summaries), int64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) //nolint:unconvert // not on every system
 	}
-	s, periods, _ := work("budget=1% period=200ms")
+	s, periods, _ := work("budget=1% period=200ms", "spin")
 	if s.SampledEvents == 0 || s.SampledEvents > s.Events/10 || s.Epsilon <= 0.01 || periods < 2 {
 		t.Errorf("with a budget: %d periods, %+v", periods, s)
 	}
-	_, _, plain := work("mode=off")
-	_, _, unbounded := work(full)
-	if s, _, capped := work(full + " memory=16MiB"); s.Dropped.WindowsCutMemory == 0 || capped-plain > (unbounded-plain)/4 {
+	_, _, plain := work("mode=off", "work")
+	_, _, unbounded := work(full, "work")
+	if s, _, capped := work(full + " memory=16MiB", "work"); s.Dropped.WindowsCutMemory == 0 || capped-plain > (unbounded-plain)/4 {
 		t.Errorf("peak memory is %d when off, %d without a cap and %d with one: %+v", plain, unbounded, capped, s)
 	}
 }

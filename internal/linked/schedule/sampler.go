@@ -13,6 +13,7 @@ type Sampler struct {
 	index  uint64
 	offer  offer
 	open   bool
+	paused bool   // it has been shut since the bound started
 	opened uint64 // the index at which the window did
 	due    uint64 // the next start, if no window is open
 	end    uint64 // of a window under a budget
@@ -36,7 +37,7 @@ func (s *Sampler) Start(p Params, index, m uint64) {
 // Forget starts a new bound at index.
 func (s *Sampler) Forget(index uint64) {
 	s.account(index)
-	s.Bound, s.opened = Bound{}, s.index
+	s.Bound, s.opened, s.paused = Bound{missed: !s.open}, s.index, false
 }
 
 // Epsilon returns the ε that the run up to index supports; see [Bound.Epsilon].
@@ -69,13 +70,17 @@ func (s *Sampler) setOpen(open bool) {
 	} else if s.open && !open {
 		s.window(s.index - s.opened)
 	}
-	s.open = open
+	// Events in a gap may not have reached the index yet. Only the gap after the end of the run has none.
+	s.missed = s.missed || s.paused
+	s.open, s.paused = open, s.paused || !open
 }
 
 // Force says that from index on all events are analysed, or none.
 func (s *Sampler) Force(index uint64, all bool) {
 	s.account(index)
-	s.setOpen(all)
+	if all || s.open || !s.paused {
+		s.setOpen(all)
+	}
 	if s.offer, s.due = (offer{}), Never; all {
 		s.offer = offer{{Never, 1}}
 	}
@@ -86,6 +91,7 @@ func (s *Sampler) At(index, m uint64) (open bool, until uint64) {
 	s.account(index)
 	open, until = s.paper.At(s.index-s.base, m)
 	s.setOpen(open)
+	s.missed = s.missed || !open
 	// The chance never rises, so the least in the stretch to come is at its end.
 	if n := s.paper.params.Events; s.index-s.base < n {
 		until = min(until, n)
@@ -125,6 +131,7 @@ func (s *Sampler) Within(index, m uint64, limit Limit) (open bool, until uint64)
 	if s.setOpen(index < s.end); s.open {
 		return true, s.end
 	}
+	s.missed = true
 	return false, s.due
 }
 

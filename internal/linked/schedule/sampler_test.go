@@ -123,3 +123,23 @@ func TestTheClaimHoldsWhereCoverageIsWorst(t *testing.T) {
 		t.Errorf("%d of %d runs missed, with δ = 0.1", misses, runs)
 	}
 }
+
+// The index lags behind the run, so a gap may not show in it.
+func TestAGapIsNoExactRunEvenIfTheIndexStands(t *testing.T) {
+	for name, c := range map[string]struct {
+		run   func(s *Sampler)
+		exact bool
+	}{
+		"the run ends":        {func(s *Sampler) { s.Force(1000, false); s.Force(1000, false) }, true},
+		"a pause":             {func(s *Sampler) { s.Force(1000, false); s.Force(1000, true) }, false},
+		"the budget runs out": {func(s *Sampler) { s.Force(1000, false); s.Within(1000, testWeight, Limit{Longest: 1}) }, false},
+		"a quiet period":      {func(s *Sampler) { s.Force(1000, false); s.Forget(1000) }, false},
+	} {
+		var s Sampler
+		s.Start(paramsWith(1), 0, testWeight)
+		s.Force(0, true)
+		if c.run(&s); (s.Epsilon(1000, testWeight) == 0) != c.exact {
+			t.Errorf("%s: ε = %v", name, s.Epsilon(1000, testWeight))
+		}
+	}
+}

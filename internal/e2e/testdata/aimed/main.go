@@ -36,7 +36,7 @@ func (s *server) serve(n int) {
 	s.requests.Write(text)
 }
 
-var rareTurn = -1
+var rareTurn, turned = -1, make(chan bool, 2)
 
 //go:noinline
 func (s *server) reload() {
@@ -91,7 +91,9 @@ func main() {
 	for range 2 {
 		go func() {
 			for n := 0; ; n++ {
-				s.serve(n)
+				if s.serve(n); n == rareTurn && n > 0 {
+					turned <- true
+				}
 				time.Sleep(time.Millisecond)
 			}
 		}()
@@ -100,20 +102,58 @@ func main() {
 		runtime.GC()
 		time.Sleep(700 * time.Millisecond) // until the windows of start-up have closed
 	})
+	done := make(chan bool)
+	go run(s, os.Args[1], done) // with an allowance of its own
+	<-done
+}
+
+var (
+	mu    sync.Mutex
+	fresh *int
+)
+
+// open asks for a window, and touches nothing that it would be held for.
+//
+//go:noinline
+func open(p *int) { *p = 1 }
+
+// run has no site itself, so the holds that it counts are the scenario's.
+//
+//go:norace
+func run(s *server, scenario string, done chan bool) {
 	var before, after rpt.Stats
-	var mu sync.Mutex
-	scenario := map[string]func(){
-		"reload": s.reload, "library": s.rotate, "apart": func() { export() }, "many": setMany,
-		"branch": func() { time.Sleep(time.Second) },
-		"pinned": func() { pin(); setPinned(); unpin() },
-		"locked": func() { mu.Lock(); setLocked(); mu.Unlock() },
-		"off":    func() { rpt.Ignore(func() { rpt.Configure("mode=off") }); unwatched() },
-	}[os.Args[1]]
 	rpt.Ignore(func() { before = rpt.ReadStats() })
-	scenario()
+	release := func() {}
+	switch scenario {
+	case "reload":
+		s.reload()
+	case "library":
+		s.rotate()
+	case "apart":
+		export()
+	case "many":
+		setMany()
+	case "branch":
+		<-turned
+	case "pinned":
+		pin()
+		setPinned()
+		release = unpin
+	case "locked":
+		fresh = new(int)
+		open(fresh)
+		mu.Lock()
+		setLocked()
+		release = mu.Unlock
+	case "off":
+		rpt.Ignore(func() { rpt.Configure("mode=off") })
+		unwatched()
+	}
 	rpt.Ignore(func() {
+		release()
 		after = rpt.ReadStats()
 		time.Sleep(10 * time.Millisecond)
 		fmt.Fprintln(os.Stderr, "holds:", after.Holds-before.Holds)
 	})
+	close(done)
 }

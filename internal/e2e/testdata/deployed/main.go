@@ -33,8 +33,8 @@ func race() { both(func() { password = "hunter" + fmt.Sprint(2) }, func() { pass
 var heap [][]int
 
 // work makes race-free accesses, spread over much memory, for a time.
-func work(d time.Duration) {
-	heap = append(heap, make([]int, 1<<24), make([]int, 1<<24))
+func work(d time.Duration, size int) {
+	heap = append(heap, make([]int, size), make([]int, size))
 	walk := func(s []int) func() {
 		return func() {
 			for start, i := time.Now(), 0; time.Since(start) < d; {
@@ -74,11 +74,13 @@ func main() {
 		io.ReadAll(os.Stdin)
 	case "goroutines":
 		rpt.OnRace(func(rpt.Race) {})
-		work(50 * time.Millisecond)
+		work(50*time.Millisecond, 1<<24)
 		time.Sleep(50 * time.Millisecond)
 		fmt.Println(runtime.NumGoroutine(), pprof.Lookup("goroutine").Count())
 	case "work":
-		work(time.Second)
+		work(time.Second, 1<<24)
+	case "spin":
+		work(time.Second, 1<<10)
 	case "fault":
 		// The analyst's memory comes from an interface value at the start of this variable.
 		rpt.Watch(func() {})
