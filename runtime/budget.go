@@ -58,7 +58,7 @@ const (
 
 	// A logged event is charged at most logCost; a longer time was spent on something else.
 	// analysisCost is set aside with it, or a window would run on while its bill was yet to come.
-	logCost, analysisCost = 40, 60
+	logCost, analysisCost = 70, 60
 
 	openingCost = 20e3 // of a window
 	siteCost    = 3    // of opening a site's gate

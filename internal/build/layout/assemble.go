@@ -31,6 +31,8 @@ func (in *instruction) distance() int { return in.target.offset - in.offset - in
 
 // assemble gives each instruction its offset, and drafts the code and the jump tables.
 func (fn *function) assemble() {
+	fn.measure()
+	fn.hasLoops = fn.findLoops()
 	for grown := true; grown; {
 		fn.measure()
 		grown = false
@@ -75,7 +77,7 @@ func (fn *function) measure() {
 				span = in.size() + rest[j].size()
 			}
 		}
-		if in.padding = 0; in.hot && fn.size%boundary+span >= boundary {
+		if in.padding = paddingForLoop(fn.size, in.loop); in.padding == 0 && in.hot && fn.size%boundary+span >= boundary {
 			in.padding = boundary - fn.size%boundary
 		}
 		in.offset = fn.size + in.padding

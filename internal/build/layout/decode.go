@@ -33,6 +33,7 @@ type instruction struct {
 	twin          *instruction // the copy
 
 	offset, padding int // in the new code: where it is, and the room before it
+	loop            int // the size of the tight loop that it starts
 	far             bool
 }
 

@@ -83,9 +83,10 @@ type function struct {
 	index  []int32       // for each old offset, and the end: the instruction that holds it
 	tables []*object.Symbol
 
-	placed  []*instruction // in the new order
-	hotSize int
-	size    int
+	placed   []*instruction // in the new order
+	hotSize  int
+	size     int
+	hasLoops bool
 
 	// Nothing changes until all is understood.
 	drafts map[*object.Symbol]*object.Symbol
@@ -120,6 +121,9 @@ func improve(s *object.Symbol, owners map[*object.Symbol]int, mark func(*functio
 	for symbol, draft := range fn.drafts {
 		symbol.Relocs = draft.Relocs
 		symbol.Set(draft.Data)
+	}
+	if fn.hasLoops {
+		s.Align = lineSize
 	}
 	return nil
 }

@@ -24,6 +24,7 @@ type Symbol struct {
 	Data    []byte
 	Relocs  []Reloc
 	Aux     []Aux
+	Align   int // if Set is called, the least alignment to give it
 	changed bool
 }
 
@@ -85,6 +86,7 @@ const (
 // Sizes of records, and places in them.
 const (
 	symbolSize, symbolSizeField = 21, 13
+	symbolAlignField            = 17
 	relocSize                   = 23
 	auxSize                     = 9
 	hashSize                    = 16
@@ -226,6 +228,7 @@ func (f *File) Bytes() []byte {
 func (f *File) writeSymbol(i int) {
 	s := &f.Symbols[i]
 	le.PutUint32(f.record(i)[symbolSizeField:], uint32(len(s.Data)))
+	le.PutUint32(f.record(i)[symbolAlignField:], max(le.Uint32(f.record(i)[symbolAlignField:]), uint32(s.Align)))
 	// The linker keeps one of all the symbols with a hash.
 	if i >= f.first(blockHashed) && i < f.first(blockNamed) {
 		hash := f.block(blockHashes)[(i-f.first(blockHashed))*hashSize:][:hashSize]
