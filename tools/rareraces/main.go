@@ -18,7 +18,7 @@ import (
 
 var (
 	programList = flag.String("programs", names(programs), "which programs to run")
-	settingList = flag.String("settings", names(settings), "which settings to run, two at a time in this order; plain joins one that is left over")
+	settingList = flag.String("settings", "plain,"+strings.ReplaceAll(strings.TrimPrefix(names(settings), "plain,"), ",", ",plain,"), "which settings to run, two at a time in this order; plain joins one that is left over")
 	runs        = flag.Int("runs", 1, "how often to run each; 0 only prints and draws what -results holds")
 	seconds     = flag.Int("seconds", 40, "the length of a run")
 	resultsPath = flag.String("results", "", "add each run to this `file`, and print and draw all that it holds")
