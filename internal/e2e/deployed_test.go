@@ -140,7 +140,7 @@ func testLimits(t *testing.T, binary string) {
 	}
 	_, _, plain := work("mode=off", "work")
 	_, _, unbounded := work(full, "work")
-	if s, _, capped := work(full + " memory=16MiB", "work"); s.Dropped.WindowsCutMemory == 0 || capped-plain > (unbounded-plain)/4 {
+	if s, _, capped := work(full+" memory=16MiB", "work"); s.Dropped.WindowsCutMemory == 0 || capped-plain > (unbounded-plain)/4 {
 		t.Errorf("peak memory is %d when off, %d without a cap and %d with one: %+v", plain, unbounded, capped, s)
 	}
 }
