@@ -3,87 +3,77 @@ package runtime
 import (
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // The filter drops repeats of an access: until the goroutine's next release they tell nothing new.
-// It holds a hash of each access, salted with the log's generation. A collision only loses an access.
+// It holds a hash of each access, salted with the checker's ticket. A collision only loses an access.
 const filterSize = 1 << 13
 
 //go:nosplit
-func (l *log) filterSlot(addr uintptr) *uint64 {
-	return &l.filter[(addr>>3+addr>>13+addr*(filterSize/8))%filterSize]
+func (c *checker) filterSlot(addr uintptr) *uint64 {
+	return &c.filter[(addr>>3+addr>>13+addr*(filterSize/8))%filterSize]
 }
 
 //go:nosplit
-func (l *log) filterKey(addr uintptr, op uint32) uint64 {
-	return uint64(addr)<<16 ^ l.generation ^ uint64(op)
+func (c *checker) filterKey(addr uintptr, op uint32) uint64 {
+	return uint64(addr)<<16 ^ c.ticket ^ uint64(op)
 }
 
 // repeats reports whether the filter holds this access, or a write of the same bytes.
 //
 //go:nosplit
-func (l *log) repeats(addr uintptr, op uint32) bool {
-	return (*l.filterSlot(addr)^l.filterKey(addr, op))&(^uint64(protocol.Write)|uint64(op)) == 0
+func (c *checker) repeats(addr uintptr, op uint32) bool {
+	return (*c.filterSlot(addr)^c.filterKey(addr, op))&(^uint64(protocol.Write)|uint64(op)) == 0
 }
 
-//go:nosplit
-func (l *log) forgetRepeats() { l.generation += 0x9e3779b97f4a7c16 } // even, to leave the bit of a write alone
-
-// currentLog returns the log that gp can append accesses to at once, or nil.
+// currentChecker returns the checker that can take gp's accesses at once, or nil.
 //
 //go:nosplit
-func currentLog(gp *g) *log {
-	if l := logAt(gp.rpt.log); l != nil && l.isCurrent(gp) {
-		return l
+func currentChecker(gp *g) *checker {
+	if c := checkerOf(gp); c != nil && c.ticket == gp.rpt.ticket && c.state == window.state.Load() && c.credit > 0 {
+		return c
 	}
 	return nil
-}
-
-// isCurrent is written without branches, which the hot path gains by.
-//
-//go:nosplit
-func (l *log) isCurrent(gp *g) bool {
-	return uint64(l.owner^gp.m.p)|(l.ticket^gp.rpt.ticket)|uint64(l.state^window.state.Load())|uint64(uint32(l.credit-1)>>31) == 0
 }
 
 //go:nosplit
 func onStack(gp *g, addr uintptr) bool { return addr-gp.stack.lo < gp.stack.hi-gp.stack.lo }
 
-// admit is the slow path of currentLog, and the place where a gate's spent lease is renewed.
+// admit is the slow path of currentChecker, and the place where a gate's spent lease is renewed.
 //
 //go:nosplit
 //go:noinline
-func admit(gp *g) *log {
+func admit(gp *g) *checker {
 	if gp != gp.m.curg || gp.syscallsp != 0 {
 		return nil // a timer's function on the system stack, or the middle of a system call
 	}
 	var addr uintptr
 	systemstack(func() {
-		renewLease(gp)
-		if gp.rpt.ignore > 0 {
+		if renewLease(gp); gp.rpt.ignore > 0 {
 			return
 		}
-		l := ready()
-		state := window.state.Load()
-		if l == nil || !isOpen(state) {
+		c := ready()
+		if c == nil {
 			return
 		}
-		if l.ticket != gp.rpt.ticket || l.state != state {
-			if cycle := window.cycle.Load(); l.ticket != gp.rpt.ticket || uint32(l.state) != uint32(state) || l.cycle != cycle {
-				l.cycle = cycle
-				l.forgetRepeats()
+		// If the window has just changed, this access is still of the old one, and the next comes back here.
+		state := window.state.Load()&^(1<<32-1) | int64(c.window)
+		if c.ticket != gp.rpt.ticket || c.state != state {
+			t := c.threadOf(gp)
+			if t == nil {
+				return
 			}
-			l.ticket = l.appendOrdered(entrySwitch, uint32(state), threadOf(gp), uint64(gp.gopc))
-			l.state, l.wideState, gp.rpt.ticket = state, -1, l.ticket
-			if l.wide && l.spell == window.spell.Load() {
-				l.wideState = state
+			c.worker.Run(t)
+			c.newTicket(gp)
+			if c.state, c.wideState = state, -1; c.wide && c.spell == window.spell.Load() {
+				c.wideState = state
 			}
 		}
-		addr = uintptr(unsafe.Pointer(l))
-		gp.rpt.log = addr
+		addr = uintptr(unsafe.Pointer(c))
 	})
-	return logAt(addr)
+	return checkerAt(addr)
 }
 
 // rptAccess is the hot path of a window: [observe], for an op that is a constant.
@@ -94,17 +84,11 @@ func admit(gp *g) *log {
 func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	gp := getg()
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
-	// Until another goroutine takes a log over, its filter holds for this one, on any P.
-	if l := logAt(gp.rpt.log); l != nil && p != nil && l.ticket == gp.rpt.ticket && l.wideState == window.state.Load() && l.credit > 0 {
-		if l.repeats(addr, short) || onStack(gp, addr) {
-			l.credit--
-			return true
+	if c := checkerOf(gp); c != nil && p != nil && c.ticket == gp.rpt.ticket && c.wideState == window.state.Load() && c.credit > 0 {
+		if c.credit--; !c.repeats(addr, short) && !onStack(gp, addr) {
+			c.check(addr, short, name)
 		}
-		if l.owner == gp.m.p {
-			l.credit--
-			l.appendAccess(addr, short, name)
-			return true
-		}
+		return true
 	}
 	if p == nil {
 		return !rptRenew()
@@ -116,7 +100,7 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	return observe(addr, uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
 }
 
-// observe logs an access by the calling goroutine.
+// observe checks an access by the calling goroutine.
 //
 //go:nosplit
 //go:noinline
@@ -127,16 +111,16 @@ func observe(addr, size uintptr, kind uint32, name string) bool {
 		return false
 	}
 	for ; ; addr, size = addr+most, size-most {
-		l := currentLog(gp)
-		if l == nil {
-			if l = admit(gp); l == nil {
+		c := currentChecker(gp)
+		if c == nil {
+			if c = admit(gp); c == nil {
 				return false
 			}
 		}
-		l.credit--
+		c.credit--
 		op := uint32(min(size, most))<<protocol.SizeShift | kind
-		if size > 0 && addr != 0 && !onStack(gp, addr) && !l.repeats(addr, op) {
-			l.appendAccess(addr, op, name)
+		if size > 0 && addr != 0 && !onStack(gp, addr) && !c.repeats(addr, op) {
+			c.check(addr, op, name)
 		}
 		if size <= most {
 			return true
@@ -144,32 +128,59 @@ func observe(addr, size uintptr, kind uint32, name string) bool {
 	}
 }
 
-// appendAccess appends an access by the caller of its caller.
+// check gives the engine an access by the caller of its caller.
 //
 //go:nosplit
 //go:noinline
-func (l *log) appendAccess(addr uintptr, op uint32, name string) {
+func (c *checker) check(addr uintptr, op uint32, name string) {
 	gp := getg()
-	if !l.hasRoom() && admit(gp) == nil {
+	*c.filterSlot(addr) = c.filterKey(addr, op)
+	if d := &firstmoduledata; addr-d.types < d.etypes-d.types || gp.syscallsp != 0 { // reflection reads types a lot, and nothing writes them
 		return
 	}
-	*l.filterSlot(addr) = l.filterKey(addr, op)
-	if d := &firstmoduledata; addr-d.types < d.etypes-d.types { // reflection reads these a lot, and nothing writes them
-		return
+	size, kind, glance := uint64(op>>protocol.SizeShift), live.Kind(op&(protocol.Write|protocol.Atomic)), live.Slow
+	if !recorder.enabled {
+		if glance = c.worker.Look(uint64(addr), size, kind); glance == live.Repeat {
+			return
+		}
 	}
 	var pc uintptr
 	if hasFramePointers {
 		fp := callerFrame(getfp())
 		pc = returnAddress(fp)
-		l.followFrames(gp, callerFrame(fp))
-	} else {
-		systemstack(func() { l.unwind(gp) })
+		c.followFrames(gp, callerFrame(fp))
+		if context := c.quickContext(pc); context != 0 && glance != live.Slow && c.worker.Stamp(glance, uint64(addr), size, kind, context) {
+			return
+		}
 	}
-	e := l.at(l.next) // set field by field: a copy of the whole would stall on these stores
-	e.kind, e.small, e.depth, e.wide = entryAccess, uint8(op)&(protocol.Write|protocol.Atomic), uint16(l.depth), op>>protocol.SizeShift
-	e.a, e.b = uint64(addr), uint64(pc)
-	e.c = uint64(uintptr(unsafe.Pointer(unsafe.StringData(name)))) | uint64(len(name))<<nameSizeShift
-	l.publish()
+	c.checkSlowly(addr, op, pc, packName(name))
+}
+
+//go:nosplit
+//go:noinline
+func (c *checker) checkSlowly(addr uintptr, op uint32, pc uintptr, name uint64) {
+	gp := getg()
+	systemstack(func() {
+		if !hasFramePointers {
+			c.unwind(gp)
+		}
+		if caller, ok := c.context(); ok {
+			c.access(gp, addr, op, c.worker.Child(caller, pc, name))
+		}
+	})
+}
+
+// access is the end of the slow path. It runs on the system stack.
+func (c *checker) access(gp *g, addr uintptr, op uint32, context live.Context) {
+	size, kind := uint64(op>>protocol.SizeShift), live.Kind(op&(protocol.Write|protocol.Atomic))
+	if context != 0 && c.provide() {
+		if c.worker.Access(uint64(addr), size, kind, context); recorder.enabled {
+			recorder.access(c, threadID(gp), uint64(addr), size, kind, context)
+		}
+	}
+	if c.worker.Engine().Full() {
+		c.ticket = noTicket // so that the next access replaces it
+	}
 }
 
 //go:nosplit
@@ -180,9 +191,9 @@ func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
 		markExact()
 	}
 	ok := n >= 0 && observe(uintptr(p), uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
-	if l := currentLog(getg()); l != nil && l.wide && swept {
-		l.credit -= int32(min(n-1, 1<<30))
-		l.meter.exact = l.meter.exact || n >= longSweep
+	if c := currentChecker(getg()); c != nil && c.wide && swept {
+		c.credit -= int32(min(n-1, 1<<30))
+		c.meter.exact = c.meter.exact || n >= longSweep
 	}
 	return ok
 }
@@ -203,7 +214,7 @@ func rptAppend(p unsafe.Pointer, length, capacity, n int, name string, size uint
 //go:nosplit
 func dataOf(x any) uintptr { return (*[2]uintptr)(unsafe.Pointer(&x))[1] }
 
-// rptMap logs a map as the first byte of its header.
+// rptMap checks a map as the first byte of its header.
 //
 //go:nosplit
 //rpt:linkname rptMap

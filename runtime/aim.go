@@ -26,7 +26,7 @@ var aiming struct {
 	reopened int64        // when the sites were last opened
 	random   schedule.Random
 
-	ticked, forgiven int64 // the analyst's
+	ticked, forgiven int64 // the reporter's
 }
 
 const (
@@ -170,7 +170,7 @@ func chargeSkips(gp *g) {
 	}
 }
 
-// tickAiming is called by the analyst whenever it wakes.
+// tickAiming is called by the reporter whenever it wakes.
 func tickAiming() {
 	now := nanotime()
 	if now-aiming.ticked < aim.Tick*0.9 {

@@ -76,7 +76,7 @@ func keep(race *printer.Race, index int32) {
 func announce() { kept.bell.ring() }
 
 // wakeHerald is a thread that wakes the herald, as sysmon wakes the goroutine that forces collections.
-// The analyst cannot: that may start a thread, and so sweep, and so wait for room in a log.
+// The reporter cannot: that may start a thread, and so sweep, and so wait for a lock that a thread holds while it waits for the reporter.
 func wakeHerald() {
 	for {
 		kept.bell.wait(-1)
@@ -106,7 +106,9 @@ func herald(notify func()) {
 	}
 }
 
-func apiEnabled() bool { return control.tuning.Mode != options.Off && !analyst.failed.Load() }
+func apiEnabled() bool {
+	return control.tuning.Mode != options.Off && !reporter.failed.Load() && starved.Load() == 0
+}
 
 // apiNotify starts notify in a goroutine once for each race, past and future. It is called at most once.
 func apiNotify(notify func()) {

@@ -4,16 +4,15 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/linked/fasttrack"
-	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
-// A load follows only the store whose value it read. But racing stores may be logged in another order than they
-// land in, so the last in the log need not be that one. So stores are merged by their value, into one of a few
+// A load follows only the store whose value it read. But racing stores may reach the engine in another order than they
+// land in, so the last there need not be that one. So stores are merged by their value, into one of a few
 // buckets: objects at the next bytes of the word. A load acquires the bucket that holds every store it can have read.
 
-// bucketShift places a bucket above the address in an entry.
+// bucketShift places a bucket above the address in an operand.
 const bucketShift = 62
 
 // rptAtomic logs an edge and the atomic access that makes it, in the order that -race does.
@@ -49,38 +48,23 @@ func rptSwaps(p unsafe.Pointer, old uint64, size uintptr) bool {
 	return may
 }
 
-// bucketed is the analyst's table of the words that have buckets in this window. It is in the arena of the contexts.
-var bucketed offheap.Table
-
-// fromStart says that the analyst has seen all of the run. Only then are there buckets: an Add from
-// before a window may land inside it, and pass on a store's edge under another value with nothing to show that.
+// fromStart says that the first window opened with the program.
 var fromStart bool
 
-// analyseMerge takes a Merge, which may be into a bucket.
-func analyseMerge(thread fasttrack.Thread, operand uint64) {
-	addr, bucket := operand&(1<<bucketShift-1), operand>>bucketShift
-	if !fromStart {
-		bucket = 0
-	} else if bucket != 0 && bucketed.Get(addr) == 0 {
-		bucketed.Put(&contexts.arena, addr, 1)
-	}
-	analyst.engine.Merge(thread, addr+bucket)
-	recorder.recordEdge(protocol.Merge, thread, addr+bucket)
-}
+// hasBuckets reports whether c's engine has seen all of the run. Only then are there buckets: an Add from
+// before a window may land inside it, and pass on a store's edge under another value with nothing to show that.
+func (c *checker) hasBuckets() bool { return fromStart && c.window == 1 }
 
-// analyseAcquire takes an Acquire, which may be of a bucket. Once anything else has been released to the word,
-// such as an Add, a value may stem from any store.
-func analyseAcquire(thread fasttrack.Thread, operand uint64) {
-	addr, first, last := operand&(1<<bucketShift-1), uint64(0), uint64(0)
-	switch bucket := operand >> bucketShift; {
-	case bucketed.Get(addr) == 0:
-	case bucket == 0 || fasttrack.Holds(&analyst.engine, addr):
-		last = protocol.Buckets
-	default:
-		first, last = bucket, bucket
+// acquireBuckets takes an Acquire of a word that has buckets. Once anything else has been
+// released to the word, such as an Add, a value may stem from any store.
+func (c *checker) acquireBuckets(gp *g, t *live.Thread, addr, bucket uint64) {
+	first, last := bucket, bucket
+	if bucket == 0 || c.worker.Holds(addr) {
+		first, last = 0, protocol.Buckets
 	}
-	for bucket := first; bucket <= last; bucket++ {
-		analyst.engine.Acquire(thread, addr+bucket)
-		recorder.recordEdge(protocol.Acquire, thread, addr+bucket)
+	for bucket := first; bucket <= last && c.provide(); bucket++ {
+		if c.worker.Acquire(t, addr+bucket); recorder.enabled {
+			recorder.event(c, protocol.Acquire, threadID(gp), addr+bucket)
+		}
 	}
 }

@@ -17,15 +17,14 @@ var budget struct {
 	checked, cpu, index int64   // the clocks and the event index, when the accounts last earned
 	fresh               bool    // the first grant is not spent yet
 	cores               float64 // in use lately; at least 1
-	run, windows        rate    // what an event costs the program, and what it costs to log and analyse
-	logging             atomic.Int64
-	analysis            int64 // not yet shared out
+	run, windows        rate    // what an event costs the program, and what it costs in a window
+
+	checking, events atomic.Int64 // not yet in windows
 }
 
 type account struct {
-	spent   atomic.Int64
-	pending atomic.Int64 // events whose analysis has only been estimated
-	earned  int64
+	spent  atomic.Int64
+	earned int64
 }
 
 func (a *account) balance() int64 { return a.earned - a.spent.Load() }
@@ -56,9 +55,8 @@ const (
 	longestWindow = 8e6
 	maxDebt       = 2 * longestWindow // of random windows
 
-	// A logged event is charged at most logCost; a longer time was spent on something else.
-	// analysisCost is set aside with it, or a window would run on while its bill was yet to come.
-	logCost, analysisCost = 70, 60
+	// An event in a window is charged at most this. A longer time was spent on something else.
+	eventCost = 100
 
 	openingCost = 20e3 // of a window
 	siteCost    = 3    // of opening a site's gate
@@ -70,7 +68,7 @@ func resetBudget() {
 	budget.checked, budget.cpu, budget.index = nanotime(), processTime(), control.index.Load()
 	budget.random.earned, budget.aimed.earned = budget.random.spent.Load()+firstGrant, budget.aimed.spent.Load()
 	budget.fresh, budget.cores = true, 1
-	budget.run, budget.windows = rate{2e6, 1e6}, rate{(logCost + analysisCost) * 1e4, 1e4}
+	budget.run, budget.windows = rate{2e6, 1e6}, rate{eventCost * 1e4, 1e4}
 }
 
 func shareOfRandom() float64 {
@@ -89,6 +87,7 @@ func earn() {
 	cpu, index := processTime(), control.index.Load()
 	used, passed := float64(cpu-budget.cpu), float64(now-budget.checked)
 	budget.run.add(cpu-budget.cpu, index-budget.index, 4e9)
+	budget.windows.add(budget.checking.Swap(0), budget.events.Swap(0), 100e6)
 	budget.cores = max(budget.cores+(used/passed-budget.cores)*min(passed/200e6, 1), 1)
 	budget.checked, budget.cpu, budget.index = now, cpu, index
 
@@ -111,33 +110,27 @@ func randomLimit() schedule.Limit {
 	return limit
 }
 
-// chargeLogging charges for the events that l logged since its last credit.
+// chargeChecking charges for the events that c took since its last credit.
 // The time includes the program's own work, so the charge errs on the high side.
-func (l *log) chargeLogging(events int64) {
-	a, now := &budget.aimed, nanotime()
-	if l.wide {
-		a = &budget.random
-	}
-	time := min(now-l.since, events*logCost)
-	a.spend(time)
-	a.spent.Add(events * analysisCost)
-	a.pending.Add(events)
-	budget.logging.Add(time)
-	l.since = now
-}
-
-// chargeAnalysis puts the analyst's true time in place of what was set aside. The lock is held.
-func chargeAnalysis(time int64) {
-	budget.analysis += time
-	random, aimed := budget.random.pending.Swap(0), budget.aimed.pending.Swap(0)
-	if random+aimed == 0 {
+func (c *checker) chargeChecking(events int64) {
+	now := nanotime()
+	time := min(now-c.since, events*eventCost)
+	if c.since = now; !c.wide {
+		budget.aimed.spend(time)
 		return
 	}
-	part := int64(float64(budget.analysis) * float64(random) / float64(random+aimed))
-	budget.random.spend(part)
-	budget.aimed.spend(budget.analysis - part)
-	budget.random.spent.Add(-random * analysisCost)
-	budget.aimed.spent.Add(-aimed * analysisCost)
-	budget.windows.add(budget.analysis+budget.logging.Swap(0), random+aimed, 100e6)
-	budget.analysis = 0
+	budget.random.spend(time)
+	budget.checking.Add(time)
+	budget.events.Add(events)
+}
+
+// chargeReporting charges for the reporter's work on findings.
+func chargeReporting(time int64) {
+	switch {
+	case control.patient:
+	case control.tuning.Aims():
+		budget.aimed.spend(time)
+	default:
+		budget.random.spend(time)
+	}
 }

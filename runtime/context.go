@@ -1,88 +1,33 @@
 package runtime
 
 import (
-	"github.com/rpt/rpt/internal/linked/fasttrack"
-	"github.com/rpt/rpt/internal/linked/offheap"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/runtime/internal/abi"
 )
 
-// A contextTree numbers the stacks of one window. A context is a node: a return address
-// inside its parent. 0 is the empty stack.
-type contextTree struct {
-	arena offheap.Arena
-	nodes offheap.Array[contextNode]
-	index offheap.Table
+// nameSizeShift places the length of a name above its address.
+const nameSizeShift = 48
+
+// packName returns a constant string as one number.
+//
+//go:nosplit
+func packName(name string) uint64 {
+	return uint64(uintptr(unsafe.Pointer(unsafe.StringData(name)))) | uint64(len(name))<<nameSizeShift
 }
 
-type contextNode struct {
-	parent fasttrack.Context
-	site   uint32 // in the recorded trace, or 0
-	pc     uintptr
-	name   printer.Name // of what is accessed
-}
-
-var contexts contextTree
-
-// maxContexts bounds the tree in a long window of recursive code, whose stacks rarely repeat.
-// It is a little below the size at which the tree's arrays would double again.
-const maxContexts = 500_000
-
-func (t *contextTree) reset() {
-	t.arena.Reset()
-	t.nodes, t.index = offheap.Array[contextNode]{}, offheap.Table{}
-}
-
-func (t *contextTree) full(memory uintptr) bool {
-	return t.nodes.Len() > maxContexts || t.arena.Used() > memory
-}
-
-func (t *contextTree) node(c fasttrack.Context) *contextNode { return &t.nodes.All()[c-1] }
-
-func contextKey(parent fasttrack.Context, pc uintptr) uint64 { return uint64(parent)<<44 ^ uint64(pc) }
-
-func (t *contextTree) child(parent fasttrack.Context, pc uintptr, name printer.Name) fasttrack.Context {
-	key := contextKey(parent, pc)
-	c := t.index.Get(key)
-	if c == 0 {
-		t.nodes.Append(&t.arena, contextNode{parent: parent, pc: pc, name: name})
-		c = uintptr(t.nodes.Len())
-		t.index.Put(&t.arena, key, c)
-	}
-	return fasttrack.Context(c)
-}
-
-// A stackMirror is the analyst's copy of a log's stack.
-type stackMirror struct {
-	interned int // frames whose context is known
-	pcs      [maxFrames]uintptr
-	contexts [maxFrames + 1]fasttrack.Context // by depth
-}
-
-func (s *stackMirror) replace(depth int, pcs []uint64) {
-	s.interned = min(s.interned, depth)
-	for i, pc := range pcs {
-		s.pcs[depth+i] = uintptr(pc)
-	}
-}
-
-func (s *stackMirror) context(depth int) fasttrack.Context {
-	for ; s.interned < depth; s.interned++ {
-		caller, pc := s.contexts[s.interned], s.pcs[s.interned]
-		c := fasttrack.Context(contexts.index.Peek(contextKey(caller, pc)))
-		if c == 0 {
-			c = contexts.child(caller, pc, printer.Name{})
-		}
-		s.contexts[s.interned+1] = c
-	}
-	return s.contexts[depth]
+// nameOf returns the expression that is accessed in a context.
+func nameOf(node *live.Node) printer.Name {
+	return printer.NameAt(uintptr(node.Name&(1<<nameSizeShift-1)), int(node.Name>>nameSizeShift))
 }
 
 // symbolise fills stack with the frames of c, without ours and those that the compiler made up.
-func (t *contextTree) symbolise(c fasttrack.Context, stack *printer.Stack) {
+func symbolise(e *live.Engine, c live.Context, stack *printer.Stack) {
 	stack.Reset()
-	for ; c != 0; c = t.node(c).parent {
-		pc := t.node(c).pc
+	for ; c != 0; c = e.Node(c).Parent {
+		pc := e.Node(c).PC
 		f := findfunc(pc - 1)
 		if pc == 0 || !f.valid() {
 			continue

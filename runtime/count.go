@@ -6,7 +6,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/printer"
 )
 
-// The event index advances by what logs count inside wide windows, and by what leases estimate outside them.
+// The event index advances by what checkers count inside wide windows, and by what leases estimate outside them.
 
 const (
 	minLease = 32
@@ -15,6 +15,7 @@ const (
 	crowdedLease = 16 << 10
 
 	maxCredit    = 1 << 10
+	wholeCredit  = 1 << 14 // when no window is due to close
 	narrowCredit = 1 << 7
 )
 
@@ -34,7 +35,10 @@ func renewLease(gp *g) {
 	if gp.rptLease >= 0 || isWide() || gp.stackguard0 == stackFork {
 		return
 	}
-	used, wides := int64(gp.rpt.granted), window.wides.Load()
+	if c := checkerOf(getg()); c != nil && c.isStale() {
+		c.letGo(true)
+	}
+	used, wides := int64(gp.rpt.granted), uint16(window.wides.Load())
 	if gp.rpt.wides == wides { // otherwise the debt is from a wide window, which counted those events itself
 		used -= int64(gp.rptLease)
 	}
@@ -51,35 +55,38 @@ func renewLease(gp *g) {
 // every 10 ms or so, which bounds the wait for one whose loops never test their lease.
 func rptSettle(gp *g) { renewLease(gp) }
 
-// renewCredit accounts for the events that l has logged, and grants it more.
-func (l *log) renewCredit() {
-	used, spell := int64(l.granted-l.credit), window.spell.Load()
-	l.measure()
-	l.granted, l.credit = 0, 0
+// renewCredit accounts for the events that c has taken, and grants it more.
+func (c *checker) renewCredit() {
+	used, spell := int64(c.granted-c.credit), window.spell.Load()
+	c.measure()
+	c.granted, c.credit = 0, 0
 	counters[printer.SampledEvents].Add(used)
 	if !control.patient {
-		l.chargeLogging(used)
+		c.chargeChecking(used)
 	}
-	if l.spell != spell { // what is left over from the last window must not shorten this one
-		if l.wide {
+	if c.spell != spell { // what is left over from the last window must not shorten this one
+		if c.wide {
 			leftOver.Add(used)
 		}
-		used, l.spell, l.wide = 0, spell, isWide()
+		used, c.spell, c.wide = 0, spell, isWide()
 	}
-	if l.wide {
-		l.granted = int32(min(max(advance(used), 1), maxCredit))
+	if c.wide && control.whole {
+		advance(used)
+		c.granted = wholeCredit
+	} else if c.wide {
+		c.granted = int32(min(max(advance(used), 1), maxCredit))
 	} else {
-		l.granted = narrowCredit
+		c.granted = narrowCredit
 		checkAim()
 	}
-	l.credit = l.granted
-	l.startMeasure(getg().m.curg)
+	c.credit = c.granted
+	c.startMeasure(getg().m.curg)
 }
 
 // leftOver counts events that were accounted for too late for the index.
 var leftOver atomic.Int64
 
-// Gates go on estimating inside a wide window, where the log has the true count. The ratio corrects the estimates outside.
+// Gates go on estimating inside a wide window, where the checker has the true count. The ratio corrects the estimates outside.
 var estimates calibration
 
 type calibration struct {
@@ -90,28 +97,28 @@ type calibration struct {
 	raw, scaled atomic.Int64
 }
 
-func (c *calibration) scale() float64 {
+func (k *calibration) scale() float64 {
 	const prior, most = 100, 32
-	return min(max(float64(c.counted.Load()+prior)/float64(c.estimated.Load()+prior), 1.0/most), most)
+	return min(max(float64(k.counted.Load()+prior)/float64(k.estimated.Load()+prior), 1.0/most), most)
 }
 
-func (c *calibration) add(counted, estimated int64) {
-	c.counted.Add(counted)
-	c.estimated.Add(estimated)
+func (k *calibration) add(counted, estimated int64) {
+	k.counted.Add(counted)
+	k.estimated.Add(estimated)
 }
 
 // age is called when a wide window opens at index. The earlier ones then weigh as much
 // as the part of the run that they stand for, so start-up is soon forgotten, and so are old phases.
-func (c *calibration) age(index int64) {
+func (k *calibration) age(index int64) {
 	const memory = 1 << 20 // events
-	keep := min(float64(c.closed)/float64(index+1), memory/float64(c.counted.Load()+1))
-	c.counted.Store(int64(float64(c.counted.Load()) * keep))
-	c.estimated.Store(int64(float64(c.estimated.Load()) * keep))
+	keep := min(float64(k.closed)/float64(index+1), memory/float64(k.counted.Load()+1))
+	k.counted.Store(int64(float64(k.counted.Load()) * keep))
+	k.estimated.Store(int64(float64(k.estimated.Load()) * keep))
 }
 
 // correction returns what to add to the events, now that the scale is better known than when they were estimated.
-func (c *calibration) correction() int64 {
-	return int64(float64(c.raw.Load())*c.scale()) - c.scaled.Load()
+func (k *calibration) correction() int64 {
+	return int64(float64(k.raw.Load())*k.scale()) - k.scaled.Load()
 }
 
 // A meter follows one goroutine's lease while it runs on a P.
@@ -127,32 +134,32 @@ const longSweep = 64
 
 //go:nosplit
 func markExact() {
-	if pp := getg().m.p.ptr(); pp != nil && pp.rpt != 0 {
-		logAt(pp.rpt).meter.exact = true
+	if c := checkerOf(getg()); c != nil {
+		c.meter.exact = true
 	}
 }
 
-func (l *log) startMeasure(gp *g) {
-	if l.meter.goid = 0; gp != nil && l.wide && !control.whole {
-		l.meter = meter{goid: gp.goid, lease: gp.rptLease, credit: l.credit}
+func (c *checker) startMeasure(gp *g) {
+	if c.meter.goid = 0; gp != nil && c.wide && !control.whole {
+		c.meter = meter{goid: gp.goid, lease: gp.rptLease, credit: c.credit}
 	}
 }
 
-func (l *log) measure() {
-	if gp := getg().m.curg; gp != nil && gp.goid == l.meter.goid && l.spell == window.spell.Load() {
-		counted, estimated := int64(l.meter.credit-l.credit), int64(max(l.meter.lease-gp.rptLease, 0))
-		if l.meter.exact || estimated > 8*counted+2*maxCredit { // the second is a long loop that has just paid for all its rounds
+func (c *checker) measure() {
+	if gp := getg().m.curg; gp != nil && gp.goid == c.meter.goid && c.spell == window.spell.Load() {
+		counted, estimated := int64(c.meter.credit-c.credit), int64(max(c.meter.lease-gp.rptLease, 0))
+		if c.meter.exact || estimated > 8*counted+2*maxCredit { // the second is a long loop that has just paid for all its rounds
 			estimated = counted
 		}
 		estimates.add(counted, estimated)
 	}
-	l.meter.goid = 0
+	c.meter.goid = 0
 }
 
 // rptSwitch is called in a window when the P's goroutine stops running, with nil, and when the next starts.
 func rptSwitch(next *g) {
-	if pp := getg().m.p.ptr(); pp != nil && pp.rpt != 0 && !control.whole {
-		logAt(pp.rpt).measure()
-		logAt(pp.rpt).startMeasure(next)
+	if c := checkerOf(getg()); c != nil && !control.whole {
+		c.measure()
+		c.startMeasure(next)
 	}
 }

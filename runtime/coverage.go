@@ -21,7 +21,7 @@ var coverage struct {
 	record printer.Coverage
 }
 
-// writeCoverage runs on the analyst's thread.
+// writeCoverage runs on the reporter's thread.
 func writeCoverage() {
 	lock(&control.lock)
 	count := sites.count

@@ -8,13 +8,13 @@
 //
 // Three kinds of thread run this code:
 //
-//   - The program's threads append records to their P's log (access.go, edge.go,
-//     log.go, stack.go) and open and close windows (window.go, budget.go). They
-//     may hold runtime locks, so they never allocate, grow their stack or yield.
-//   - The analyst merges the logs and runs FastTrack (analyst.go, report.go).
-//   - A writer for each output takes finished records from the analyst (output.go).
+//   - The program's threads check their own events (access.go, edge.go, checker.go,
+//     stack.go) and open and close windows (window.go, budget.go). They may hold
+//     runtime locks, so they never allocate, grow their stack or yield.
+//   - The reporter turns the races that they find into reports (reporter.go, report.go).
+//   - A writer for each output takes finished records from the reporter (output.go).
 //
-// The analyst and the writers are system threads with no goroutine and no P, like
+// The reporter and the writers are system threads with no goroutine and no P, like
 // sysmon: deadlock detection and goroutine dumps do not see them. They may not
 // allocate or store a pointer. A directive that Go allows only in its runtime is
 // written //rpt: here, and becomes //go: there.

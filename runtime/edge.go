@@ -4,14 +4,23 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
-// threadOf returns the detector's name for gp. Timers run on a thread's system stack,
+// The events that are neither accesses nor edges on an object.
+const (
+	eventFork = protocol.Edges + iota
+	eventEnd
+	eventAcquireAll
+	eventFree
+)
+
+// threadID returns the detector's name for gp. Timers run on a thread's system stack,
 // with no goroutine, and count as one more thread.
 //
 //go:nosplit
-func threadOf(gp *g) uint64 {
+func threadID(gp *g) uint64 {
 	if gp.goid == 0 {
 		return 1<<63 | uint64(gp.m.id)
 	}
@@ -26,14 +35,21 @@ var cleanups atomic.Uint32
 // rptEnterCleanup makes a cleanup a thread of its own: it may run beside any other, even if this time it does not.
 func rptEnterCleanup() {
 	gp := getg()
-	number := uint16(cleanups.Add(1)) | 1<<15
-	logEdge(gp, entryFork, gp.goid|uint64(number)<<cleanupShift)
-	gp.rpt.cleanup, gp.rpt.ticket = number, 0
+	systemstack(func() {
+		outer, c := threadID(gp), ready()
+		var parent *live.Thread
+		if c != nil {
+			parent = c.threadOf(gp)
+		}
+		if gp.rpt.cleanup, gp.rpt.ticket = uint16(cleanups.Add(1))|1<<15, 0; parent != nil {
+			c.fork(parent, outer, gp, 0)
+		}
+	})
 }
 
 func rptLeaveCleanup() {
 	if gp := getg(); gp.rpt.cleanup != 0 {
-		logEdge(gp, entryEnd, 0)
+		logEdge(gp, eventEnd, 0)
 		gp.rpt.cleanup, gp.rpt.ticket = 0, 0
 	}
 }
@@ -48,48 +64,88 @@ func actor(gp *g) *g {
 	return gp
 }
 
-// orderedLog returns a log that can take an entry with a ticket, and the open window. Without one it returns nil.
-//
-//go:nosplit
-func orderedLog() (*log, uint32) {
-	var addr uintptr
-	if pp := getg().m.p.ptr(); pp != nil {
-		addr = pp.rpt
-	}
-	if l := logAt(addr); l == nil || l.credit <= 0 || !l.hasRoom() || l.spell != window.spell.Load() {
-		addr = slowLog()
-	}
-	// The window is read last: getting ready may have closed it, or opened the next.
-	if state := window.state.Load(); addr != 0 && isOpen(state) {
-		return logAt(addr), uint32(state)
-	}
-	return nil, 0
-}
-
-// slowLog returns the address of a ready log. It returns 0 only after a moment with no window open.
-//
-//go:nosplit
-//go:noinline
-func slowLog() (addr uintptr) {
-	systemstack(func() { addr = uintptr(unsafe.Pointer(ready())) })
-	return addr
-}
-
-// logEdge logs an entry about gp, which is the caller or is parked.
+// logEdge gives the engine an edge of gp, which is the caller or is parked.
 //
 //go:nosplit
 func logEdge(gp *g, kind uint8, operand uint64) {
-	l, number := orderedLog()
-	if l == nil {
+	systemstack(func() {
+		if c := ready(); c != nil {
+			c.edge(actor(gp), kind, operand)
+		}
+	})
+}
+
+func (c *checker) edge(gp *g, kind uint8, operand uint64) {
+	w, t := &c.worker, c.threadOf(gp)
+	if t == nil {
 		return
 	}
-	gp = actor(gp)
-	l.credit--
-	l.appendOrdered(kind, number, threadOf(gp), operand)
-	if gp.rpt.ticket != l.ticket {
-		gp.rpt.ticket = 0 // in whichever log its next access lands, that must follow this ticket
+	c.credit--
+	addr, bucket := operand&(1<<bucketShift-1), operand>>bucketShift
+	if kind == protocol.Lock || kind == protocol.Unlock {
+		countHeld(kind)
+	}
+	switch kind {
+	case protocol.Acquire, protocol.Lock:
+		if kind == protocol.Acquire && c.hasBuckets() && w.Marked(addr) {
+			c.acquireBuckets(gp, t, addr, bucket)
+			return
+		}
+		w.Acquire(t, addr)
+	case protocol.Merge, protocol.Unlock:
+		if bucket != 0 && c.hasBuckets() {
+			if w.Mark(addr); !c.provide() {
+				return
+			}
+			addr += bucket
+		}
+		w.Merge(t, addr)
+	case protocol.Release:
+		w.Release(t, addr)
+	case protocol.Exchange:
+		w.Exchange(t, addr)
+	case eventEnd:
+		w.End(t)
+	case eventAcquireAll:
+		w.AcquireAll(t)
+	}
+	if recorder.enabled {
+		recorder.event(c, kind, threadID(gp), addr)
+	}
+	if kind == eventEnd {
+		gp.rpt.ticket = 0
 	} else if kind != protocol.Acquire && kind != protocol.Lock {
-		l.forgetRepeats()
+		c.endEpoch(gp)
+	}
+}
+
+// endEpoch follows a release by gp: what it does next is no repeat of what it did before.
+func (c *checker) endEpoch(gp *g) {
+	if gp.rpt.ticket == c.ticket {
+		c.newTicket(gp)
+	} else {
+		gp.rpt.ticket = 0
+	}
+}
+
+// locking measures the paper's h. Above the mutexes that the window has seen locked, it counts the times that it changed.
+var locking struct {
+	_     [64]byte
+	state atomic.Int64
+	_     [64]byte
+}
+
+// countHeld stops after a while, or all threads would go on writing one word.
+func countHeld(kind uint8) {
+	const step, most = 1 << 32, 1 << 18
+	if state := locking.state.Load(); state >= most*step {
+		return
+	} else if kind == protocol.Unlock {
+		if int32(state) > 0 {
+			locking.state.Add(step - 1)
+		}
+	} else if held := int64(int32(locking.state.Add(step + 1))); held > control.locks.Load() {
+		control.locks.Store(held)
 	}
 }
 
@@ -174,23 +230,35 @@ func rptFork(child *g) {
 }
 
 func logFork(child *g) {
-	l, number := orderedLog()
-	if l == nil {
+	c := ready()
+	if c == nil {
 		return
 	}
 	parent := actor(getg())
 	switch {
 	case parent.goid == 0:
-		l.depth = 0
+		c.depth = 0
 	case hasFramePointers:
-		l.followFrames(parent, parent.sched.bp)
+		c.followFrames(parent, parent.sched.bp)
 	default:
-		l.unwind(parent)
+		c.unwind(parent)
 	}
-	l.credit--
-	l.appendOrdered(entryFork, number, threadOf(parent), child.goid)
-	if l.forgetRepeats(); parent.rpt.ticket != l.ticket {
-		parent.rpt.ticket = 0
+	origin, _ := c.context()
+	if !c.provide() {
+		return
+	}
+	if t := c.threadOf(parent); t != nil {
+		c.fork(t, threadID(parent), child, origin)
+		c.endEpoch(parent)
+	}
+}
+
+func (c *checker) fork(parent *live.Thread, parentID uint64, child *g, origin live.Context) {
+	c.credit--
+	t := c.placeOf(child)
+	c.worker.Begin(t, threadID(child), origin)
+	if c.worker.Fork(parent, t); recorder.enabled {
+		recorder.event(c, eventFork, parentID, threadID(child))
 	}
 }
 
@@ -201,40 +269,4 @@ func rptSignal(gp *g) {
 }
 
 // rptEnd is called on the system stack when a goroutine has returned.
-func rptEnd(gp *g) { logEdge(gp, entryEnd, 0) }
-
-// rptSweep is called before the unmarked objects of a span are freed.
-func rptSweep(s *mspan) {
-	bits, run := s.markBitsForBase(), uintptr(0)
-	for i := uintptr(0); i <= uintptr(s.nelems); i++ {
-		if i < uintptr(s.nelems) && !bits.isMarked() {
-			run += s.elemsize
-		} else if run > 0 {
-			logFree(s.base()+i*s.elemsize-run, run)
-			run = 0
-		}
-		bits.advance()
-	}
-	// What a sweep frees was dead when the collection ended, so emptying the filters once since then is enough.
-	if window.cycle.Load() != s.sweepgen {
-		window.cycle.Store(s.sweepgen)
-	}
-	outdateLogs()
-}
-
-// rptFreeNow is called when an object is freed without a sweep.
-func rptFreeNow(p unsafe.Pointer, size uintptr) {
-	logFree(uintptr(p), size)
-	window.cycle.Add(1 << 16)
-	outdateLogs()
-}
-
-func logFree(addr, size uintptr) {
-	if l, number := orderedLog(); l != nil {
-		l.appendOrdered(entryFree, number, uint64(size), uint64(addr))
-	}
-}
-
-// outdateLogs makes every P take a ticket before its next access.
-// So accesses to what is allocated next follow the entries that freed its memory.
-func outdateLogs() { window.state.Add(1 << 32) }
+func rptEnd(gp *g) { logEdge(gp, eventEnd, 0) }

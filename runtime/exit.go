@@ -56,7 +56,7 @@ func rptCrash() {
 	if started {
 		systemstack(func() {
 			stop()
-			analyst.exiting.Store(true)
+			reporter.exiting.Store(true)
 			rptFlush()
 			for signalled.Load() {
 				usleep(1000) // a signal came first, and decides how the process ends
@@ -77,37 +77,28 @@ func rptSignalled() {
 	}
 }
 
-// summariseInHandler takes no lock and waits only so long, since the thread that it interrupted may hold what the analyst needs.
+// summariseInHandler takes no lock and waits only so long, since the thread that it interrupted may hold what the reporter needs.
 //
 //rpt:nowritebarrierrec
 func summariseInHandler() {
 	const patience = 1e9
-	if analyst.exiting.Load() {
+	if reporter.exiting.Load() {
 		return
 	}
 	signalled.Store(true)
-	analyst.exiting.Store(true)
-	request := analyst.requested.Add(1)
-	if GOOS == "linux" { // elsewhere waking a thread takes a lock, and the analyst's next tick has to do
-		analyst.bell.ring()
+	reporter.exiting.Store(true)
+	request := reporter.requested.Add(1)
+	if GOOS == "linux" { // elsewhere waking a thread takes a lock, and the reporter's next tick has to do
+		reporter.bell.ring()
 	}
-	for start := nanotime(); analyst.served.Load() < request && !analyst.failed.Load() && nanotime()-start < patience; {
+	for start := nanotime(); reporter.served.Load() < request && !reporter.failed.Load() && nanotime()-start < patience; {
 		usleep(200)
 	}
 }
 
 // rptLeaveLibrary is called when a call from C returns. A C host may exit at any time after that without telling us.
 func rptLeaveLibrary() {
-	if started && (islibrary || isarchive) && getg().m.ncgo == 0 && backlog() > 0 {
+	if started && (islibrary || isarchive) && getg().m.ncgo == 0 && (findings.waiting() > 0 || reporter.busy.Load() != 0) {
 		systemstack(flushHere)
 	}
-}
-
-// backlog returns the number of entries that wait for the analyst.
-func backlog() (entries int64) {
-	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
-		tail := l.tail.Load()
-		entries += int64(l.head.Load() - tail)
-	}
-	return entries
 }

@@ -47,7 +47,8 @@ type m struct {
 }
 
 type p struct {
-	rpt uintptr // added
+	status uint32
+	rpt    uintptr // added
 }
 
 type puintptr uintptr
@@ -69,6 +70,8 @@ const (
 	waitReasonZero            = waitReason(0)
 	traceBlockSystemGoroutine = 0
 	unwindSilentErrors        = 0
+
+	_Pidle, _Pdead = 0, 4
 
 	_Grunnable, _Grunning, _Gsyscall, _Gpreempted, _Gscan = 1, 2, 3, 9, 0x1000
 )

@@ -8,7 +8,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/printer"
 )
 
-// An output is a queue of records from the analyst to a thread that writes them.
+// An output is a queue of records from the reporter to a thread that writes them.
 // If that thread blocks, records are dropped and counted, and nothing else waits.
 type output struct {
 	enabled bool

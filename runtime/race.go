@@ -35,7 +35,7 @@ func racereleaseacquireg(gp *g, p unsafe.Pointer) { synchronise(gp, protocol.Exc
 
 func racegoend() {} // see rptEnd, which also serves iter.Pull
 
-func racefingo() { logEdge(getg(), entryAcquireAll, 0) }
+func racefingo() { logEdge(getg(), eventAcquireAll, 0) }
 
 func racereadpc(p unsafe.Pointer, _, _ uintptr)  { observe(uintptr(p), 1, protocol.Read, "") }
 func racewritepc(p unsafe.Pointer, _, _ uintptr) { observe(uintptr(p), 1, protocol.Write, "") }
@@ -89,7 +89,7 @@ func RaceDisable() { getg().raceignore++ }
 // RaceEnable undoes one RaceDisable.
 func RaceEnable() { getg().raceignore-- }
 
-// RaceErrors analyses pending events, and returns how often races have been seen.
+// RaceErrors reports pending races, and returns how often races have been seen.
 //
 //go:noinline
 //rpt:linkname RaceErrors

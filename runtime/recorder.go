@@ -2,22 +2,24 @@ package runtime
 
 import (
 	"github.com/rpt/rpt/internal/linked/encode"
-	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
-// A traceRecorder writes what the analyst gives the engine to a file. It is for
-// experiments, not for the field, so the analyst writes and waits for the disk itself.
+// A traceRecorder writes what the engine is given to a file. It is for experiments, not for the field:
+// the program's threads take turns at it, which gives the events one order, and wait for the disk.
 type traceRecorder struct {
 	enabled bool
+	lock    mutex
+	serial  uint32 // of the engine whose events it takes
 	file    uintptr
 	path    string
 	arena   offheap.Arena
 	sites   offheap.Table // by the key of an access's frames
 	count   uint32
-	access  printer.Access // for symbolising
+	place   printer.Access // for symbolising
 	encoder encode.Encoder
 }
 
@@ -34,6 +36,14 @@ func (r *traceRecorder) start(path string) {
 
 // flush writes what is encoded. If final, it ends the trace.
 func (r *traceRecorder) flush(final bool) {
+	if r.enabled {
+		lock(&r.lock)
+		r.write(final)
+		unlock(&r.lock)
+	}
+}
+
+func (r *traceRecorder) write(final bool) {
 	if !r.enabled {
 		return
 	}
@@ -48,77 +58,78 @@ func (r *traceRecorder) flush(final bool) {
 	r.enabled = ok && !final
 }
 
-func (r *traceRecorder) flushIfFull() {
-	if r.encoder.Full() {
-		r.flush(false)
+// begin takes the lock, and reports whether c's next event belongs in the trace. One that is late for its window does not.
+func (r *traceRecorder) begin(c *checker) bool {
+	lock(&r.lock)
+	age := int32(r.serial - c.worker.Engine().Serial())
+	if r.enabled && age < 0 {
+		r.serial = c.worker.Engine().Serial()
+		r.encoder.Window(uint64(control.opened.Load()))
 	}
+	return r.enabled && age <= 0
 }
 
-// window records that the engine forgot its state. If the analyst lags, the index is that of a later window.
-func (r *traceRecorder) window() {
-	if r.enabled {
-		r.encoder.Window(uint64(control.opened.Load()))
-		r.flushIfFull()
+func (r *traceRecorder) end() {
+	if r.encoder.Full() {
+		r.write(false)
 	}
+	unlock(&r.lock)
 }
 
 // site returns the number of the line that a context stands for. Where the runtime
 // made the access, that is the innermost line outside the standard library.
-func (r *traceRecorder) site(c fasttrack.Context) uint32 {
-	node := contexts.node(c)
-	if node.site != 0 {
-		return node.site
+func (r *traceRecorder) site(e *live.Engine, c live.Context) uint32 {
+	node := e.Node(c)
+	if node.Note != 0 {
+		return node.Note
 	}
-	contexts.symbolise(c, &r.access.Stack)
-	frame, user := r.access.Ends()
-	if node.name.String() == "" && user.Line != 0 {
+	symbolise(e, c, &r.place.Stack)
+	frame, user := r.place.Ends()
+	if nameOf(node).String() == "" && user.Line != 0 {
 		frame = user
 	}
-	key := frame.Key(node.name)
-	if node.site = uint32(r.sites.Get(key)); node.site == 0 {
+	key := frame.Key(nameOf(node))
+	if node.Note = uint32(r.sites.Get(key)); node.Note == 0 {
 		r.count++
-		node.site = r.count
+		node.Note = r.count
 		r.sites.Put(&r.arena, key, uintptr(r.count))
-		r.encoder.Site(r.count, frame.Function.String(), frame.File.String(), uint32(frame.Line), node.name.String())
+		r.encoder.Site(r.count, frame.Function.String(), frame.File.String(), uint32(frame.Line), nameOf(node).String())
 	}
-	return node.site
+	return node.Note
 }
 
-func (r *traceRecorder) recordAccess(thread fasttrack.Thread, e *entry, c fasttrack.Context) {
-	r.encoder.Access(uint64(thread), e.a, uint64(e.wide), e.small, r.site(c))
-	r.flushIfFull()
+func (r *traceRecorder) access(c *checker, thread, addr, size uint64, kind live.Kind, context live.Context) {
+	if r.begin(c) {
+		r.encoder.Access(thread, addr, size, uint8(kind), r.site(c.worker.Engine(), context))
+	}
+	r.end()
 }
 
-// recordEdge records an Acquire or a Merge, of which one entry may make several.
-func (r *traceRecorder) recordEdge(kind uint8, thread fasttrack.Thread, addr uint64) {
-	if !r.enabled {
-		return
-	} else if kind == protocol.Acquire {
-		r.encoder.Acquire(uint64(thread), addr)
-	} else {
-		r.encoder.Merge(uint64(thread), addr)
+// event records anything but an access. A free has its size in place of a thread.
+func (r *traceRecorder) event(c *checker, kind uint8, thread, operand uint64) {
+	if r.begin(c) {
+		switch kind {
+		case protocol.Acquire:
+			r.encoder.Acquire(thread, operand)
+		case protocol.Merge:
+			r.encoder.Merge(thread, operand)
+		case protocol.Release:
+			r.encoder.Release(thread, operand)
+		case protocol.Exchange:
+			r.encoder.Exchange(thread, operand)
+		case protocol.Lock:
+			r.encoder.Lock(thread, operand)
+		case protocol.Unlock:
+			r.encoder.Unlock(thread, operand)
+		case eventFork:
+			r.encoder.Fork(thread, operand)
+		case eventEnd:
+			r.encoder.End(thread)
+		case eventAcquireAll:
+			r.encoder.AcquireAll(thread)
+		case eventFree:
+			r.encoder.Free(operand, thread)
+		}
 	}
-	r.flushIfFull()
-}
-
-func (r *traceRecorder) recordOrdered(e *entry) {
-	switch thread, operand := e.b, e.c; e.kind {
-	case protocol.Release:
-		r.encoder.Release(thread, operand)
-	case protocol.Exchange:
-		r.encoder.Exchange(thread, operand)
-	case protocol.Lock:
-		r.encoder.Lock(thread, operand)
-	case protocol.Unlock:
-		r.encoder.Unlock(thread, operand)
-	case entryFork:
-		r.encoder.Fork(thread, operand)
-	case entryEnd:
-		r.encoder.End(thread)
-	case entryAcquireAll:
-		r.encoder.AcquireAll(thread)
-	case entryFree:
-		r.encoder.Free(e.c, e.b)
-	}
-	r.flushIfFull()
+	r.end()
 }

@@ -3,7 +3,8 @@ package runtime
 import (
 	"sync/atomic"
 
-	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
 )
@@ -16,7 +17,7 @@ const (
 	reportInterval = 200e6
 )
 
-// reports is the analyst's table of known races.
+// reports is the reporter's table of known races.
 var reports struct {
 	known   atomic.Int32
 	seen    atomic.Int64 // occurrences, apart from suppressed and accepted ones
@@ -29,6 +30,7 @@ var reports struct {
 	// recent spares a race that keeps happening from being symbolised each time.
 	recent [1024]struct {
 		pair    uint64
+		serial  uint32
 		verdict verdict
 	}
 
@@ -45,31 +47,25 @@ const (
 	verdictTooFast
 )
 
-type reporter struct{}
-
-// Report implements [fasttrack.Reporter].
+// report counts a finding, and writes its race if that is new.
 //
 //rpt:nowritebarrierrec
-func (reporter) Report(r fasttrack.Race) {
-	if !isGoMemory(uintptr(r.Addr)) {
-		return
-	}
-	pair := uint64(r.Current.Context)<<32 | uint64(r.Previous.Context)
-	recent := &reports.recent[pair*0x9e3779b97f4a7c15>>54]
-	if recent.pair != pair || recent.verdict == verdictTooFast && mayReport(nanotime()) {
-		recent.pair, recent.verdict = pair, judge(r)
+func report(f *finding) {
+	e, recent := offheap.At[live.Engine](f.engine), &reports.recent[pairSlot(f.pair())]
+	if recent.pair != f.pair() || recent.serial != e.Serial() || recent.verdict == verdictTooFast && mayReport(nanotime()) {
+		recent.pair, recent.serial, recent.verdict = f.pair(), e.Serial(), judge(e, f.race)
 	}
 	switch v := recent.verdict; v {
 	case verdictSuppressed:
-		counters[printer.Suppressed].Add(1)
+		counters[printer.Suppressed].Add(f.count)
 		return
 	case verdictTableFull:
-		counters[printer.TableFull].Add(1)
+		counters[printer.TableFull].Add(f.count)
 	case verdictTooFast:
-		counters[printer.RateLimited].Add(1)
+		counters[printer.RateLimited].Add(f.count)
 	default:
-		reports.counts[v].Count++
-		reports.totals[v].Add(1)
+		reports.counts[v].Count += uint64(f.count)
+		reports.totals[v].Add(f.count)
 		if reports.quiet[v] {
 			return
 		}
@@ -79,7 +75,7 @@ func (reporter) Report(r fasttrack.Race) {
 		// A run that was cut short has not succeeded. This comes before the count, since the program may exit first.
 		control.tuning.ExitCode = options.Default().ExitCode
 	}
-	reports.seen.Add(1)
+	reports.seen.Add(f.count)
 	if halt {
 		stop()
 		finish()
@@ -92,17 +88,17 @@ func (reporter) Report(r fasttrack.Race) {
 func mayReport(now int64) bool { return reports.allowed+reportInterval <= now }
 
 // judge looks a race up, and reports it if it is new.
-func judge(r fasttrack.Race) verdict {
+func judge(e *live.Engine, r live.Race) verdict {
 	race := &reports.race
 	race.Address = r.Addr
-	for i, from := range [...]fasttrack.Access{r.Current, r.Previous} {
+	for i, from := range [...]live.Access{r.Current, r.Previous} {
 		a := &race.Accesses[i]
-		a.Write, a.Atomic = from.Kind&fasttrack.Write != 0, from.Kind&fasttrack.Atomic != 0
-		a.Goroutine, a.Finished = uint64(from.Thread)%(1<<cleanupShift), from.Finished
-		a.Expression = contexts.node(from.Context).name
-		contexts.symbolise(from.Context, &a.Stack)
-		contexts.symbolise(from.Origin, &a.Created)
-		findMakers(&a.Stack, contexts.node(from.Context).pc)
+		a.Write, a.Atomic = from.Kind&live.Write != 0, from.Kind&live.Atomic != 0
+		a.Goroutine, a.Finished = from.Thread%(1<<cleanupShift), from.Finished
+		a.Expression = nameOf(e.Node(from.Context))
+		symbolise(e, from.Context, &a.Stack)
+		symbolise(e, from.Origin, &a.Created)
+		findMakers(&a.Stack, e.Node(from.Context).PC)
 	}
 	if matchesAny(suppressions, race) {
 		return verdictSuppressed

@@ -68,7 +68,7 @@ func (gate *siteGate) register(pc uintptr, own bool) *site {
 	chunk := sites.count / sitesInChunk
 	if chunk < len(sites.chunks) && sites.chunks[chunk] == 0 {
 		sites.chunks[chunk] = uintptr(sysAllocOS(sitesInChunk*unsafe.Sizeof(site{}), memoryName))
-		logBytes.Add(int64(sitesInChunk * unsafe.Sizeof(site{})))
+		fixedBytes.Add(int64(sitesInChunk * unsafe.Sizeof(site{})))
 	}
 	if chunk >= len(sites.chunks) || sites.chunks[chunk] == 0 {
 		return nil
@@ -193,7 +193,7 @@ func visit(gp *g, gate *siteGate, op, pc uintptr) (logs, asked bool) {
 	return logs, asked
 }
 
-// tickSites arms the sites that have rested. The analyst calls it, and holds the lock only for a chunk at a time.
+// tickSites arms the sites that have rested. The reporter calls it, and holds the lock only for a chunk at a time.
 func tickSites(forgive bool) {
 	for i := 0; i < sites.count; {
 		lock(&control.lock)

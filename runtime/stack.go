@@ -3,11 +3,12 @@ package runtime
 import (
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
 // Every access has its stack, so the earlier of two can always be shown. To make
-// that cheap, a log keeps the stack of its last access, and records only what changed.
+// that cheap, a checker keeps the stack of its last access, and looks up only what changed.
 
 const (
 	hasFramePointers = GOARCH == "amd64" || GOARCH == "arm64"
@@ -29,23 +30,23 @@ func callerFrame(fp uintptr) uintptr { return *offheap.At[uintptr](fp) }
 //go:nosplit
 func returnAddress(fp uintptr) uintptr { return *offheap.At[uintptr](fp + unsafe.Sizeof(fp)) }
 
-// followFrames makes the log's stack that of gp, from the frame at fp outwards.
+// followFrames makes the checker's stack that of gp, from the frame at fp outwards.
 //
 // A chain of frame pointers is slow to follow, as each load waits for the last. But a return
 // address fixes the size of the caller's frame. So once the chain meets a remembered frame,
 // and the return addresses outside it are still in place, the rest is known.
 //
 //go:nosplit
-func (l *log) followFrames(gp *g, fp uintptr) {
-	top, n := gp.stack.hi, int(l.depth)
-	for n > 0 && l.frames[uint8(n-1)].offset > top-fp {
+func (c *checker) followFrames(gp *g, fp uintptr) {
+	top, n := gp.stack.hi, int(c.depth)
+	for n > 0 && c.frames[uint8(n-1)].offset > top-fp {
 		n--
 	}
-	n = framesInPlace(l.frames[:n], top)
-	if n == 0 || l.frames[uint8(n-1)].offset != top-fp || l.truncated && n < leastFrames {
-		l.walkFrames(gp, fp, n)
+	n = framesInPlace(c.frames[:n], top)
+	if n == 0 || c.frames[uint8(n-1)].offset != top-fp || c.truncated && n < leastFrames {
+		c.walkFrames(gp, fp, n)
 	} else {
-		l.depth = int32(n)
+		c.depth = int32(n)
 	}
 }
 
@@ -68,67 +69,85 @@ func framesInPlace(frames []frame, top uintptr) int {
 //go:nosplit
 func (f *frame) differs(top uintptr) uintptr { return returnAddress(top-f.offset) ^ f.pc }
 
-// walkFrames follows the chain until it meets one of the first keep frames of the log's stack.
+// walkFrames follows the chain until it meets one of the first keep frames of the checker's stack.
 //
 //go:nosplit
-func (l *log) walkFrames(gp *g, start uintptr, keep int) {
+func (c *checker) walkFrames(gp *g, start uintptr, keep int) {
 	for top := gp.stack.hi; ; keep = 0 {
 		n, fp, met := 0, start, false
 		// The chain leaves the stack at its bottom, and where C code called back.
 		for ; onStack(gp, fp) && n < freshFrames; fp = callerFrame(fp) {
-			for keep > 0 && l.frames[keep-1].offset > top-fp {
+			for keep > 0 && c.frames[keep-1].offset > top-fp {
 				keep--
 			}
-			if met = keep > 0 && l.frames[keep-1].offset == top-fp; met {
+			if met = keep > 0 && c.frames[keep-1].offset == top-fp; met {
 				break
 			}
-			l.scratch[n] = frame{top - fp, returnAddress(fp)}
+			c.scratch[n] = frame{top - fp, returnAddress(fp)}
 			n++
 		}
 		if !met {
-			keep, l.truncated = 0, n == freshFrames
+			keep, c.truncated = 0, n == freshFrames
 		}
-		if keep+n <= maxFrames && (!l.truncated || keep+n >= leastFrames) {
-			l.appendFrames(keep, n)
+		if keep+n <= maxFrames && (!c.truncated || keep+n >= leastFrames) {
+			c.setFrames(keep, n)
 			return
 		}
 	}
 }
 
-// unwind makes the log's stack that of gp, where there are no frame pointers. It runs on the system stack.
-func (l *log) unwind(gp *g) {
+// unwind makes the checker's stack that of gp, where there are no frame pointers. It runs on the system stack.
+func (c *checker) unwind(gp *g) {
 	var u unwinder
 	n := 0
 	u.init(gp, unwindSilentErrors)
 	// The first frame only marks the switch to the system stack, and its pc is not a return address.
 	for u.next(); u.valid() && n < freshFrames; u.next() {
-		l.scratch[n].pc = u.frame.pc
+		c.scratch[n].pc = u.frame.pc
 		n++
 	}
 	keep := 0
-	for keep < int(l.depth) && n > 0 && l.frames[keep].pc == l.scratch[n-1].pc {
+	for keep < int(c.depth) && n > 0 && c.frames[keep].pc == c.scratch[n-1].pc {
 		keep, n = keep+1, n-1
 	}
-	l.appendFrames(keep, n)
+	c.setFrames(keep, n)
 }
 
-// appendFrames keeps some frames, and puts the first n of scratch, which is innermost first, inside them.
+// setFrames keeps some frames, and puts the first n of scratch, which is innermost first, inside them.
 //
 //go:nosplit
-func (l *log) appendFrames(keep, n int) {
-	l.depth = int32(keep + n)
-	for n > 0 {
-		e := l.at(l.next)
-		e.kind, e.small, e.depth = entryFrames, uint8(min(n, 3)), uint16(keep)
-		for i := range e.small {
-			n--
-			l.frames[keep] = l.scratch[n]
-			e.pcs()[i] = uint64(l.scratch[n].pc)
-			keep++
-		}
-		l.publish()
+func (c *checker) setFrames(keep, n int) {
+	c.depth, c.interned = int32(keep+n), min(c.interned, int32(keep))
+	for ; n > 0; keep, n = keep+1, n-1 {
+		c.frames[uint8(keep)] = c.scratch[uint8(n-1)]
 	}
 }
 
+// quickContext returns the context of pc inside the checker's stack, if all of that is cached. Otherwise it returns 0.
+//
 //go:nosplit
-func (e *entry) pcs() *[3]uint64 { return (*[3]uint64)(unsafe.Pointer(&e.a)) }
+func (c *checker) quickContext(pc uintptr) live.Context {
+	for i := c.interned; i < c.depth; i++ {
+		context := c.worker.QuickChild(c.contexts[uint8(i)], c.frames[uint8(i)].pc)
+		if context == 0 {
+			return 0
+		}
+		c.contexts[int(uint8(i))+1], c.interned = context, i+1
+	}
+	return c.worker.QuickChild(c.contexts[c.depth], pc)
+}
+
+// context returns that of the checker's stack, unless the engine is full. It leaves memory for one more step.
+func (c *checker) context() (context live.Context, ok bool) {
+	for ; c.interned < c.depth; c.interned++ {
+		if !c.provide() {
+			return 0, false
+		}
+		if context = c.worker.Child(c.contexts[c.interned], c.frames[c.interned].pc, 0); context == 0 {
+			c.ticket = noTicket
+			return 0, false
+		}
+		c.contexts[c.interned+1] = context
+	}
+	return c.contexts[c.depth], c.provide()
+}

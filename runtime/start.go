@@ -3,11 +3,11 @@ package runtime
 import (
 	_ "unsafe" // for linkname
 
-	"github.com/rpt/rpt/internal/linked/fasttrack"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/internal/linked/schedule"
 	"github.com/rpt/rpt/internal/linked/suppress"
+	"github.com/rpt/rpt/runtime/internal/cpu"
 )
 
 // The linker sets these.
@@ -16,7 +16,7 @@ var (
 	rptBuild    string
 )
 
-// These are fixed before the analyst starts.
+// These are fixed before the reporter starts.
 var (
 	started    bool
 	paths      options.Paths
@@ -68,8 +68,7 @@ func start() {
 	loadSuppressions()
 	period.start = nanotime()
 	reports.allowed = period.start - reportBurst*reportInterval
-	analyst.engine.Init(systemMemory{}, fasttrack.Limits{}, reporter{})
-	contexts.arena.Init(systemMemory{})
+	engines.system.Init(engineHost{}, cpu.X86.HasAVX2)
 	kept.arena.Init(systemMemory{})
 	coverage.arena.Init(systemMemory{})
 	aiming.forgiven = period.start
@@ -86,7 +85,7 @@ func start() {
 	if paths.Trace != "" {
 		recorder.start(withProcessID(paths.Trace))
 	}
-	startThread(analystMain)
+	startThread(reporterMain)
 	started = true
 }
 

@@ -12,15 +12,15 @@ var period struct {
 	unused   []printer.Name // room for every suppression
 }
 
-// totals returns the counters, with the events that logs have not yet added to the index.
+// totals returns the counters, with the events that checkers have not yet added to the index.
 func totals() (t [printer.Counters]uint64) {
 	for c := range t {
 		t[c] = uint64(counters[c].Load())
 	}
 	t[printer.Events] = uint64(control.index.Load() + leftOver.Load())
-	for l := logAt(shared.logs.Load()); l != nil; l = logAt(l.older) {
-		pending := uint64(max(l.granted-l.credit, 0))
-		if t[printer.SampledEvents] += pending; l.wide {
+	for c := checkerAt(checkers.newest.Load()); c != nil; c = checkerAt(c.older) {
+		pending := uint64(max(c.granted-c.credit, 0))
+		if t[printer.SampledEvents] += pending; c.wide {
 			t[printer.Events] += pending
 		}
 	}
@@ -39,7 +39,7 @@ func periodSoFar() (s printer.Summary, end [printer.Counters]uint64) {
 	s.Mode, s.Delta = control.tuning.Mode.String(), control.tuning.Delta
 	s.Threads, s.Locks = threadsAndLocks()
 	s.SitesRun, s.SitesWatched = sites.run, sites.watched
-	if s.Epsilon = control.sampler.Epsilon(eventIndex(), weight()); control.tuning.Mode == options.Off || analyst.failed.Load() {
+	if s.Epsilon = control.sampler.Epsilon(eventIndex(), weight()); control.tuning.Mode == options.Off || reporter.failed.Load() {
 		s.Epsilon = 1
 	}
 	unlock(&control.lock)

@@ -2,9 +2,6 @@ package runtime
 
 import (
 	"sync/atomic"
-	"unsafe"
-
-	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
 // startThread runs body, which must never return, on a new system thread.
@@ -67,7 +64,7 @@ func await(patience int64, progress *atomic.Int64, done func() bool) bool {
 	return true
 }
 
-// systemMemory is the [offheap.Source] of the analyst.
+// systemMemory is the [offheap.Source] of the reporter.
 type systemMemory struct{}
 
 func (systemMemory) Map(size uintptr) uintptr {
@@ -75,7 +72,6 @@ func (systemMemory) Map(size uintptr) uintptr {
 	if addr == 0 {
 		throw("out of memory") // which only switches the detector off
 	}
-	sysHugePageOS(unsafe.Pointer(offheap.At[byte](addr)), size) // shadow memory is used at random
 	return addr
 }
 

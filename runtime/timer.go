@@ -14,20 +14,16 @@ import (
 //go:noinline
 //rpt:linkname rptAccessOnTimer
 func rptAccessOnTimer(p unsafe.Pointer, name string) bool {
-	l, number := orderedLog()
-	gp := actor(getg())
-	if l == nil || gp.rpt.ignore > 0 {
-		return false
-	}
-	l.credit--
-	l.depth = 0
-	// No goroutine gets this ticket, so the next to use the log switches back to itself.
-	l.ticket = l.appendOrdered(entrySwitch, number, threadOf(gp), uint64(gp.gopc))
-	*l.at(l.next) = entry{
-		kind: entryAccess, small: protocol.Read, wide: uint32(unsafe.Sizeof(p)),
-		a: uint64(uintptr(p)), b: uint64(sys.GetCallerPC()),
-		c: uint64(uintptr(unsafe.Pointer(unsafe.StringData(name)))) | uint64(len(name))<<nameSizeShift,
-	}
-	l.publish()
+	gp, addr, pc, packed := actor(getg()), uintptr(p), sys.GetCallerPC(), packName(name)
+	systemstack(func() {
+		if c := ready(); c != nil && gp.rpt.ignore == 0 {
+			if t := c.threadOf(gp); t != nil {
+				c.credit--
+				c.ticket = noTicket // the next goroutine has to say that it runs
+				c.worker.Run(t)
+				c.access(gp, addr, uint32(unsafe.Sizeof(p))<<protocol.SizeShift|protocol.Read, c.worker.Child(0, pc, packed))
+			}
+		}
+	})
 	return true
 }

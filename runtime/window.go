@@ -9,8 +9,8 @@ import (
 	"github.com/rpt/rpt/runtime/lease"
 )
 
-// window holds the one word that says whether an event is logged, and for which window.
-// Its low half counts openings and closings; its high half counts other changes (see outdateLogs).
+// window holds the one word that says whether an event is checked, and for which window.
+// Its low half counts openings and closings; its high half counts other changes (see outdateCheckers).
 var window struct {
 	_       [64]byte
 	state   atomic.Int64
@@ -51,9 +51,9 @@ var control struct {
 	watchers int  // calls of rpt.Watch in progress
 	stopped  bool // for good: the program is exiting, or the detector failed
 	whole    bool // every event is to be analysed
-	patient  bool // a full log waits for the analyst
+	patient  bool // a full queue of findings waits for the reporter
 	threads  uint64
-	locks    atomic.Int64 // measured by the analyst
+	locks    atomic.Int64 // see countHeld
 }
 
 // counters only grow. A summary shows the difference from the one before.
@@ -155,7 +155,7 @@ func setGates() {
 	}
 	if was == shut || was == wide || breadth == wide {
 		window.spell.Add(1)
-		outdateLogs()
+		outdateCheckers()
 	}
 	if was == shut {
 		lease.RptEdgeGate.Shut = false
@@ -166,6 +166,7 @@ func setGates() {
 	if breadth == shut {
 		window.state.Add(1)
 		lease.RptEdgeGate.Shut = true
+		retireEngine()
 	}
 	if lease.RptGate.Shut, lease.RptGate.Floor = breadth < focused, 0; breadth >= focused {
 		lease.RptGate.Floor = maxInt
@@ -175,9 +176,12 @@ func setGates() {
 	}
 }
 
+// outdateCheckers makes every P take the slow path at its next access, which empties its filter.
+func outdateCheckers() { window.state.Add(1 << 32) }
+
 const maxInt = int(^uint(0) >> 1)
 
-// loseEvent ends the window, because an event cannot be logged. A window that lacked an edge would invent races.
+// loseEvent ends the window, because a thread with no P has had an event. A window that lacked an edge would invent races.
 func loseEvent() {
 	lock(&control.lock)
 	if isOpen(window.state.Load()) {

@@ -38,6 +38,7 @@ var hostPackages = map[string]string{
 	"unsafe":                          "unsafe",
 	"sync/atomic":                     "internal/runtime/atomic",
 	module + "runtime/internal/sys":   "internal/runtime/sys",
+	module + "runtime/internal/cpu":   "internal/cpu",
 	module + "runtime/internal/abi":   "internal/abi",
 	module + "runtime/internal/linux": "internal/runtime/syscall/linux",
 }
@@ -198,6 +199,15 @@ func (b *bundler) print(file *ast.File, edit func(*decorator.Decorator, *dst.Fil
 		return Source{}, fmt.Errorf("%s: %w", name, err)
 	}
 	return Source{"rpt_" + strings.ReplaceAll(name, "/", "_"), bytes.ReplaceAll(text.Bytes(), []byte("\n//rpt:"), []byte("\n//go:"))}, nil
+}
+
+// Assembly returns the assembly that goes with what [Runtime] adds, or nil if the architecture has none.
+func Assembly(goarch string) []byte {
+	text, _ := rpt.Sources.ReadFile("internal/linked/live/clock_" + goarch + ".s")
+	if text == nil {
+		return nil
+	}
+	return bytes.ReplaceAll(text, []byte("TEXT ·"), []byte("TEXT runtime·rpt_live_"))
 }
 
 // Lease returns a package runtime that has only the counting gate.

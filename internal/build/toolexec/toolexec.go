@@ -53,7 +53,7 @@ func Run(s Settings, tool string, args []string) error {
 			return fmt.Errorf("cannot share -toolexec with %s: remove one of the two", tool)
 		}
 		if name == "asm" {
-			args = assemblerArguments(args)
+			return assemble(tool, assemblerArguments(args))
 		}
 		return run(tool, args)
 	}

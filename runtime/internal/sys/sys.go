@@ -1,8 +1,5 @@
 // Package sys stands in for Go's internal/runtime/sys.
 package sys
 
-// Prefetch starts loading addr into the cache.
-func Prefetch(addr uintptr) {}
-
 // GetCallerPC returns the return address of its caller.
 func GetCallerPC() uintptr { return 0 }

@@ -1,0 +1,7 @@
+//go:build !amd64
+
+package live
+
+const hasVectors = false
+
+func joinVectors(_, _ *epoch, _ int) bool { return false }

@@ -1,0 +1,199 @@
+package runtime
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/offheap"
+)
+
+// A checker takes the events of one P to the window's engine. Only the thread that holds the P uses it.
+// It lives outside Go's heap.
+type checker struct {
+	// While these match, the goroutine may have accesses checked at once.
+	state     int64
+	wideState int64  // state, if the window is wide; otherwise it matches none
+	ticket    uint64 // unique to a goroutine's stay between two releases
+
+	credit    int32 // events that may be checked before the index is advanced
+	granted   int32
+	depth     int32 // frames in use
+	interned  int32 // frames whose context is known
+	tickets   uint64
+	since     int64  // when the credit was granted
+	spell     uint32 // window.spell then
+	wide      bool   // and whether the window was
+	truncated bool   // frames does not reach the bottom of the stack
+	meter     meter
+
+	// control.lock guards changes to these.
+	window uint32 // whose engine it has retained, or 0
+	owner  puintptr
+	older  uintptr // the checker that was made before this one
+
+	worker   live.Worker
+	contexts [maxFrames + 1]live.Context // by depth
+	frames   [maxFrames]frame
+	scratch  [maxFrames]frame
+	filter   [filterSize]uint64
+}
+
+// checkers lists them all.
+var checkers struct {
+	newest atomic.Uintptr
+	count  atomic.Int32
+}
+
+// rptGoroutine is our part of a g.
+type rptGoroutine struct {
+	ticket  uint64  // of the checker that last took its accesses; 0 if it needs another
+	thread  uintptr // in the engine whose serial is era
+	era     uint32
+	granted int32
+	wides   uint16 // window.wides, when the lease was granted
+	cleanup uint16 // the one that it runs, or 0
+	ignore  int16  // calls of rpt.Ignore in progress
+
+	// Outside wide windows:
+	allowance    int16  // accesses that it may have checked, having passed a site
+	site         uint32 // the number of the one that made its claim
+	cold         int16  // its allowance for having asked for the window
+	held, heldAt uint16 // for how long, in the spell that began then; see hold.go
+	lockedIn     uint16 // the window that knows of its locks
+	locks        uint8  // that it is known to hold
+	skipped      uint8  // accesses that were not wanted, since they were last charged for
+	claim        aim.Claim
+	owed         uint8 // thirds of a hold that are due
+}
+
+//go:nosplit
+func checkerAt(addr uintptr) *checker { return offheap.At[checker](addr) }
+
+// checkerOf returns the checker of the P that gp runs on, or nil.
+//
+//go:nosplit
+func checkerOf(gp *g) *checker {
+	if pp := gp.m.p.ptr(); pp != nil {
+		return checkerAt(pp.rpt)
+	}
+	return nil
+}
+
+const (
+	noTicket   = 1
+	memoryName = "race detector"
+)
+
+// fixedBytes counts the memory of checkers and sites, which lasts.
+var fixedBytes atomic.Int64
+
+// newChecker gives pp a checker, if there is memory for one.
+func newChecker(pp *p) *checker {
+	cache := uintptr(512 << 10)
+	for memory := control.tuning.Memory; memory > 0 && cache > 16<<10 && uint64(cache)*uint64(gomaxprocs) > memory/16; {
+		cache /= 2
+	}
+	header := (unsafe.Sizeof(checker{}) + 63) &^ 63
+	addr := uintptr(sysAllocOS(header+cache, memoryName))
+	if addr == 0 {
+		return nil
+	}
+	fixedBytes.Add(int64(header + cache))
+	c, number := checkerAt(addr), uint32(checkers.count.Add(1))
+	c.ticket, c.tickets, c.wideState = noTicket, uint64(number)<<48, -1
+	pp.rpt, c.owner = addr, puintptr(unsafe.Pointer(pp))
+	c.worker.Init(number, addr+header, cache)
+	for c.older = checkers.newest.Load(); !checkers.newest.CompareAndSwap(c.older, addr); {
+		c.older = checkers.newest.Load()
+	}
+	return c
+}
+
+// newTicket empties the filter, and ties c to gp.
+func (c *checker) newTicket(gp *g) {
+	c.tickets++
+	c.ticket = c.tickets * 0x9e3779b97f4a7c15 << 1 // even, to leave the filter's bit of a write alone
+	gp.rpt.ticket = c.ticket
+}
+
+// ready returns the calling thread's checker, with credit and memory for one event in the open window.
+// It returns nil only after a moment with no window open. It runs on the system stack.
+func ready() *checker {
+	c := checkerOf(getg())
+	if c != nil && c.credit > 0 && c.window == uint32(window.state.Load()) && c.window != 0 && c.spell == window.spell.Load() &&
+		!c.worker.Engine().Full() && c.worker.Ready() && !isForking() {
+		return c
+	}
+	return getReady(c)
+}
+
+// isForking reports whether this is a child between fork and exec, where no other thread would release a lock.
+func isForking() bool {
+	gp := getg().m.curg
+	return gp != nil && gp.stackguard0 == stackFork
+}
+
+func getReady(c *checker) *checker {
+	if !isOpen(window.state.Load()) || isForking() {
+		return nil
+	}
+	if pp := getg().m.p.ptr(); pp == nil {
+		loseEvent()
+		return nil
+	} else if c == nil {
+		if c = newChecker(pp); c == nil {
+			starve()
+			return nil
+		}
+	}
+	if c.credit <= 0 || c.spell != window.spell.Load() {
+		c.renewCredit()
+	}
+	// The window is read last: the credit may have closed it, or opened the next.
+	if state := window.state.Load(); !isOpen(state) || (c.window != uint32(state) || c.worker.Engine().Full()) && !c.attach() || !c.provide() {
+		return nil
+	}
+	return c
+}
+
+// provide makes sure of the memory for one more step of an event. Without it, no window is open any more.
+func (c *checker) provide() bool {
+	if !c.worker.Ready() {
+		starve()
+		return false
+	}
+	return true
+}
+
+// threadOf returns what c's engine knows of gp, or nil if there is no memory.
+func (c *checker) threadOf(gp *g) *live.Thread {
+	if t := offheap.At[live.Thread](gp.rpt.thread); gp.rpt.era == c.worker.Engine().Serial() && t.Is(threadID(gp)) {
+		return t
+	}
+	t := c.placeOf(gp)
+	if !t.Is(threadID(gp)) { // it was started before the window
+		origin := live.Context(0)
+		if gp.gopc != 0 {
+			origin = c.worker.Child(0, gp.gopc, 0)
+		}
+		c.worker.Begin(t, threadID(gp), origin)
+	}
+	if !c.provide() {
+		return nil
+	}
+	return t
+}
+
+// placeOf returns the thread that stands for gp, which may not have begun. It stays with the g, since Go uses those again.
+func (c *checker) placeOf(gp *g) *live.Thread {
+	if era := c.worker.Engine().Serial(); gp.rpt.era != era {
+		gp.rpt.era, gp.rpt.thread = era, uintptr(unsafe.Pointer(c.worker.NewThread()))
+	}
+	t := offheap.At[live.Thread](gp.rpt.thread)
+	if gp.rpt.cleanup != 0 {
+		return c.worker.Inner(t)
+	}
+	return t
+}
