@@ -4,7 +4,7 @@
 // linked into instrumented programs. An [Engine] runs them, or a rival, on a trace.
 package detector
 
-import "github.com/rpt/rpt/internal/linked/fasttrack"
+import "github.com/rpt/rpt/detector/internal/fasttrack"
 
 // The types here repeat those of the linked code and are not aliases of them: released types
 // keep their package, and the linked code is free to change.

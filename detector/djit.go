@@ -3,7 +3,7 @@ package detector
 import (
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/detector/internal/fasttrack"
 )
 
 const noSlot = -1

@@ -1,7 +1,7 @@
 package detector
 
 import (
-	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/detector/internal/fasttrack"
 	"github.com/rpt/rpt/internal/offheap"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/rpt/rpt/internal/linked/fasttrack"
+	"github.com/rpt/rpt/detector/internal/fasttrack"
 )
 
 type raceList []Race

@@ -1,6 +1,6 @@
 package detector
 
-import "github.com/rpt/rpt/internal/linked/fasttrack"
+import "github.com/rpt/rpt/detector/internal/fasttrack"
 
 // Pacer's synchronisation. While time stands still, clocks soon stop changing. A release
 // then shares the copy that the last one made, and an acquire sees from the copy's version
