@@ -68,34 +68,6 @@ func rptCrash() {
 // signalled is set while a signal that ends the process waits for the summary.
 var signalled atomic.Bool
 
-// rptSignalled is called before the process dies of a signal that the program does not handle, such as SIGTERM.
-//
-//go:nosplit
-func rptSignalled() {
-	if gp := getg(); started && gp != nil && gp.m != nil && gp == gp.m.gsignal {
-		summariseInHandler()
-	}
-}
-
-// summariseInHandler takes no lock and waits only so long, since the thread that it interrupted may hold what the reporter needs.
-//
-//rpt:nowritebarrierrec
-func summariseInHandler() {
-	const patience = 1e9
-	if reporter.exiting.Load() {
-		return
-	}
-	signalled.Store(true)
-	reporter.exiting.Store(true)
-	request := reporter.requested.Add(1)
-	if GOOS == "linux" { // elsewhere waking a thread takes a lock, and the reporter's next tick has to do
-		reporter.bell.ring()
-	}
-	for start := nanotime(); reporter.served.Load() < request && !reporter.failed.Load() && nanotime()-start < patience; {
-		usleep(200)
-	}
-}
-
 // rptLeaveLibrary is called when a call from C returns. A C host may exit at any time after that without telling us.
 func rptLeaveLibrary() {
 	if started && (islibrary || isarchive) && getg().m.ncgo == 0 && (findings.waiting() > 0 || reporter.busy.Load() != 0) {

@@ -14,7 +14,7 @@ var _ = []any{
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
-	rptAPI, rptVisit, rptPinned, rptSwaps, rptSwitch, rptSignal, rptSignalled, rptLeaveLibrary, rptShuffle,
+	rptAPI, rptVisit, rptPinned, rptSwaps, rptSwitch, rptSignal, rptLeaveLibrary, rptShuffle,
 }
 
 // GOOS and GOARCH name the target.

@@ -12,6 +12,9 @@ const (
 	_EAGAIN   = 0xb
 )
 
+var _ = []any{rptSignalled, rptPassSignal}
+
+func raiseproc(uint32)                        {}
 func open(*byte, int32, int32) int32          { return 0 }
 func read(int32, unsafe.Pointer, int32) int32 { return 0 }
 func closefd(int32) int32                     { return 0 }

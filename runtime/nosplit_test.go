@@ -11,11 +11,12 @@ import (
 	"testing"
 )
 
-// A function that checks its stack can be preempted, or have its stack moved, halfway through a log's entry.
+// A function that checks its stack can be preempted, or have its stack moved, halfway through an event.
 // Inlining hides such calls, but a debugger's build has none. So what a nosplit function calls must be nosplit too.
 func TestNosplitFunctionsCallNoOthers(t *testing.T) {
 	paths, _ := filepath.Glob("*.go")
-	paths = append(paths, "../internal/linked/offheap/arena.go")
+	engine, _ := filepath.Glob("../internal/linked/live/*.go")
+	paths = append(append(paths, engine...), "../internal/linked/offheap/arena.go")
 	nosplit, splits := map[string]*ast.FuncDecl{}, map[string]bool{}
 	for _, path := range paths {
 		if strings.HasPrefix(path, "host") || strings.HasSuffix(path, "_test.go") {

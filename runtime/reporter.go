@@ -25,6 +25,7 @@ const tick = aim.Tick
 
 //rpt:nowritebarrierrec
 func reporterMain() {
+	joinOurThreads()
 	reporter.m = uintptr(unsafe.Pointer(getg().m))
 	for {
 		request, exiting := reporter.requested.Load(), reporter.exiting.Load()

@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"sync/atomic"
+	"unsafe"
 )
 
 // startThread runs body, which must never return, on a new system thread.
@@ -14,6 +15,18 @@ func startThread(body func()) {
 		sched.nmsys++
 		unlock(&sched.lock)
 	})
+}
+
+// ourThreads has the m of the reporter and of each writer.
+var ourThreads struct {
+	count atomic.Int32
+	m     [3]uintptr
+}
+
+func joinOurThreads() { ourThreads.m[ourThreads.count.Add(1)-1] = uintptr(unsafe.Pointer(getg().m)) }
+
+func isOurs(mp uintptr) bool {
+	return mp == ourThreads.m[0] || mp == ourThreads.m[1] || mp == ourThreads.m[2]
 }
 
 // A bell wakes one of our threads. Ringing it never blocks.

@@ -23,9 +23,15 @@ func TestEndings(t *testing.T) {
 			}
 		}
 	})
-	t.Run("a listener does not hang the analyst", func(t *testing.T) {
+	t.Run("a listener does not hang the reporter", func(t *testing.T) {
 		if r := run(t, "", "RPT=mode=full memory=8MiB", "GOMAXPROCS=16", binary, "listener"); r.status != 66 {
 			t.Error(r)
+		}
+	})
+	// Windows that open and close all the time keep the runtime's lock taken.
+	t.Run("a signal may stop a thread that has a lock", func(t *testing.T) {
+		for range 100 {
+			endBySignal(t, binary, churn, "busy", syscall.SIGTERM, "signal: terminated")
 		}
 	})
 	t.Run("a signal leaves a summary and its status", func(t *testing.T) {
@@ -41,20 +47,25 @@ func TestEndings(t *testing.T) {
 			{field, "handled", syscall.SIGTERM, "exit status 3"},
 			{field, "racing the signal", 0, "signal: terminated"},
 		} {
-			path := filepath.Join(t.TempDir(), "log")
-			cmd := command(t, "", "RPT="+c.options+" json="+path, binary, c.scenario)
-			stdout, err := cmd.StdoutPipe()
-			if err != nil || cmd.Start() != nil {
-				t.Fatal("cannot start it", err)
-			}
-			bufio.NewScanner(stdout).Scan()
-			_ = cmd.Process.Signal(c.signal) // it may have ended
-			if err := cmd.Wait(); err == nil || err.Error() != c.want {
-				t.Errorf("%+v: it ended with %v", c, err)
-			}
-			if _, summaries := decode(t, read(t, path)); len(summaries) != 1 || !summaries[0].Final {
-				t.Errorf("%+v: the summaries are %+v", c, summaries)
-			}
+			endBySignal(t, binary, c.options, c.scenario, c.signal, c.want)
 		}
 	})
+}
+
+func endBySignal(t *testing.T, binary, options, scenario string, signal syscall.Signal, want string) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "log")
+	cmd := command(t, "", "RPT="+options+" json="+path, binary, scenario)
+	stdout, err := cmd.StdoutPipe()
+	if err != nil || cmd.Start() != nil {
+		t.Fatal("cannot start it", err)
+	}
+	bufio.NewScanner(stdout).Scan()
+	_ = cmd.Process.Signal(signal) // it may have ended
+	if err := cmd.Wait(); err == nil || err.Error() != want {
+		t.Errorf("%s, RPT=%s: it ended with %v", scenario, options, err)
+	}
+	if _, summaries := decode(t, read(t, path)); len(summaries) != 1 || !summaries[0].Final {
+		t.Errorf("%s, RPT=%s: the summaries are %+v", scenario, options, summaries)
+	}
 }

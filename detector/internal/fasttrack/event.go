@@ -1,8 +1,7 @@
 // Package fasttrack finds data races in a stream of events.
 //
-// It does no I/O and has no globals. It never allocates from Go's heap and never
-// stores a pointer after Init; see package offheap. Package detector forwards its
-// released API to [FastTrack], so what those methods do must not change.
+// It does no I/O and has no globals. Package detector forwards its released API to [FastTrack], so what
+// those methods do must not change. Running programs use package live, which takes events from many threads.
 package fasttrack
 
 // A Thread names a goroutine, or a thread of a recorded trace.

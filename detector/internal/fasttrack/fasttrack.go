@@ -77,9 +77,6 @@ func (f *FastTrack) object(addr uint64) *object {
 	return offheap.At[object](at)
 }
 
-// Holds reports whether anything has been released to addr.
-func Holds(f *FastTrack, addr uint64) bool { return f.objects.Get(addr) != 0 }
-
 // Acquire orders what was released to addr before all that t will do.
 func (f *FastTrack) Acquire(t Thread, addr uint64) {
 	if at := f.objects.Get(addr); at != 0 {

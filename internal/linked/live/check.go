@@ -18,7 +18,7 @@ func (w *Worker) Access(addr, size uint64, kind Kind, context Context) {
 			continue
 		case whole:
 			if !w.update(&r.summaries, i, s|maskBits) {
-				w.check(&r.summaries, i, addr, s|maskBits)
+				w.checkCell(&r.summaries, i, addr, s|maskBits)
 			}
 			continue
 		}
@@ -45,15 +45,15 @@ func (w *Worker) checkWords(p *page, addr, end uint64, s stamp) {
 			c[1].set(after[1])
 		case s.repeats(old[0]) || s.repeats(old[1]):
 		case !w.update(p, i, s):
-			w.check(p, i, addr, s)
+			w.checkCell(p, i, addr, s)
 		case s&maskBits == maskBits && (old[0]|c[0].get())&flagBit == 0:
 			before, after = old, [2]stamp{c[0].get(), c[1].get()}
 		}
 	}
 }
 
-// check is FastTrack's rule for one word, in full. It looks at every stamp, and drops those that s makes needless.
-func (w *Worker) check(p *page, i, addr uint64, s stamp) {
+// checkCell is FastTrack's rule for one word, in full. It looks at every stamp, and drops those that s makes needless.
+func (w *Worker) checkCell(p *page, i, addr uint64, s stamp) {
 	c := &p.cells[i]
 	var home *place
 	var left stamp // the kinds of all that stay in the annexes

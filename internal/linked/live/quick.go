@@ -63,7 +63,7 @@ func (w *Worker) Stamp(g Glance, addr, size uint64, kind Kind, context Context) 
 	return true
 }
 
-// update is [Worker.check] for the usual cases, and reports whether this was one.
+// update is [Worker.checkCell] for the usual cases, and reports whether this was one.
 //
 //go:nosplit
 func (w *Worker) update(p *page, i uint64, s stamp) bool {

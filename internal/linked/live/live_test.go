@@ -1,0 +1,313 @@
+package live
+
+import (
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/offheap"
+)
+
+// testHost maps dirty memory from Go's heap, and keeps the races.
+type testHost struct {
+	mu     sync.Mutex
+	mapped map[uintptr][]byte
+	races  []Race
+	refuse bool
+	system System
+}
+
+func (h *testHost) Map(size uintptr) uintptr {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.refuse {
+		return 0
+	}
+	memory := slices.Repeat([]byte{0xa5}, int(size))
+	h.mapped[uintptr(unsafe.Pointer(&memory[0]))] = memory
+	return uintptr(unsafe.Pointer(&memory[0]))
+}
+
+func (h *testHost) Unmap(addr, _ uintptr) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	delete(h.mapped, addr)
+}
+
+func (*testHost) Yield() { runtime.Gosched() }
+
+func (h *testHost) Report(_ *Engine, r Race) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.races = append(h.races, r)
+}
+
+func newHost(t *testing.T) *testHost {
+	h := &testHost{mapped: map[uintptr][]byte{}}
+	h.system.Init(h, false)
+	t.Cleanup(func() { runtime.KeepAlive(h) })
+	return h
+}
+
+func (h *testHost) worker(e *Engine, number int) *Worker {
+	const size = 64 << 10
+	w, cache := new(Worker), h.Map(size)
+	clear(offheap.Slice[byte](cache, size))
+	w.Init(uint32(number+1), cache, size)
+	w.Attach(e)
+	return w
+}
+
+// ready returns w, with memory for an event.
+func ready(w *Worker) *Worker {
+	if !w.Ready() {
+		panic("out of memory")
+	}
+	return w
+}
+
+func begin(w *Worker, id int) *Thread {
+	t := ready(w).NewThread()
+	w.Begin(t, uint64(id), 0)
+	return t
+}
+
+// access makes one as the runtime does: quickly if it can.
+func access(w *Worker, t *Thread, addr, size uint64, kind Kind, context Context) {
+	w.Run(t)
+	if g := w.Look(addr, size, kind); g == Slow || g != Repeat && !w.Stamp(g, addr, size, kind, context) {
+		ready(w).Access(addr, size, kind, context)
+	}
+}
+
+const base = 0xc0000000 - 3*pageSize // near the edge of a region
+
+// A model finds races with a full vector clock for each access.
+type model struct {
+	clocks   map[int]map[int]int
+	objects  map[uint64]map[int]int
+	accesses []modelAccess // by context
+}
+
+type modelAccess struct {
+	thread, time int
+	addr, end    uint64
+	kind         Kind
+}
+
+func joined(a, b map[int]int) map[int]int {
+	sum := map[int]int{}
+	for _, clock := range []map[int]int{a, b} {
+		for thread, time := range clock {
+			sum[thread] = max(sum[thread], time)
+		}
+	}
+	return sum
+}
+
+func (m *model) races(a, earlier modelAccess) bool {
+	return a.addr < earlier.end && earlier.addr < a.end && (a.kind|earlier.kind)&Write != 0 && a.kind&earlier.kind&Atomic == 0 &&
+		m.clocks[a.thread][earlier.thread] < earlier.time
+}
+
+// play runs a random trace until its first race. It reports whether there was one, and whether the engine found it.
+func play(t *testing.T, seed uint64, threads int, sizes []uint64, kinds []Kind) (racy, found bool) {
+	h, dice := newHost(t), rand.New(rand.NewPCG(seed, 0))
+	e := h.system.NewEngine()
+	workers := []*Worker{h.worker(e, 0), h.worker(e, 1), h.worker(e, 2)}
+	m := model{clocks: map[int]map[int]int{}, objects: map[uint64]map[int]int{}, accesses: make([]modelAccess, 1)}
+	live, ids := make([]*Thread, threads), make([]int, threads)
+	for i := range live {
+		live[i], ids[i], m.clocks[i] = begin(workers[0], i), i, map[int]int{i: 1}
+	}
+	for range 600 {
+		i, w := dice.IntN(threads), ready(workers[dice.IntN(len(workers))])
+		thread, id, object := live[i], ids[i], base+8*pageSize+8*dice.Uint64N(2)
+		mine, held := m.clocks[id], m.objects[object]
+		switch n := dice.IntN(100); {
+		case n < 30:
+			w.Acquire(thread, object)
+			m.clocks[id] = joined(mine, held)
+			continue
+		case n < 60:
+			w.Merge(thread, object)
+			m.objects[object] = joined(mine, held)
+		case n < 62:
+			w.Release(thread, object)
+			m.objects[object] = joined(mine, nil)
+		case n < 68:
+			w.Exchange(thread, object)
+			m.objects[object], m.clocks[id] = joined(mine, nil), joined(mine, held)
+		case n < 72:
+			if j := dice.IntN(threads); j != i {
+				ids[j] = len(m.clocks)
+				w.Begin(live[j], uint64(ids[j]), 0)
+				w.Fork(thread, live[j])
+				m.clocks[ids[j]] = joined(mine, map[int]int{ids[j]: 1})
+			}
+		case n < 73:
+			w.Free(base, 9*pageSize)
+			clear(m.accesses)
+			clear(m.objects)
+			continue
+		default:
+			size := sizes[dice.IntN(len(sizes))]
+			addr := base + dice.Uint64N(4)*pageSize + dice.Uint64N(24)/size*size
+			a := modelAccess{id, mine[id], addr, addr + size, kinds[dice.IntN(len(kinds))]}
+			access(w, thread, addr, size, a.kind, Context(len(m.accesses)))
+			for _, r := range h.races {
+				earlier := m.accesses[r.Previous.Context]
+				if !m.races(a, earlier) || r.Previous.Thread != uint64(earlier.thread) || r.Previous.Kind != earlier.kind ||
+					r.Addr < max(a.addr, earlier.addr) || r.Addr >= min(a.end, earlier.end) {
+					t.Fatalf("seed %d: %+v is no race of %+v with %+v", seed, r, a, earlier)
+				}
+			}
+			if slices.ContainsFunc(m.accesses, func(earlier modelAccess) bool { return m.races(a, earlier) }) {
+				return true, len(h.races) > 0
+			}
+			m.accesses = append(m.accesses, a)
+			continue
+		}
+		m.clocks[id][id]++
+	}
+	return false, false
+}
+
+func TestAgreesWithVectorClocks(t *testing.T) {
+	for _, c := range []struct {
+		name    string
+		threads int
+		sizes   []uint64
+		kinds   []Kind
+		least   float64 // of the races, to be found: a word has room for only so many stamps
+	}{
+		{"words and ranges", 2, []uint64{8, 24, pageSize, 3 * pageSize}, []Kind{Read, Read, Write}, 1},
+		{"many readers", 6, []uint64{8, pageSize}, []Kind{Read, Read, Read, Read, Read, Read, Write}, 0.98},
+		{"bytes and atomics", 3, []uint64{1, 2, 3, 4, 8, 700}, []Kind{Read, Write, Atomic, Atomic | Write}, 0.98},
+		{"more threads than slots", 2 * maxSlots, []uint64{1}, []Kind{Read, Write}, 0.98},
+	} {
+		var races, finds float64
+		for seed := range uint64(300) {
+			racy, found := play(t, seed, c.threads, c.sizes, c.kinds)
+			if racy {
+				races++
+			}
+			if found {
+				finds++
+			}
+		}
+		if races < 100 || finds < c.least*races {
+			t.Errorf("%s: found %v of %v races", c.name, finds, races)
+		}
+	}
+}
+
+// Workers run at once, on memory that real locks guard. Neighbours share words, pages and chains.
+func TestThreadsInventNoRace(t *testing.T) {
+	for _, racy := range []bool{false, true} {
+		h := newHost(t)
+		e := h.system.NewEngine()
+		guarded := []struct {
+			sync.RWMutex
+			addr, size uint64
+		}{{addr: 0, size: 3}, {addr: 3, size: 5}, {addr: 8, size: 96}, {addr: 104, size: 3 * pageSize}, {addr: 8 * pageSize, size: 2 * pageSize}}
+		var wg sync.WaitGroup
+		for number := range 4 {
+			w, dice := h.worker(e, number), rand.New(rand.NewPCG(uint64(number), 0))
+			thread := begin(w, number)
+			wg.Go(func() {
+				for round := range 30_000 {
+					i := dice.IntN(len(guarded))
+					g, writers := &guarded[i], base+20*pageSize+16*uint64(i)
+					readers := writers + 8
+					switch n := dice.IntN(100); {
+					case n == 0:
+						ready(w).Begin(thread, uint64(round), 0)
+					case n < 60:
+						g.RLock()
+						if !racy || n > 1 {
+							ready(w).Acquire(thread, writers)
+						}
+						access(w, thread, base+g.addr, g.size, Read, 1)
+						ready(w).Merge(thread, readers)
+						g.RUnlock()
+					case n < 63 && g.size%wordSize == 0:
+						g.Lock()
+						w.Free(base+g.addr, g.size)
+						w.Free(writers, 16)
+						g.Unlock()
+					default:
+						g.Lock()
+						ready(w).Acquire(thread, writers)
+						ready(w).Acquire(thread, readers)
+						access(w, thread, base+g.addr, 1+dice.Uint64N(g.size), Write, 2)
+						ready(w).Merge(thread, writers)
+						g.Unlock()
+					}
+				}
+			})
+		}
+		if wg.Wait(); (len(h.races) > 0) != racy || e.Full() {
+			t.Errorf("racy %v: %d races; full %v", racy, len(h.races), e.Full())
+		}
+	}
+}
+
+func TestAcquireAllFollowsLiveAndEndedThreads(t *testing.T) {
+	for _, threads := range []int{3, 3 * maxSlots} {
+		h := newHost(t)
+		w := h.worker(h.system.NewEngine(), 0)
+		for i := range threads {
+			thread := begin(w, i)
+			if access(w, thread, base+8*uint64(i), 8, Write, 1); i%3 == 0 {
+				w.End(thread)
+			}
+		}
+		last := begin(w, threads)
+		w.AcquireAll(last)
+		if access(w, last, base, 8*uint64(threads), Write, 1); len(h.races) > 0 {
+			t.Errorf("%d threads: %+v", threads, h.races[0])
+		}
+	}
+}
+
+func TestContextsAreSharedAndDescribeTheirStacks(t *testing.T) {
+	h := newHost(t)
+	e := h.system.NewEngine()
+	workers, dice := []*Worker{h.worker(e, 0), h.worker(e, 1)}, rand.New(rand.NewPCG(1, 0))
+	known, all := map[[2]uintptr]Context{}, []Context{0}
+	for range 100_000 {
+		parent, pc := all[dice.IntN(min(len(all), 100))], 0x400000+dice.Uint64N(40)<<dice.IntN(24)
+		c, key := ready(workers[dice.IntN(2)]).Child(parent, uintptr(pc), pc), [2]uintptr{uintptr(parent), uintptr(pc)}
+		if n := e.Node(c); n.Parent != parent || n.PC != uintptr(pc) || n.Name != pc || known[key] != 0 && known[key] != c {
+			t.Fatalf("%#x in %d is %d, was %d, and has %d, %#x", pc, parent, c, known[key], n.Parent, n.PC)
+		}
+		known[key], all = c, append(all, c)
+	}
+}
+
+func TestMemoryIsBoundedAndGivenBack(t *testing.T) {
+	const limit = 16 << 20
+	h := newHost(t)
+	h.system.SetLimit(limit)
+	e := h.system.NewEngine()
+	w := h.worker(e, 0)
+	thread := begin(w, 1)
+	for addr := uint64(base); addr < base+4*limit; addr += pageSize {
+		access(w, thread, addr, 1, Write, 1)
+	}
+	if used := h.system.Used(); !e.Full() || used > limit+smallChunk {
+		t.Errorf("full %v at %d bytes", e.Full(), used)
+	}
+	if e.Release(); h.system.Used() != 0 || len(h.mapped) > 1+maxSpare/smallChunk {
+		t.Errorf("%d bytes and %d mappings are left", h.system.Used(), len(h.mapped))
+	}
+	h.refuse = true
+	w.Attach(h.system.NewEngine())
+	if access(w, begin(w, 1), base, 1<<30, Write, 1); w.Ready() || h.system.NewEngine() != nil {
+		t.Error("there is memory that the host did not give")
+	}
+}
