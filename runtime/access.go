@@ -8,24 +8,29 @@ import (
 )
 
 // The filter drops repeats of an access: until the goroutine's next release they tell nothing new.
-// It holds a hash of each access, salted with the checker's ticket. A collision only loses an access.
+// It holds a hash of each access, salted with the goroutine's ticket and the window's state. A collision only loses an access.
 const filterSize = 1 << 13
 
 //go:nosplit
 func (c *checker) filterSlot(addr uintptr) *uint64 {
-	return &c.filter[(addr>>3+addr>>13+addr*(filterSize/8))%filterSize]
+	return &c.filter[(addr>>3^addr*(filterSize/8))%filterSize]
 }
 
+// saltOf is even, to leave the bit of a write alone.
+//
 //go:nosplit
-func (c *checker) filterKey(addr uintptr, op uint32) uint64 {
-	return uint64(addr)<<16 ^ c.ticket ^ uint64(op)
+func saltOf(ticket uint64, state int64) uint64 { return ticket ^ uint64(state*0x6b43a9b6) }
+
+//go:nosplit
+func filterKey(addr uintptr, op uint32, salt uint64) uint64 {
+	return uint64(addr)<<16 ^ salt ^ uint64(op)
 }
 
 // repeats reports whether the filter holds this access, or a write of the same bytes.
 //
 //go:nosplit
-func (c *checker) repeats(addr uintptr, op uint32) bool {
-	return (*c.filterSlot(addr)^c.filterKey(addr, op))&(^uint64(protocol.Write)|uint64(op)) == 0
+func (c *checker) repeats(addr uintptr, op uint32, salt uint64) bool {
+	return (*c.filterSlot(addr)^filterKey(addr, op, salt))&(^uint64(protocol.Write)|uint64(op)) == 0
 }
 
 // currentChecker returns the checker that can take gp's accesses at once, or nil.
@@ -66,10 +71,10 @@ func admit(gp *g) *checker {
 				return
 			}
 			c.worker.Run(t)
-			c.newTicket(gp)
 			if c.state, c.wideState = state, -1; c.wide && c.spell == window.spell.Load() {
 				c.wideState = state
 			}
+			c.newTicket(gp)
 		}
 		addr = uintptr(unsafe.Pointer(c))
 	})
@@ -82,14 +87,24 @@ func admit(gp *g) *checker {
 //go:noinline
 //rpt:linkname rptAccess
 func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
-	gp := getg()
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
-	if c := checkerOf(gp); c != nil && p != nil && c.ticket == gp.rpt.ticket && c.wideState == window.state.Load() && c.credit > 0 {
-		if c.credit--; !c.repeats(addr, short) && !onStack(gp, addr) {
-			c.check(addr, short, name)
+	if pp := getg().m.p; pp != 0 {
+		if c := checkerAt(pp.ptr().rpt); c != nil && c.credit > 0 {
+			// Only a wide window puts this salt into the filter.
+			state := window.state.Load()
+			if c.repeats(addr, short, saltOf(getg().rpt.ticket, state)) {
+				c.credit--
+				return true
+			}
+			if uint64(c.wideState^state)|(c.ticket^getg().rpt.ticket) == 0 && p != nil {
+				if c.credit--; !onStack(getg(), addr) {
+					c.check(addr, short, name)
+				}
+				return true
+			}
 		}
-		return true
 	}
+	gp := getg()
 	if p == nil {
 		return !rptRenew()
 	}
@@ -119,7 +134,7 @@ func observe(addr, size uintptr, kind uint32, name string) bool {
 		}
 		c.credit--
 		op := uint32(min(size, most))<<protocol.SizeShift | kind
-		if size > 0 && addr != 0 && !onStack(gp, addr) && !c.repeats(addr, op) {
+		if size > 0 && addr != 0 && !onStack(gp, addr) && !c.repeats(addr, op, c.salt) {
 			c.check(addr, op, name)
 		}
 		if size <= most {
@@ -134,13 +149,13 @@ func observe(addr, size uintptr, kind uint32, name string) bool {
 //go:noinline
 func (c *checker) check(addr uintptr, op uint32, name string) {
 	gp := getg()
-	*c.filterSlot(addr) = c.filterKey(addr, op)
+	*c.filterSlot(addr) = filterKey(addr, op, c.salt)
 	if d := &firstmoduledata; addr-d.types < d.etypes-d.types || gp.syscallsp != 0 { // reflection reads types a lot, and nothing writes them
 		return
 	}
-	size, kind, glance := uint64(op>>protocol.SizeShift), live.Kind(op&(protocol.Write|protocol.Atomic)), live.Slow
+	size, kind, glance := uint64(op>>protocol.SizeShift), live.Kind(op&(protocol.Write|protocol.Atomic)), live.Glance{}
 	if !recorder.enabled {
-		if glance = c.worker.Look(uint64(addr), size, kind); glance == live.Repeat {
+		if glance = c.worker.Look(uint64(addr), size, kind); glance.Repeats() {
 			return
 		}
 	}
@@ -148,8 +163,7 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 	if hasFramePointers {
 		fp := callerFrame(getfp())
 		pc = returnAddress(fp)
-		c.followFrames(gp, callerFrame(fp))
-		if context := c.quickContext(pc); context != 0 && glance != live.Slow && c.worker.Stamp(glance, uint64(addr), size, kind, context) {
+		if context := c.quickContext(gp, callerFrame(fp), pc); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
 			return
 		}
 	}

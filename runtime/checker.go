@@ -16,6 +16,7 @@ type checker struct {
 	state     int64
 	wideState int64  // state, if the window is wide; otherwise it matches none
 	ticket    uint64 // unique to a goroutine's stay between two releases
+	salt      uint64 // of the filter
 
 	credit    int32 // events that may be checked before the index is advanced
 	granted   int32
@@ -82,7 +83,7 @@ func checkerOf(gp *g) *checker {
 }
 
 const (
-	noTicket   = 1
+	noTicket   = 2
 	memoryName = "race detector"
 )
 
@@ -114,8 +115,8 @@ func newChecker(pp *p) *checker {
 // newTicket empties the filter, and ties c to gp.
 func (c *checker) newTicket(gp *g) {
 	c.tickets++
-	c.ticket = c.tickets * 0x9e3779b97f4a7c15 << 1 // even, to leave the filter's bit of a write alone
-	gp.rpt.ticket = c.ticket
+	c.ticket = c.tickets * 0x9e3779b97f4a7c15 << 1
+	gp.rpt.ticket, c.salt = c.ticket, saltOf(c.ticket, c.wideState)
 }
 
 // ready returns the calling thread's checker, with credit and memory for one event in the open window.

@@ -32,35 +32,46 @@ func returnAddress(fp uintptr) uintptr { return *offheap.At[uintptr](fp + unsafe
 
 // followFrames makes the checker's stack that of gp, from the frame at fp outwards.
 //
+//go:nosplit
+func (c *checker) followFrames(gp *g, fp uintptr) { c.quickContext(gp, fp, 0) }
+
+// quickContext is followFrames, and returns the context of pc inside that stack if all of it is cached. Otherwise it returns 0.
+//
 // A chain of frame pointers is slow to follow, as each load waits for the last. But a return
 // address fixes the size of the caller's frame. So once the chain meets a remembered frame,
 // and the return addresses outside it are still in place, the rest is known.
 //
 //go:nosplit
-func (c *checker) followFrames(gp *g, fp uintptr) {
+func (c *checker) quickContext(gp *g, fp, pc uintptr) live.Context {
 	top, n := gp.stack.hi, int(c.depth)
 	for n > 0 && c.frames[uint8(n-1)].offset > top-fp {
 		n--
 	}
-	n = framesInPlace(c.frames[:n], top)
-	if n == 0 || c.frames[uint8(n-1)].offset != top-fp || c.truncated && n < leastFrames {
-		c.walkFrames(gp, fp, n)
-	} else {
-		c.depth = int32(n)
+	var differences uintptr
+	for i := 0; i < n; i += 2 {
+		differences |= c.frames[uint8(i)].differs(top) | c.frames[uint8(min(i+1, n-1))].differs(top)
 	}
+	if differences != 0 {
+		n = c.framesInPlace(top)
+	}
+	if c.depth = int32(n); n == 0 || c.frames[uint8(n-1)].offset != top-fp || c.truncated && n < leastFrames {
+		c.walkFrames(gp, fp, n)
+	}
+	for i := c.interned; i < c.depth; i++ {
+		context := c.worker.QuickChild(c.contexts[uint8(i)], c.frames[uint8(i)].pc)
+		if context == 0 {
+			return 0
+		}
+		c.contexts[int(uint8(i))+1], c.interned = context, i+1
+	}
+	return c.worker.QuickChild(c.contexts[c.depth], pc)
 }
 
-// framesInPlace returns how many frames, from the outermost, still have their return addresses.
+// framesInPlace returns how many frames, from the outermost, still have their return addresses. Some frame has not.
 //
 //go:nosplit
-func framesInPlace(frames []frame, top uintptr) int {
-	n := 0
-	for ; n+4 <= len(frames); n += 4 {
-		if f := (*[4]frame)(unsafe.Pointer(&frames[n])); f[0].differs(top)|f[1].differs(top)|f[2].differs(top)|f[3].differs(top) != 0 {
-			break
-		}
-	}
-	for n < len(frames) && frames[n].differs(top) == 0 {
+func (c *checker) framesInPlace(top uintptr) (n int) {
+	for c.frames[uint8(n)].differs(top) == 0 {
 		n++
 	}
 	return n
@@ -121,20 +132,6 @@ func (c *checker) setFrames(keep, n int) {
 	for ; n > 0; keep, n = keep+1, n-1 {
 		c.frames[uint8(keep)] = c.scratch[uint8(n-1)]
 	}
-}
-
-// quickContext returns the context of pc inside the checker's stack, if all of that is cached. Otherwise it returns 0.
-//
-//go:nosplit
-func (c *checker) quickContext(pc uintptr) live.Context {
-	for i := c.interned; i < c.depth; i++ {
-		context := c.worker.QuickChild(c.contexts[uint8(i)], c.frames[uint8(i)].pc)
-		if context == 0 {
-			return 0
-		}
-		c.contexts[int(uint8(i))+1], c.interned = context, i+1
-	}
-	return c.worker.QuickChild(c.contexts[c.depth], pc)
 }
 
 // context returns that of the checker's stack, unless the engine is full. It leaves memory for one more step.

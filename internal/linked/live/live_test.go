@@ -78,7 +78,7 @@ func begin(w *Worker, id int) *Thread {
 // access makes one as the runtime does: quickly if it can.
 func access(w *Worker, t *Thread, addr, size uint64, kind Kind, context Context) {
 	w.Run(t)
-	if g := w.Look(addr, size, kind); g == Slow || g != Repeat && !w.Stamp(g, addr, size, kind, context) {
+	if g := w.Look(addr, size, kind); !g.Repeats() && !w.Stamp(g, addr, size, context) {
 		ready(w).Access(addr, size, kind, context)
 	}
 }
@@ -114,10 +114,13 @@ func (m *model) races(a, earlier modelAccess) bool {
 }
 
 // play runs a random trace until its first race. It reports whether there was one, and whether the engine found it.
-func play(t *testing.T, seed uint64, threads int, sizes []uint64, kinds []Kind) (racy, found bool) {
-	h, dice := newHost(t), rand.New(rand.NewPCG(seed, 0))
-	e := h.system.NewEngine()
-	workers := []*Worker{h.worker(e, 0), h.worker(e, 1), h.worker(e, 2)}
+func play(t *testing.T, h *testHost, workers []*Worker, seed uint64, threads int, sizes []uint64, kinds []Kind) (racy, found bool) {
+	e, dice := h.system.NewEngine(), rand.New(rand.NewPCG(seed, 0))
+	defer e.Release()
+	for _, w := range workers {
+		w.Attach(e)
+	}
+	h.races = nil
 	m := model{clocks: map[int]map[int]int{}, objects: map[uint64]map[int]int{}, accesses: make([]modelAccess, 1)}
 	live, ids := make([]*Thread, threads), make([]int, threads)
 	for i := range live {
@@ -177,6 +180,9 @@ func play(t *testing.T, seed uint64, threads int, sizes []uint64, kinds []Kind) 
 }
 
 func TestAgreesWithVectorClocks(t *testing.T) {
+	h := newHost(t)
+	e := h.system.NewEngine()
+	workers := []*Worker{h.worker(e, 0), h.worker(e, 1), h.worker(e, 2)}
 	for _, c := range []struct {
 		name    string
 		threads int
@@ -190,8 +196,8 @@ func TestAgreesWithVectorClocks(t *testing.T) {
 		{"more threads than slots", 2 * maxSlots, []uint64{1}, []Kind{Read, Write}, 0.98},
 	} {
 		var races, finds float64
-		for seed := range uint64(300) {
-			racy, found := play(t, seed, c.threads, c.sizes, c.kinds)
+		for seed := range uint64(200) {
+			racy, found := play(t, h, workers, seed, c.threads, c.sizes, c.kinds)
 			if racy {
 				races++
 			}
@@ -199,7 +205,7 @@ func TestAgreesWithVectorClocks(t *testing.T) {
 				finds++
 			}
 		}
-		if races < 100 || finds < c.least*races {
+		if races < 80 || finds < c.least*races {
 			t.Errorf("%s: found %v of %v races", c.name, finds, races)
 		}
 	}

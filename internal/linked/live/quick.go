@@ -1,62 +1,71 @@
 package live
 
-import (
-	"unsafe"
-
-	"github.com/rpt/rpt/internal/linked/offheap"
-)
+import "github.com/rpt/rpt/internal/linked/offheap"
 
 // Most accesses are small, find no race and need no memory. These functions take those, on the goroutine's own
 // stack. When they give up they have done no harm, and [Worker.Access] starts again.
 
-// A Glance is what [Worker.Look] found: the address of a page, or one of these.
-type Glance uintptr
+// A Glance is what [Worker.Look] found. The zero value is one that gave up.
+type Glance struct {
+	page  uintptr
+	reach stamp // the kind, and the bytes in the first word
+}
 
-// The glances that are not pages.
-const (
-	Slow   Glance = iota // use Access
-	Repeat               // the access tells nothing new, and needs no context
-)
+const repeated = 1
+
+// Repeats reports whether the access tells nothing new, and so needs no context.
+//
+//go:nosplit
+func (g Glance) Repeats() bool { return g.page == repeated }
 
 // maxQuick is the most bytes that an access may have.
-const maxQuick = 8 * wordSize
+const maxQuick = 16 * wordSize
 
-// Look starts on an access by the running thread. Unless the result says otherwise, [Worker.Stamp] goes on.
+// Look starts on an access by the running thread. Unless that repeats an earlier one, [Worker.Stamp] goes on.
 //
 //go:nosplit
 func (w *Worker) Look(addr, size uint64, kind Kind) Glance {
-	k, t := w.knownRegion(addr), w.running()
-	if k.last != addr|(regionSize-1) || size > maxQuick || addr%pageSize+size > pageSize {
-		return Slow
+	k := w.knownRegion(addr)
+	if k.last != addr|(regionSize-1) {
+		return Glance{}
 	}
-	r := offheap.At[region](k.region)
-	at, s := r.pages[pageIndex(addr)].Load(), t.now|kindBits(kind)
-	if at&divided == 0 {
-		if c := &r.summaries.cells[pageIndex(addr)]; (s | maskBits).repeats(c[0].get()) || (s | maskBits).repeats(c[1].get()) {
-			return Repeat
+	r, reach := offheap.At[region](k.region), kindBits(kind)|maskOf(addr, addr+size)
+	at, s := r.pages[pageIndex(addr)].Load(), w.running().now|reach
+	if addr%wordSize+size > wordSize {
+		if size > maxQuick || addr%pageSize+size > pageSize {
+			return Glance{}
+		} else if at&divided != 0 {
+			return Glance{at - divided, reach}
 		}
-		return Slow
+		s |= maskBits
 	}
-	p := offheap.At[page](at - divided)
-	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
-		if c, s := &p.cells[wordIndex(addr)], s|maskOf(addr, end); !s.repeats(c[0].get()) && !s.repeats(c[1].get()) {
-			return Glance(unsafe.Pointer(p))
-		}
+	c := &r.summaries.cells[pageIndex(addr)]
+	if at&divided != 0 {
+		c = &offheap.At[page](at - divided).cells[wordIndex(addr)]
+	} else {
+		at = divided
 	}
-	return Repeat
+	if s.repeats(c[0].get()) || s.repeats(c[1].get()) {
+		return Glance{page: repeated}
+	}
+	return Glance{at - divided, reach}
 }
 
 // Stamp finishes an access, and reports whether it could.
 //
 //go:nosplit
-func (w *Worker) Stamp(g Glance, addr, size uint64, kind Kind, context Context) bool {
-	t := w.running()
-	if t.now == 0 && !t.tick() {
+func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
+	t, p := w.running(), offheap.At[page](g.page)
+	if p == nil || t.now == 0 && !t.tick() {
 		return false
 	}
-	s := t.now | stamp(context)<<contextShift | kindBits(kind)
+	s := t.now | stamp(context)<<contextShift | g.reach
+	if addr%wordSize+size <= wordSize {
+		return w.update(p, wordIndex(addr), s)
+	}
 	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
-		if !w.update(offheap.At[page](uintptr(g)), wordIndex(addr), s|maskOf(addr, end)) {
+		c, s := &p.cells[wordIndex(addr)], s&^maskBits|maskOf(addr, end)
+		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.update(p, wordIndex(addr), s) {
 			return false
 		}
 	}
