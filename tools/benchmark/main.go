@@ -17,7 +17,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
+	"time"
 
 	"github.com/rpt/rpt/internal/report/schema"
 	"github.com/rpt/rpt/tools/internal/launch"
@@ -35,14 +37,14 @@ type section struct {
 }
 
 var sections = []section{
-	{"overhead", (*bench).overhead}, {"length", (*bench).length}, {"goroutines", (*bench).goroutines},
-	{"latency", (*bench).latency}, {"soak", (*bench).soak}, {"builds", (*bench).builds},
+	{"overhead", (*bench).overhead}, {"serial", (*bench).serial}, {"server", (*bench).server}, {"length", (*bench).length}, {"goroutines", (*bench).goroutines},
+	{"latency", (*bench).latency}, {"soak", (*bench).soak}, {"suites", (*bench).suites}, {"builds", (*bench).builds},
 }
 
 func main() {
 	log.SetFlags(0)
 	flag.Usage = func() {
-		log.Print("usage: benchmark [flags] [overhead] [length] [goroutines] [latency] [soak] [builds]")
+		log.Print("usage: benchmark [flags] [overhead] [serial] [server] [length] [goroutines] [latency] [soak] [suites] [builds]")
 		flag.PrintDefaults()
 	}
 	flag.Parse()
@@ -96,11 +98,15 @@ func (b *bench) buildCommand(build string, args ...string) *exec.Cmd {
 	return exec.Command(words[0], slices.Concat(words[1:], args)...)
 }
 
-// command returns a command that runs a program under testprograms, which it builds the first time.
+// command returns a command that runs a program under testprograms, or the server, which it builds the first time.
 func (b *bench) command(s setting, program string, args ...string) *exec.Cmd {
 	binary := filepath.Join(b.dir, program+"."+s.build)
 	if _, err := os.Stat(binary); err != nil {
-		check(launch.Run(b.buildCommand(s.build, "-o", binary, "./testprograms/"+program)))
+		build := b.buildCommand(s.build, "-o", binary, ".")
+		if build.Dir = "testprograms/" + program; program == server {
+			build.Dir = "tools/drivers/" + program
+		}
+		check(launch.Run(build))
 	}
 	return launch.Command(s.options+" json="+b.summaryPath(), binary, args...)
 }
@@ -109,25 +115,28 @@ func (b *bench) summaryPath() string { return filepath.Join(b.dir, "summary") }
 
 // A cost is what one run took.
 type cost struct {
-	cpu, mebibytes float64
-	output         string
-	summary        schema.Summary // the last one
+	cpu, wall, mebibytes float64
+	output               string
+	record               string // the last summary
+	summary              schema.Summary
 }
 
 func (b *bench) measure(s setting, program string, args ...string) cost {
-	cmd := b.command(s, program, args...)
+	return b.run(s, b.command(s, program, args...))
+}
+
+func (b *bench) run(s setting, cmd *exec.Cmd) cost {
 	cmd.Stderr = os.Stderr
-	os.Remove(b.summaryPath())
+	start := time.Now()
 	c := cost{output: string(must(cmd.Output()))}
-	c.cpu = cpuSeconds(cmd)
-	c.mebibytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+	c.cpu, c.wall, c.mebibytes = cpuSeconds(cmd), time.Since(start).Seconds(), peakMebibytes(cmd)
 	if s.build == "rpt" {
 		lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile(b.summaryPath())))), "\n")
 		summary, ok := must(schema.Decode([]byte(lines[len(lines)-1]))).(*schema.Summary)
 		if !ok {
 			check(errors.New("the program wrote no summary"))
 		}
-		c.summary = *summary
+		c.summary, c.record = *summary, lines[len(lines)-1]
 	}
 	return c
 }
@@ -136,12 +145,32 @@ func cpuSeconds(cmd *exec.Cmd) float64 {
 	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
 }
 
-// medianPair runs a program plain and in the field profile, in turn, and returns the pair with the median ratio.
-// Neighbouring runs meet much the same disturbances.
-func (b *bench) medianPair(rounds int, program string, args ...string) []cost {
+// peakMebibytes returns the resident size of the largest process that the command ran.
+func peakMebibytes(cmd *exec.Cmd) float64 {
+	return float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+}
+
+// under returns cmd as the last arguments of another command.
+func under(cmd *exec.Cmd, words ...string) *exec.Cmd {
+	outer := exec.Command(words[0], slices.Concat(words[1:], cmd.Args)...)
+	outer.Env = cmd.Env
+	return outer
+}
+
+// medianPair runs a program plain and in the field profile, and returns the pair with the median ratio.
+// The two share one core at the same time, so whatever disturbs one disturbs the other.
+func (b *bench) medianPair(program string, args ...string) []cost {
+	const rounds = 3
 	pairs := make([][]cost, rounds)
 	for i := range pairs {
-		pairs[i] = []cost{b.measure(plain, program, args...), b.measure(field, program, args...)}
+		pairs[i] = make([]cost, 2)
+		settings := []setting{plain, field}
+		cmds := []*exec.Cmd{b.command(plain, program, args...), b.command(field, program, args...)}
+		var wg sync.WaitGroup
+		for j, s := range settings {
+			wg.Go(func() { pairs[i][j] = b.run(s, under(cmds[j], "taskset", "-c", "0")) })
+		}
+		wg.Wait()
 	}
 	slices.SortFunc(pairs, func(a, b []cost) int { return cmp.Compare(a[1].cpu/a[0].cpu, b[1].cpu/b[0].cpu) })
 	return pairs[rounds/2]

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
@@ -11,34 +12,77 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/rpt/rpt/internal/linked/options"
+	"github.com/rpt/rpt/internal/linked/schedule"
 )
 
-var jobs = strings.Fields("json flate regexp parser template stencil http cache pipeline spawn")
+// server is the program with a real server and its clients. The other jobs are in testprograms/workloads.
+const server = "nats"
+
+var (
+	jobs       = strings.Fields("json flate regexp parser template stencil http cache pipeline spawn")
+	serverJobs = []string{"core", "stream"}
+)
 
 func (b *bench) overhead() {
-	header("Job", "field", "default", "full", "`-race`", "field, extra MiB", "full, MiB", "`-race`, MiB")
-	var logs [4]float64
+	header("Job", "field", "default", "full", "`-race`", "full over `-race`: CPU", "wall", "field, extra MiB", "full, MiB", "`-race`, MiB")
+	var logs [6]float64
 	for _, job := range jobs {
-		args := []string{job, fmt.Sprint(*scale)}
-		runs := b.medianPair(9, "workloads", args...)
-		for _, s := range []setting{byDefault, full, race} {
-			runs = append(runs, b.measure(s, "workloads", args...))
+		for i, ratio := range b.overheadOf("workloads", job) {
+			logs[i] += math.Log(ratio)
 		}
-		fmt.Print("| ", job)
-		for i, r := range runs[1:] {
-			if r.output != runs[0].output {
-				check(fmt.Errorf("%s: the checksums differ", job))
-			}
-			logs[i] += math.Log(r.cpu / runs[0].cpu)
-			fmt.Printf(" | %.2f", r.cpu/runs[0].cpu)
-		}
-		fmt.Printf(" | %.0f | %.0f | %.0f |\n", runs[1].mebibytes-runs[0].mebibytes, runs[3].mebibytes, runs[4].mebibytes)
 	}
 	fmt.Print("| **geometric mean**")
 	for _, sum := range logs {
 		fmt.Printf(" | **%.2f**", math.Exp(sum/float64(len(jobs))))
 	}
 	fmt.Println(" | | | |")
+	for _, job := range serverJobs {
+		b.overheadOf(server, job)
+	}
+}
+
+// overheadOf prints a job's row, and returns its ratios.
+func (b *bench) overheadOf(program, job string) []float64 {
+	args := []string{job, fmt.Sprint(*scale)}
+	pair := b.medianPair(program, args...)
+	var runs []cost
+	for _, s := range []setting{plain, byDefault, full, race} {
+		if runs = append(runs, b.measure(s, program, args...)); runs[len(runs)-1].output != pair[1].output {
+			check(fmt.Errorf("%s: the checksums differ", job))
+		}
+	}
+	base, ours, theirs := runs[0].cpu, runs[2], runs[3]
+	ratios := []float64{pair[1].cpu / pair[0].cpu, runs[1].cpu / base, ours.cpu / base, theirs.cpu / base, ours.cpu / theirs.cpu, ours.wall / theirs.wall}
+	if fmt.Print("| "); program == server {
+		fmt.Print(server, " ")
+	}
+	fmt.Print(job)
+	for _, ratio := range ratios {
+		fmt.Printf(" | %.2f", ratio)
+	}
+	fmt.Printf(" | %.0f | %.0f | %.0f |\n", pair[1].mebibytes-pair[0].mebibytes, ours.mebibytes, theirs.mebibytes)
+	return ratios
+}
+
+// server shows how much of a server's run the default samples, beside what the paper's bound asks for.
+func (b *bench) server() {
+	header("Job", "Events", "Goroutines", "h", "The paper's share", "With h = 0", "default", "`events=N`")
+	for _, job := range serverJobs {
+		args := []string{job, fmt.Sprint(*scale)}
+		run := b.measure(byDefault, server, args...)
+		online := run.summary
+		var seen struct{ Threads, Locks uint64 }
+		check(json.Unmarshal([]byte(run.record), &seen))
+		exact := b.measure(setting{"", "rpt", fmt.Sprint("events=", online.Events)}, server, args...).summary
+		params := schedule.Params{Epsilon: options.Default().Epsilon, Delta: online.Delta}
+		asked := func(locks uint64) float64 {
+			return 100 * (1 - math.Exp(-float64(params.Starts()*params.Length(schedule.Weight(seen.Threads, locks)))/float64(online.Events)))
+		}
+		fmt.Printf("| %s %s | %.0fM | %d | %d | %.0f%% | %.0f%% | %.0f%% | %.0f%% |\n", server, job, float64(online.Events)/1e6, seen.Threads, seen.Locks,
+			asked(seen.Locks), asked(0), 100*float64(online.SampledEvents)/float64(online.Events), 100*float64(exact.SampledEvents)/float64(exact.Events))
+	}
 }
 
 // length shows how the cost falls as a run gets longer.
@@ -50,12 +94,13 @@ func (b *bench) length() {
 		args := []string{"json", fmt.Sprint(*scale * factor)}
 		online := b.measure(byDefault, "workloads", args...)
 		exact := b.measure(setting{"", "rpt", fmt.Sprint("events=", online.summary.Events)}, "workloads", args...)
-		cheap := b.medianPair(map[bool]int{true: 9, false: 3}[factor <= 1], "workloads", args...)
+		cheap := b.medianPair("workloads", args...)
+		base := b.measure(plain, "workloads", args...).cpu
 		fmt.Printf("| %.3g | %.0fM | %.0fM | %.0fM", *scale*factor, float64(online.summary.Events)/1e6,
 			float64(online.summary.SampledEvents)/1e6, float64(exact.summary.SampledEvents)/1e6)
-		for i, r := range []cost{online, exact, cheap[1]} {
-			lines[i] = append(lines[i], plotter.XY{X: cheap[0].cpu, Y: r.cpu / cheap[0].cpu})
-			fmt.Printf(" | %.2f", r.cpu/cheap[0].cpu)
+		for i, ratio := range []float64{online.cpu / base, exact.cpu / base, cheap[1].cpu / cheap[0].cpu} {
+			lines[i] = append(lines[i], plotter.XY{X: base, Y: ratio})
+			fmt.Printf(" | %.2f", ratio)
 		}
 		fmt.Println(" |")
 	}
@@ -80,7 +125,7 @@ func (b *bench) goroutines() {
 		{"20 million in turn", "workloads", []string{"spawn", "10"}},
 		{"100,000 alive", "load", []string{"crowd", "40"}},
 	} {
-		r := b.medianPair(3, c.program, c.args...)
+		r := b.medianPair(c.program, c.args...)
 		s := r[1].summary
 		fmt.Printf("| %s | %.2f | %.0f | %.0f | %.2f%% | %.2g |\n", c.name, r[1].cpu/r[0].cpu, r[0].mebibytes, r[1].mebibytes,
 			100*float64(s.SampledEvents)/float64(s.Events), s.Epsilon)
