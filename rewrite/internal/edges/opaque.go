@@ -20,7 +20,10 @@ import (
 //
 //	func RptSyncwait(_rpt0 *uint32) { wait(_rpt0); hook(acquire(_rpt0)) }
 
-const twinPrefix = "RptSync"
+const (
+	twinPrefix         = "RptSync"
+	assemblyTwinPrefix = twinPrefix + "_" // which tells importers that the function is assembly
+)
 
 // An opaque says how a function without a body synchronises.
 type opaque int
@@ -110,28 +113,59 @@ func (p *Package) findOpaque(about []*facts.File, assembly [][]byte) {
 	}
 }
 
+// twinOf returns the name of fn's twin, or "". Another package's is found among its exports.
+func (p *Package) twinOf(fn *types.Func) (name string, assembly bool) {
+	if fn.Pkg() == nil || fn.Signature().Recv() != nil {
+		return "", false
+	}
+	switch how, scope := p.opaque[fn], fn.Pkg().Scope(); {
+	case how == unknownAssembly || fn.Pkg() != p.types && scope.Lookup(assemblyTwinPrefix+fn.Name()) != nil:
+		return assemblyTwinPrefix + fn.Name(), true
+	case how != 0 || fn.Pkg() != p.types && scope.Lookup(twinPrefix+fn.Name()) != nil:
+		return twinPrefix + fn.Name(), false
+	}
+	return "", false
+}
+
+// boxedNames returns the names that call hands over in an interface.
+func (f *file) boxedNames(call *ast.CallExpr) (names []*ast.Ident) {
+	signature, _ := f.facts.CoreOf(call.Fun).(*types.Signature)
+	for i, arg := range call.Args {
+		target := f.facts.TypeOf(call)
+		if !f.facts.IsConversion(call) {
+			target = facts.ParameterType(signature, i, call.Ellipsis.IsValid())
+		}
+		name, _ := ast.Unparen(arg).(*ast.Ident)
+		if qualified, ok := ast.Unparen(arg).(*ast.SelectorExpr); ok {
+			name = qualified.Sel
+		}
+		if name != nil && facts.IsInterface(target) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 func (f *file) rewriteOpaque() {
-	called := map[ast.Expr]bool{}
+	boxed := map[*ast.Ident]bool{}
 	for n := range ast.Preorder(f.facts.Syntax) {
 		switch n := n.(type) {
 		case *ast.CallExpr:
-			if called[ast.Unparen(n.Fun)] = true; facts.Is[*ast.SelectorExpr](ast.Unparen(n.Fun)) {
-				called[ast.Unparen(n.Fun).(*ast.SelectorExpr).Sel] = true
+			for _, name := range f.boxedNames(n) {
+				boxed[name] = true
 			}
 		case *ast.Ident:
-			fn, ok := f.facts.Info.Uses[n].(*types.Func)
-			if !ok || fn.Pkg() == nil || fn.Signature().Recv() != nil {
-				continue
-			}
-			// The address of assembly may be what is wanted.
-			if how := f.pkg.opaque[fn]; how != 0 && (how != unknownAssembly || called[n]) || called[n] && fn.Pkg().Scope().Lookup(twinPrefix+fn.Name()) != nil {
-				f.src.Set(n, twinPrefix+f.src.Verbatim(n.Name))
+			if fn, ok := f.facts.Info.Uses[n].(*types.Func); ok {
+				// Assembly is put in an interface to get its address, as by reflect.ValueOf(f).Pointer().
+				if twin, assembly := f.pkg.twinOf(fn); twin != "" && (!assembly || !boxed[n]) {
+					f.src.Set(n, f.src.Verbatim(twin))
+				}
 			}
 		}
 	}
 	for _, decl := range functionsOf(f.facts.Syntax) {
 		if fn, ok := f.facts.Info.Defs[decl.Name].(*types.Func); ok && f.pkg.opaque[fn] != 0 {
-			f.declareOpaqueTwin(decl, fn.Signature(), f.pkg.opaque[fn])
+			f.declareOpaqueTwin(decl, fn)
 		}
 	}
 }
@@ -153,7 +187,9 @@ func (f *file) renamed(fields *ast.FieldList, name func(i int) string) (declared
 	return declared, used
 }
 
-func (f *file) declareOpaqueTwin(decl *ast.FuncDecl, signature *types.Signature, how opaque) {
+func (f *file) declareOpaqueTwin(decl *ast.FuncDecl, fn *types.Func) {
+	signature, how := fn.Signature(), f.pkg.opaque[fn]
+	twin, _ := f.pkg.twinOf(fn)
 	params, args := f.renamed(decl.Type.Params, func(i int) string { return fmt.Sprint("_rptP", i) })
 	results, values := f.renamed(decl.Type.Results, func(i int) string { return fmt.Sprint("_rptR", i) })
 	var objects []string
@@ -185,6 +221,6 @@ func (f *file) declareOpaqueTwin(decl *ast.FuncDecl, signature *types.Signature,
 		call = strings.Join(values, ", ") + " = " + call
 	}
 	f.src.Append(directive)
-	f.src.Append(fmt.Sprintf("%sfunc %s%s(%s) (%s) { %s%s%sreturn }", f.src.At(decl.Pos()), twinPrefix, f.src.Verbatim(decl.Name.Name),
+	f.src.Append(fmt.Sprintf("%sfunc %s(%s) (%s) { %s%s%sreturn }", f.src.At(decl.Pos()), f.src.Verbatim(twin),
 		strings.Join(params, ", "), strings.Join(results, ", "), hooks(protocol.Merge, unpins, raisesSemaphore), call, hooks(protocol.Acquire, pins, awaitsSemaphore)))
 }

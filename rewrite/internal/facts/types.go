@@ -211,3 +211,16 @@ func MayHoldInterface(t types.Type) bool {
 func (f *File) IsCounter(v *types.Var) bool {
 	return f.CounterPrefix != "" && strings.HasPrefix(v.Name(), f.CounterPrefix)
 }
+
+// ParameterType returns the type that argument i of a call is assigned to, or nil.
+func ParameterType(signature *types.Signature, i int, spread bool) types.Type {
+	if signature == nil || signature.Params().Len() == 0 {
+		return nil
+	}
+	last := signature.Params().Len() - 1
+	t := signature.Params().At(min(i, last)).Type()
+	if s, ok := t.(*types.Slice); ok && i >= last && signature.Variadic() && !spread {
+		return s.Elem()
+	}
+	return t
+}

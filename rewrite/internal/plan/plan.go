@@ -239,7 +239,7 @@ func (p *plan) orderCall(call *ast.CallExpr) {
 	}
 	signature, _ := p.facts.CoreOf(call.Fun).(*types.Signature)
 	for i, arg := range call.Args {
-		p.orderAs(arg, parameterType(signature, i, call.Ellipsis.IsValid()))
+		p.orderAs(arg, facts.ParameterType(signature, i, call.Ellipsis.IsValid()))
 	}
 }
 
@@ -266,18 +266,6 @@ func (p *plan) forceCallee(fun ast.Expr) {
 	default:
 		p.pin(method.X)
 	}
-}
-
-func parameterType(signature *types.Signature, i int, spread bool) types.Type {
-	if signature == nil || signature.Params().Len() == 0 {
-		return nil
-	}
-	last := signature.Params().Len() - 1
-	t := signature.Params().At(min(i, last)).Type()
-	if s, ok := t.(*types.Slice); ok && i >= last && signature.Variadic() && !spread {
-		return s.Elem()
-	}
-	return t
 }
 
 // load plans the accesses that e makes once its operations are done.

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/rpt/rpt/internal/e2e/testdata/handover/fence"
+	"github.com/rpt/rpt/internal/e2e/testdata/handover/park"
 	"github.com/rpt/rpt/internal/e2e/testdata/handover/race"
 )
 
@@ -77,6 +78,10 @@ var ways = map[string]func() (give, take func()){
 		s := new(uint32)
 		return func() { semrelease(s, false, 0) }, func() { semacquire(s) }
 	},
+	"semaphore of another package, as a value": func() (give, take func()) {
+		s, raise, wait := new(uint32), park.Raise, park.Wait
+		return func() { raise(s, false, 0) }, func() { wait(s) }
+	},
 	"pinning": func() (give, take func()) {
 		runtime.GOMAXPROCS(1)
 		f := newFlag()
@@ -123,6 +128,14 @@ var ways = map[string]func() (give, take func()){
 	"annotations that need a field": func() (give, take func()) {
 		f, box := newFlag(), new(fence.Box)
 		return func() { box.Close(); f.set() }, func() { f.await(); box.Open() }
+	},
+	"assembly as a value": func() (give, take func()) {
+		word, swap := new(uint32), fence.Swap
+		return func() { swap(word, 1) }, func() {
+			for swap(word, 0) == 0 {
+				runtime.Gosched()
+			}
+		}
 	},
 	"assembly": func() (give, take func()) {
 		word := new(uint32)
