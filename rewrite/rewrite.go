@@ -170,7 +170,14 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 			HidesAccesses: hides, Wrapped: wrapped,
 		})
 	}
+	if config.Watch && !pkg.Standard {
+		bound := facts.Bindings(about)
+		for _, file := range about {
+			file.Bound = bound
+		}
+	}
 	synchronisation := edges.NewPackage(about, edges.Unbuilt{Assembly: config.Assembly, Race: config.RaceOnly}, counter)
+	needless := facts.NeedlessNosplit(about, config.Assembly)
 	var files []*walk.File
 	for i, source := range pkg.Files {
 		if isGlue(source) {
@@ -181,7 +188,10 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 		if err := synchronisation.Rewrite(about[i], src); err != nil {
 			return nil, err
 		}
-		file := &walk.File{Facts: about[i], Src: src, Counter: counter, Free: pkg.hasCounter(), Avoid: faults(config.Avoid), Skip: faults(config.Skip)}
+		file := &walk.File{
+			Facts: about[i], Src: src, Counter: counter, Free: pkg.hasCounter(),
+			Avoid: faults(config.Avoid), Skip: faults(config.Skip), NeedlessNosplit: needless,
+		}
 		if files = append(files, file); config.Watch && config.Aim {
 			file.Sites = &gatetext.Sites{Array: "_rptS" + strconv.Itoa(i), Own: config.Own}
 		}

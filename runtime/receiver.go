@@ -44,6 +44,28 @@ func rptAccessCallee(f, x any, label string) bool {
 	return followMethod(dynamicOf(x), funcname(findfunc(*closure)), label)
 }
 
+// A binding is the closure of an interface's method value.
+type binding struct {
+	code  uintptr
+	table *abi.ITab
+	data  unsafe.Pointer
+}
+
+// rptAccessBound is rptAccessMethod for a call of f, if f is the method value whose symbol follows the label and a tab.
+//
+//go:noinline
+//rpt:linkname rptAccessBound
+func rptAccessBound(f any, text string) bool {
+	rptRenew()
+	label, symbol := splitLast(text, '\t')
+	closure := dynamicOf(f).data
+	if closure == nil || funcname(findfunc(*(*uintptr)(closure))) != symbol {
+		return true
+	}
+	b := (*binding)(closure)
+	return followMethod(dynamic{b.table.Type, b.data}, label, label)
+}
+
 // followMethod logs the reads on the way from x to the method whose name ends the given text.
 func followMethod(x dynamic, text, label string) bool {
 	const most = 64 // a value may embed itself

@@ -82,6 +82,12 @@ func ThinCallee(f, x Any, label string) bool {
 	return true
 }
 
+// ThinBound is [Bound].
+func ThinBound(f Any, label string) bool {
+	free[0] = Hook{Done: Bound(f, label)}.Z
+	return true
+}
+
 // ThinElements is [Elements].
 func ThinElements(x Any, from, n int, name string, kind uintptr) bool {
 	free[0] = Hook{Done: Elements(x, from, n, name, kind)}.Z

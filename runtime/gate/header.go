@@ -46,6 +46,12 @@ func Method(x Any, label string) bool { return Shut }
 //rpt:linkname Callee runtime.rptAccessCallee
 func Callee(f, x Any, label string) bool { return Shut }
 
+// Bound is [Method] for a call of f, if f is the method value whose symbol follows the label and a tab.
+//
+//go:noinline
+//rpt:linkname Bound runtime.rptAccessBound
+func Bound(f Any, label string) bool { return Shut }
+
 // Elements logs a read or write of n elements of the slice or string in x, or of the map in x.
 //
 //go:noinline

@@ -3,6 +3,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"sync"
 )
 
@@ -35,10 +36,11 @@ type (
 		e E
 		*PM
 	}
-	OneWord struct{ *T }
-	Private struct{ x, y int }
-	private interface{ val() int }
-	Locked  struct {
+	Callback struct{ f func() int }
+	OneWord  struct{ *T }
+	Private  struct{ x, y int }
+	private  interface{ val() int }
+	Locked   struct {
 		*sync.Mutex
 		n int
 	}
@@ -55,6 +57,9 @@ func on[X any](name string, value func() X, a, b func(*X)) {
 }
 
 func callOn[X any](x *X) { call(any(x).(Valer)) }
+
+//go:noinline
+func callBack(f func() string) { f() }
 
 func empty[X any]() (x X) { return x }
 
@@ -78,6 +83,13 @@ func init() {
 		o.T = &T{}
 		v.Val()
 	})
+
+	onT("bound-variable", func(t *T) { f := (*heap[Valer](t)).Val; f() })
+	onT("bound-deferred", func(t *T) { f := (*heap[Valer](t)).Val; defer f() })
+	onT("bound-field", func(t *T) { heap(Callback{f: (*heap[Valer](t)).Val}).f() })
+	onT("bound-parameter", func(t *T) { callBack((*heap[fmt.Stringer](t)).String) })
+	onT("clean-bound-uncalled", func(t *T) { sinkA = Callback{f: (*heap[Valer](t)).Val} })
+	onT("clean-bound-other-function", func(t *T) { callBack(func() string { sinkA = t; return "" }) })
 
 	on("promoted-value", empty[Outer], callOn, func(o *Outer) { o.y = 1 })
 	on("clean-promoted-neighbour", empty[Outer], callOn, func(o *Outer) { o.pad = 1 })

@@ -23,6 +23,8 @@ type File struct {
 
 	// Wrapped is the package's [WrappedMethods].
 	Wrapped map[string]bool
+	// Bound is the package's [Bindings].
+	Bound map[*types.Var][]Binding
 	// HidesAccesses says that the package has a function that is marked go:norace.
 	HidesAccesses bool
 

@@ -14,9 +14,11 @@ import (
 //
 //	w.Write(b)        hook(method(w, "w.Write")); w.Write(b)
 //	f(p)              hook(callee(f, p)); f(p)        if f has the type of a method expression of p
+//	f()               hook(bound(f)); f()             if the package has f = w.Close
 
 // throughWrapper plans the reads between a call and its method.
 func (p *plan) throughWrapper(call *ast.CallExpr) {
+	p.throughBinding(call)
 	selector, _ := ast.Unparen(call.Fun).(*ast.SelectorExpr)
 	switch sel := p.facts.Info.Selections[selector]; {
 	case sel != nil && sel.Kind() == types.MethodVal:
@@ -33,6 +35,17 @@ func (p *plan) throughWrapper(call *ast.CallExpr) {
 			label := qualifier(method) + p.facts.NameOf(call.Args[0])
 			p.probeWrapper(call, "Callee", label, []ast.Expr{call.Fun, call.Args[0]}, p.TextOf(call.Fun), p.TextOf(call.Args[0]))
 		}
+	}
+}
+
+// throughBinding plans the call of a variable that may hold a method value of an interface.
+func (p *plan) throughBinding(call *ast.CallExpr) {
+	v, _ := p.facts.Callee(call).(*types.Var)
+	if v == nil {
+		return
+	}
+	for _, b := range p.facts.Bound[v.Origin()] {
+		p.probeWrapper(call, "Bound", p.label(call.Fun, b.Method)+"\t"+b.Symbol, []ast.Expr{call.Fun}, p.TextOf(call.Fun))
 	}
 }
 

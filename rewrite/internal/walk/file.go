@@ -9,6 +9,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/rpt/rpt/rewrite/internal/facts"
 	"github.com/rpt/rpt/rewrite/internal/gatetext"
@@ -24,6 +25,8 @@ type File struct {
 	Sites   *gatetext.Sites
 	Avoid   []Fault // lines whose functions must be left unwatched
 	Skip    []Fault // lines whose statements must be
+
+	NeedlessNosplit map[*ast.FuncDecl]bool // see [facts.NeedlessNosplit]
 }
 
 // A Fault is an error that the type checker or the compiler found.
@@ -45,13 +48,26 @@ func Package(files []*File) (first, unwatched []string) {
 func (f *File) watchFunctions() (unwatched []string) {
 	directivesFrom := f.Facts.Syntax.Package
 	for _, decl := range f.Facts.Syntax.Decls {
-		skip := f.Facts.HasDirective(directivesFrom, decl.Pos(), "go:nosplit", "go:norace", "go:uintptrkeepalive", "go:cgo_unsafe_args")
+		skip := f.Facts.HasDirective(directivesFrom, decl.Pos(), facts.Exempting...)
+		if fn, _ := decl.(*ast.FuncDecl); f.NeedlessNosplit[fn] {
+			f.dropNosplit(fn)
+		} else if f.Facts.HasDirective(directivesFrom, decl.Pos(), "go:nosplit") {
+			skip = true
+		}
 		noInline := f.Facts.HasDirective(directivesFrom, decl.Pos(), "go:noinline")
 		if directivesFrom = decl.End(); !skip {
 			unwatched = append(unwatched, f.watchDecl(decl, noInline)...)
 		}
 	}
 	return unwatched
+}
+
+func (f *File) dropNosplit(fn *ast.FuncDecl) {
+	for _, c := range fn.Doc.List {
+		if verb, _, _ := strings.Cut(c.Text, " "); verb == "//go:nosplit" {
+			f.Src.Set(c, "")
+		}
+	}
 }
 
 func (f *File) cannotWatch(n ast.Node, what, why string) string {
