@@ -42,7 +42,7 @@ func pastAScope(p *T) {
 // want | p.next q.a
 func throughADefinition(p *T) { q := p.next; q.a++ }
 
-// want | src[i - 1] dst[i]
+// want | src[i - 1] dst[i] src[i - 1]
 func swept(dst, src []int) {
 	for i := 1; i < len(dst); i++ {
 		dst[i] += src[i-1]

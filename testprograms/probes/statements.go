@@ -25,6 +25,30 @@ func overrun(a, b, from []int, n int) {
 	}
 }
 
+// overrunAt is like overrun, and writes to one place in each round.
+//
+//go:noinline
+func overrunAt(a []int, at *int) {
+	defer func() { _ = recover() }()
+	for i := range a {
+		a[i] = 1
+		*at = i
+	}
+}
+
+// storeAndMove writes t.y, unless the store in the map panics first.
+//
+//go:noinline
+func storeAndMove(m map[any]int, key any, t *T) *T {
+	defer func() { _ = recover() }()
+	m[key], t, t.y = 1, nil, 2
+	return t
+}
+
+//go:nosplit
+//go:noinline
+func setUnsplit(t *T) { t.y = 1 }
+
 // onFresh adds a probe that passes new memory on unseen.
 func onFresh(name string, publish func(p **T)) {
 	on(name, empty[*T], publish, func(p **T) {
@@ -65,6 +89,17 @@ func init() {
 	last := func(s *[4]int) { s[3] = 9 }
 	on("sweep-last-round", empty[[4]int], func(s *[4]int) { overrun(s[:], make([]int, 9), make([]int, 3), 9) }, last)
 	on("clean-sweep-last-round", empty[[4]int], func(s *[4]int) { overrun(make([]int, 9), s[:], make([]int, 3), 9) }, last)
+
+	onInts("sweep-first-round", func(s []int) { overrun(s, nil, make([]int, 9), 9) })
+	onInts("clean-sweep-first-round", func(s []int) { overrun(nil, s, s, 9) })
+	onInts("sweep-nil", func(s []int) { overrunAt(s, nil) })
+	on("clean-sweep-nil", empty[[4]int], func(s *[4]int) { overrunAt(s[:], nil) }, last)
+
+	onT("target-after-key", func(t *T) { storeAndMove(map[any]int{}, "a", t) })
+	onT("clean-target-after-bad-key", func(t *T) { storeAndMove(map[any]int{}, [1]any{[]int{}}, t) })
+	onT("clean-target-after-nil-map", func(t *T) { storeAndMove(nil, "a", t) })
+
+	onT("nosplit", func(t *T) { setUnsplit(t) })
 
 	onBytes("generic-string", func(b []byte) { sinkS = gtext(b) })
 	onBytes("clean-generic-string", func(b []byte) { sinkS = gtext(us(b)) })

@@ -99,10 +99,14 @@ func bodyOf(function ast.Node) *ast.BlockStmt {
 }
 
 // Sweep returns a statement at pos that pays for a whole loop, and in a window runs the terms, if the loop has any rounds.
-func (f *Function) Sweep(pos token.Pos, trips string, each int, terms []string) string {
+// If one of them fails, it runs the others.
+func (f *Function) Sweep(pos token.Pos, trips string, each int, terms, others []string) string {
 	gate, first := fmt.Sprintf("_rpt.Loop(%s, %d)", trips, each), "!_rpt.Pay()"
 	if f.Sites != nil {
 		gate, first = gate+" && "+f.Sites.at(pos)+".Shut", f.Callee("Visit")+f.Sites.visit(pos, len(terms), protocol.SiteWrites)
+	}
+	if len(others) > 0 {
+		terms = []string{AllOf(terms) + " || " + AllOf(others)}
 	}
 	return f.hook(pos, gate, append([]string{first, trips + " > 0"}, terms...))
 }

@@ -58,7 +58,7 @@ func CostOf(source []byte) (cost int) {
 			cost += 11
 		case literal == "Loop":
 			cost += 28
-		case literal == "Pay":
+		case literal == "Pay", literal == "Hashable":
 			cost += 58
 		case literal == "ThinAccess":
 			cost += 6

@@ -15,12 +15,18 @@ func (p *plan) guard(text func() string, replays ...ast.Expr) {
 }
 
 func (p *plan) guardNil(at *place) {
-	if at != nil && at.nilable && at.pointer != nil {
-		pointer := at.pointer
-		p.add(Step{Kind: GuardStep, Replays: at.replays, Loads: at.loads, Text: func() string {
-			return "_rpt.Uintptr(_rpt.Pointer(" + pointer() + ")) != 0"
-		}})
+	if test := at.nonNil(); test != nil {
+		p.add(Step{Kind: GuardStep, Replays: at.replays, Loads: at.loads, Text: test})
 	}
+}
+
+// nonNil returns the test that a place is not behind a nil pointer, or nil if it needs none.
+func (at *place) nonNil() func() string {
+	if at == nil || !at.nilable || at.pointer == nil {
+		return nil
+	}
+	pointer := at.pointer
+	return func() string { return "_rpt.Uintptr(_rpt.Pointer(" + pointer() + ")) != 0" }
 }
 
 func (p *plan) guardIndex(e *ast.IndexExpr) {
@@ -69,11 +75,14 @@ func (p *plan) mayBeUnhashable(e *ast.IndexExpr) bool {
 }
 
 // guardEntry plans the tests for storing in a map. Repeating a store is no way to test it.
-func (p *plan) guardEntry(e *ast.IndexExpr) {
-	if p.mayBeUnhashable(e) || !p.facts.IsPredeclared("nil", e.Pos()) {
+// The test of a key is dear, so it is made only if other targets follow.
+func (p *plan) guardEntry(e *ast.IndexExpr, last bool) {
+	if p.mayBeUnhashable(e) && last || !p.facts.IsPredeclared("nil", e.Pos()) {
 		p.add(Step{Kind: HazardStep})
-	} else {
-		p.guard(func() string { return "(" + p.src.Text(e.X) + ") != nil" }, e.X)
+		return
+	}
+	if p.guard(func() string { return "(" + p.src.Text(e.X) + ") != nil" }, e.X); p.mayBeUnhashable(e) {
+		p.guard(func() string { return "_rpt.Hashable(" + p.src.Text(e.Index) + ")" }, e.Index)
 	}
 }
 

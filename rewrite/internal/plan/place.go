@@ -271,14 +271,21 @@ func (p *plan) probe(at *place, write bool) {
 			return
 		}
 	}
-	kind := kindOf(write)
+	operands := func() string {
+		return fmt.Sprint(p.quoted(at.name), ", ", at.offset<<protocol.OffsetShift|size<<protocol.SizeShift|kindOf(write))
+	}
+	small, nilSafe := 0 < size && size <= protocol.MaxSize, at.nilable && at.loads == nil
+	var behind func() string
+	if small && nilSafe && len(at.replays) == 1 {
+		behind = operands
+	}
 	p.add(Step{
 		Kind: ProbeStep, Replays: at.replays, Loads: at.loads, Panics: at.panics, Write: write, Key: p.keyOf(at), Element: at.element,
-		NilSafe: at.nilable && at.loads == nil,
+		NilSafe: nilSafe, NonNil: at.nonNil(), Behind: behind,
 		Text: func() string {
 			pointer, name := "_rpt.Pointer("+at.pointer()+")", p.quoted(at.name)
-			if 0 < size && size <= protocol.MaxSize {
-				return p.logCall(at.pos, "Access", pointer, name, fmt.Sprint(at.offset<<protocol.OffsetShift|size<<protocol.SizeShift|kind))
+			if small {
+				return p.logCall(at.pos, "Access", pointer, operands())
 			}
 			if at.offset > 0 {
 				pointer = fmt.Sprintf("_rptU.Add(%s, %d)", pointer, at.offset)

@@ -157,15 +157,16 @@ func (p *plan) assign(lhs []ast.Expr, op token.Token, rhs []ast.Expr) (changes [
 	}
 	for i, e := range lhs {
 		start := len(p.steps)
-		if p.store(e); i > 0 && AnyStep(p.steps[start:], func(s Step) bool { return s.Panics }) {
+		if p.store(e, i == len(lhs)-1); i > 0 && AnyStep(p.steps[start:], func(s Step) bool { return s.Panics }) {
 			p.steps = slices.Insert(p.steps, start, Step{Kind: HazardStep}) // a hook that panicked would prevent the earlier stores
 		}
 	}
 	return changes
 }
 
-// store plans the write of e. A variable that is declared here is new, so nothing can race with that.
-func (p *plan) store(e ast.Expr) {
+// store plans the write of e, which may be the last target of its statement.
+// A variable that is declared here is new, so nothing can race with that.
+func (p *plan) store(e ast.Expr, last bool) {
 	switch x := ast.Unparen(e).(type) {
 	case *ast.Ident:
 		if p.facts.Info.Defs[x] != nil {
@@ -176,7 +177,7 @@ func (p *plan) store(e ast.Expr) {
 			p.load(x.X)
 			p.load(x.Index)
 			p.probeMap(x.X, true)
-			p.guardEntry(x)
+			p.guardEntry(x, last)
 			return
 		}
 	}
@@ -249,7 +250,7 @@ func (pl *Planner) Assigned(lhs []ast.Expr) (probes []Step, complete bool) {
 			continue
 		}
 		p.order(e)
-		p.store(e)
+		p.store(e, true)
 	}
 	for _, s := range p.steps {
 		if IsProbe(s) && pl.CanReplayAll(s) && !pl.facts.AffectsAny(changes, pl.Reads(s)) {

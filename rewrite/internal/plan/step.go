@@ -31,6 +31,8 @@ type Step struct {
 	Loads   []facts.Location // memory that text reads, besides those operands
 	Panics  bool             // text panics where the statement would
 	NilSafe bool             // text hands a pointer over as it is, and stops the hook if that is nil
+	NonNil  func() string    // the test that text makes of its pointer, if that may be nil
+	Behind  func() string    // the name and op, if the address is the one operand plus a constant
 	Key     string           // equal for probes of the same bytes
 	Write   bool
 	Seldom  bool           // most runs of the probe log nothing

@@ -20,6 +20,7 @@ import (
 //	for i := a; i < b; i++ { dst[i] += src[i-1] }
 //
 // That also keeps the loops that the compiler turns into one call, such as one that clears a slice.
+// If a guard fails, the first round will panic, and the hook goes through that round to log what comes before.
 
 // A sweep is such a loop.
 type sweep struct {
@@ -30,6 +31,21 @@ type sweep struct {
 	guards       []string // which all hold if the first round does not panic
 	rooms        []string // for each index that moves, in order: the rounds for which it is in bounds
 	logs         []func() string
+
+	round   []string // the terms of the first round alone, in order
+	logged  int      // how many of those lead up to its latest log
+	exposed int      // and to the latest log that a guard follows
+}
+
+// addGuard adds a term that may stop the first round.
+func (w *sweep) addGuard(term string) {
+	w.guards, w.round, w.exposed = append(w.guards, term), append(w.round, term), w.logged
+}
+
+// addLog adds the term for an access in all rounds, and the one for the first round alone.
+func (w *sweep) addLog(all func() string, first string) {
+	w.logs, w.round = append(w.logs, all), append(w.round, first)
+	w.logged = len(w.round)
 }
 
 // SweepFor returns the hook that serves all of a for loop, or "".
@@ -103,9 +119,12 @@ func (w *sweep) addStep(s Step) bool {
 		// A fixed probe may guard what follows, so it keeps its place among the guards.
 		// The first round makes it before any later round can fail, but not so a write.
 		if s.Kind == ProbeStep && s.Write {
-			w.logs = append(w.logs, s.Text)
+			if s.NonNil != nil {
+				w.addGuard(s.NonNil())
+			}
+			w.addLog(s.Text, s.Text())
 		} else {
-			w.guards = append(w.guards, s.Text())
+			w.addGuard(s.Text())
 		}
 		return true
 	case s.Element == nil || !facts.Is[*types.Slice](w.facts.CoreOf(s.Element.X)) || !w.isFixed(Step{Replays: []ast.Expr{s.Element.X}}):
@@ -118,7 +137,8 @@ func (w *sweep) addStep(s Step) bool {
 	if s.Kind == GuardStep {
 		length := w.measure("len", s.Element.X)
 		if room := length + "-(" + start + ")"; !w.hasRoom(room) {
-			w.guards, w.rooms = append(w.guards, start+" >= 0 && "+start+" < "+length), append(w.rooms, room)
+			w.addGuard(start + " >= 0 && " + start + " < " + length)
+			w.rooms = append(w.rooms, room)
 		}
 	} else {
 		w.logElements(s.Element.X, start, w.facts.NameOf(s.Element), s.Element.Lbrack, s.Write)
@@ -155,14 +175,14 @@ func (w *sweep) logElements(slice ast.Expr, start, name string, pos token.Pos, w
 		pointer := fmt.Sprintf("_rptU.Add(%s, _rpt.Min(%s, %s)*_rpt.Int(%s))", w.sliceData(slice), start, w.measure("len", slice), size)
 		op := fmt.Sprintf("%s|%d", w.rangeOp(t.Elem(), w.firstElement(slice), write), protocol.EachAnEvent)
 		before := len(w.rooms)
-		w.logs = append(w.logs, func() string {
+		w.addLog(func() string {
 			// A loop that runs out of bounds makes the access in its last round too, unless that has failed by then.
 			rounds := slices.Clone(w.rooms)
 			for i := before; i < len(rounds); i++ {
 				rounds[i] += "+1"
 			}
 			return w.logCall(pos, "Range", pointer, w.least(pos, w.trips, rounds...), w.quoted(name), op)
-		})
+		}, w.logCall(pos, "Range", pointer, "1", w.quoted(name), op))
 	}
 }
 
@@ -174,5 +194,5 @@ func (w *sweep) hook(pos token.Pos) string {
 	for _, log := range w.logs {
 		terms = append(terms, log())
 	}
-	return w.gates.Sweep(pos, w.trips, len(w.logs), terms)
+	return w.gates.Sweep(pos, w.trips, len(w.logs), terms, w.round[:w.exposed])
 }
