@@ -1,6 +1,7 @@
 package walk
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -15,8 +16,8 @@ import (
 	"github.com/rpt/rpt/rewrite/internal/plan"
 )
 
-// The initialiser of a package variable can race only with a goroutine that an earlier one has started. From the first
-// that may do so, initialisers are watched. They run once, so their terms need no gate:
+// A package's variables can be reached only by a goroutine that one of its initialisers has started. From the first that
+// may do so, all are watched; before it, those that touch other memory. They run once, so their terms need no gate:
 //
 //	var limit = size(rows)        var limit = _rpt.After(read(&rows), size(rows))
 //	                              var _ = write(&limit)
@@ -30,6 +31,7 @@ type initialisers struct {
 	bodies  map[types.Object]*ast.BlockStmt // of the package's functions
 	starts  map[*ast.BlockStmt]bool         // what mayStart has found for them
 	ordered bool                            // see isOrdered
+	decls   map[ast.Decl]*facts.Decl        // one may hold thousands of variables
 }
 
 // watchInitialisers is the part of [Package] for initialisers. It must follow that for the functions in them.
@@ -37,7 +39,10 @@ func watchInitialisers(files []*File) (first, unwatched []string) {
 	if len(files) == 0 || files[0].Facts.Standard { // the standard library starts no goroutine this way
 		return nil, nil
 	}
-	w := &initialisers{files, map[types.Object]*ast.BlockStmt{}, map[*ast.BlockStmt]bool{}, isOrdered(files[0].Facts.Types, map[*types.Package]bool{})}
+	w := &initialisers{
+		files: files, bodies: map[types.Object]*ast.BlockStmt{}, starts: map[*ast.BlockStmt]bool{}, decls: map[ast.Decl]*facts.Decl{},
+		ordered: isOrdered(files[0].Facts.Types, map[*types.Package]bool{}),
+	}
 	info := files[0].Facts.Info
 	for _, f := range files {
 		for _, decl := range f.Facts.Syntax.Decls {
@@ -57,25 +62,51 @@ func watchInitialisers(files []*File) (first, unwatched []string) {
 			continue
 		}
 		starts := w.mayStart(f.Facts, init.Rhs)
-		if started = started || starts; !started {
+		if started = started || starts; isDiscarded(f.Facts, init) {
 			continue
 		}
-		faults := slices.Concat(f.Avoid, f.Skip)
-		if i := slices.IndexFunc(faults, func(fault Fault) bool {
-			return (f.holds(init.Rhs, fault) || f.holds(&ast.Ident{NamePos: init.Lhs[0].Pos()}, fault)) && f.statementsAt(decl, fault) == nil
-		}); i >= 0 {
-			unwatched = append(unwatched, f.cannotWatch(init.Rhs, "the initialiser of "+init.Lhs[0].Name(), faults[i].Message))
+		wrapped, why := w.attempt(f, decl, init, started)
+		if why != "" {
+			unwatched = append(unwatched, f.cannotWatch(init.Rhs, "the initialiser of "+init.Lhs[0].Name(), why))
 			continue
 		}
-		gates := &gatetext.Function{Src: f.Src, Counter: f.Counter, File: f.Facts, Decl: decl, Node: decl}
-		wrapped := f.watchReads(plan.NewPlanner(f.Facts.Decl(decl), gates, nil, nil), init.Rhs)
 		for _, v := range init.Lhs {
-			if used[v] && !f.Facts.IsInert(init.Rhs) {
+			if started && used[v] && !f.Facts.IsInert(init.Rhs) {
 				first = append(first, w.logWrite(f, v, wrapped || starts && !isLiteral(init.Rhs) && w.isLongCall(f.Facts, init.Rhs)))
 			}
 		}
 	}
 	return first, unwatched
+}
+
+// attempt is [File.watchReads] for a whole initialiser. If it fails, it changes nothing and says why.
+func (w *initialisers) attempt(f *File, decl ast.Decl, init *types.Initializer, shared bool) (wrapped bool, why string) {
+	undo := f.Src.Checkpoint(init.Rhs)
+	defer func() {
+		if fault := recover(); fault != nil {
+			undo()
+			why = fmt.Sprint("internal error: ", fault)
+		}
+	}()
+	if w.decls[decl] == nil {
+		w.decls[decl] = f.Facts.Decl(decl)
+	}
+	gates := &gatetext.Function{Src: f.Src, Counter: f.Counter, File: f.Facts, Decl: decl, Node: decl}
+	plans := plan.NewPlanner(w.decls[decl], gates, nil, nil)
+	if !shared && !slices.ContainsFunc(plans.Stretches(init.Rhs), func(s plan.Stretch) bool { return s.Foreign }) {
+		return false, ""
+	}
+	for _, fault := range slices.Concat(f.Avoid, f.Skip) {
+		if (f.holds(init.Rhs, fault) || f.holds(&ast.Ident{NamePos: init.Lhs[0].Pos()}, fault)) && f.statementsAt(decl, fault) == nil {
+			return false, cmp.Or(fault.Message, "an error")
+		}
+	}
+	return f.watchReads(plans, init.Rhs, shared), ""
+}
+
+// isDiscarded reports whether the compiler may leave an initialiser out, as it does var _ = io.EOF.
+func isDiscarded(about *facts.File, init *types.Initializer) bool {
+	return !slices.ContainsFunc(init.Lhs, func(v *types.Var) bool { return v.Name() != "_" }) && about.CallsOf(init.Rhs) == 0
 }
 
 // declaration returns the file and the declaration that hold e, or nil.
@@ -101,12 +132,13 @@ func (w *initialisers) logWrite(f *File, v *types.Var, certain bool) string {
 	return src.AtOther(f.Src, v.Pos()) + "var _ = " + text
 }
 
-// watchReads adds the terms for the accesses in value. It reports whether all of value is now the operand of a call.
-func (f *File) watchReads(plans *plan.Planner, value ast.Expr) bool {
+// watchReads adds the terms for the accesses in value; for those to the package's own variables, only if they are shared by now.
+// It reports whether all of value is now the operand of a call.
+func (f *File) watchReads(plans *plan.Planner, value ast.Expr, shared bool) bool {
 	stretches := plans.Stretches(value)
 	if len(stretches) == 1 && isLiteral(value) { // the elements that read nothing stay the linker's to fill in
 		for _, element := range f.Facts.OperandsOf(value) {
-			f.watchReads(plans, element)
+			f.watchReads(plans, element, shared)
 		}
 		return false
 	}
@@ -120,6 +152,9 @@ func (f *File) watchReads(plans *plan.Planner, value ast.Expr) bool {
 	}
 	for i, s := range stretches {
 		switch {
+		case !shared && !s.Foreign:
+		case s.Behind != "":
+			wrap(s.Call, "_rpt.Behind(%[1]s, %[2]s)", []string{s.Behind})
 		case i > 0:
 			wrap(s.Call, "_rpt.Before(%[1]s, %[2]s)", s.Terms)
 		case len(stretches) == 1:
@@ -174,7 +209,7 @@ func (w *initialisers) mayStart(about *facts.File, n ast.Node) bool {
 	return facts.Contains(n, func(n ast.Node) bool {
 		call, ok := n.(*ast.CallExpr)
 		if !ok || !about.IsCall(call) {
-			return facts.Is[*ast.GoStmt](n)
+			return facts.Is[*ast.GoStmt](n) || facts.Is[*ast.SendStmt](n)
 		}
 		if body := w.bodyOf(about, call); body != nil {
 			if _, seen := w.starts[body]; !seen {
