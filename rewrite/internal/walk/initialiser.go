@@ -137,9 +137,7 @@ func (w *initialisers) logWrite(f *File, v *types.Var, certain bool) string {
 func (f *File) watchReads(plans *plan.Planner, value ast.Expr, shared bool) bool {
 	stretches := plans.Stretches(value)
 	if len(stretches) == 1 && isLiteral(value) { // the elements that read nothing stay the linker's to fill in
-		for _, element := range f.Facts.OperandsOf(value) {
-			f.watchReads(plans, element, shared)
-		}
+		f.watchElements(plans, value, shared, map[string]bool{})
 		return false
 	}
 	whole := false
@@ -170,6 +168,19 @@ func (f *File) watchReads(plans *plan.Planner, value ast.Expr, shared bool) bool
 		}
 	}
 	return whole
+}
+
+// watchElements is [File.watchReads] for a literal with no call in it. A table may repeat an element thousands
+// of times, and terms are slow to compile, so only the first gets them.
+func (f *File) watchElements(plans *plan.Planner, literal ast.Expr, shared bool, seen map[string]bool) {
+	for _, element := range f.Facts.OperandsOf(literal) {
+		if isLiteral(element) {
+			f.watchElements(plans, element, shared, seen)
+		} else if text := types.ExprString(element); !seen[text] {
+			f.watchReads(plans, element, shared)
+			seen[text] = true
+		}
+	}
 }
 
 // standsAlone reports whether e is one value, whose type is the same wherever it stands.
