@@ -123,6 +123,14 @@ func (f *File) SizeOf(t types.Type) int64 {
 	return f.Sizes.Sizeof(types.Default(t))
 }
 
+// WatchedSize is SizeOf, but only one word of a string, a slice or an interface. Every access to one is of all its words.
+func (f *File) WatchedSize(t types.Type) int64 {
+	if HasLayout(t) && (IsBasic(t, types.IsString) || Is[*types.Slice](Core(t)) || IsInterface(t)) {
+		return f.Sizes.Sizeof(types.Typ[types.Uintptr])
+	}
+	return f.SizeOf(t)
+}
+
 // OffsetOf returns the offset of a field, or -1 if that depends on a type parameter.
 func (f *File) OffsetOf(s *types.Struct, field int) int64 {
 	fields := slices.Collect(s.Fields())[:field+1]

@@ -261,7 +261,7 @@ func (p *plan) probe(at *place, write bool) {
 	if at == nil {
 		return
 	}
-	size := p.facts.SizeOf(at.typ)
+	size := p.facts.WatchedSize(at.typ)
 	if at.pointer == nil || size < 0 && at.text == nil {
 		p.add(Step{Kind: HazardStep})
 		return
