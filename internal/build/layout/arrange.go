@@ -24,12 +24,12 @@ func (fn *function) split() []*instruction {
 		}
 	}
 	for _, in := range hot {
-		switch {
-		case in.spared && in.gate != nil:
+		if in.spared && in.gate != nil {
 			shut, _ := in.shutWay()
 			in.kind, in.next, in.target, in.marked = jump, nil, shut, false
-		case in.spared:
-			in.erase(in.next)
+			read := in.gate.read
+			read.erase(read.next)
+			read.bytes = in.gate.standIn
 		}
 	}
 	return append(hot, cold...)
@@ -54,7 +54,7 @@ func (fn *function) arrange() {
 		case in.pads && !in.marked:
 			in.erase(in.next)
 		case in.kind == branch && in.target == following && in.next != nil:
-			in.test, in.target, in.next = in.test^1, in.next, following
+			in.reversed, in.target, in.next = true, in.next, following
 		}
 		fn.placed = append(fn.placed, in)
 		if in.next != nil && in.next != following {

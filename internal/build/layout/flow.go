@@ -19,32 +19,46 @@ import (
 // maxStretch is the most bytes between two gates that are copied to spare the second.
 const maxStretch = 128
 
+// A gate is the test that ends in a branch.
+type gate struct {
+	read         *instruction // of its variable
+	opensIfTaken bool
+	sparable     bool   // it tests only Shut, so the hot code can do without the read and the branch
+	standIn      []byte // what must then run in place of the read
+}
+
 // shutWay returns where a gate's branch goes if the gate is shut, and where otherwise.
-// A gate is open if Shut equals zero, or if Floor is greater than the lease.
 func (in *instruction) shutWay() (shut, open *instruction) {
-	if in.test == equal || in.test == greater {
+	if in.gate.opensIfTaken {
 		return in.next, in.target
 	}
 	return in.target, in.next
 }
 
-// findGates links each branch that tests a gate to its comparison.
+// findGates marks each branch that tests a gate, and can be reached only through the read of its variable.
 func (fn *function) findGates() {
 	entered := map[*instruction]bool{}
 	for i := range fn.code {
 		entered[fn.code[i].target] = true
 	}
+	for _, offset := range fn.cases() {
+		entered[fn.at(offset)] = true
+	}
 	for i := range fn.code {
-		compare := &fn.code[i]
-		if !compare.compares || !slices.ContainsFunc(compare.relocs, isGate) {
+		read := &fn.code[i]
+		if !slices.ContainsFunc(read.relocs, isGate) {
 			continue
 		}
-		in := compare.next
-		for in != nil && in.keepsFlags && !entered[in] {
-			in = in.next
+		var between []*instruction
+		in := read.next
+		for ; in != nil && in.kind <= filler && !entered[in]; in = in.next {
+			between = append(between, in)
 		}
-		if in != nil && in.kind == branch && !entered[in] && (in.test&^1 == equal || in.test|1 == greater) {
-			in.gate = compare
+		if in == nil || in.kind != branch || entered[in] {
+			continue
+		}
+		if g, ok := fn.machine.gate(read, between, in); ok {
+			g.read, in.gate = read, &g
 		}
 	}
 }
@@ -86,8 +100,8 @@ func (fn *function) markHot() {
 	for _, in := range slices.Backward(order) {
 		since := in.sinceGate + len(in.bytes)
 		if in.gate != nil {
-			in.spared = in.sinceGate <= maxStretch && in.test&^1 == equal && fn.logsOnlyAccesses(in)
-			if in.gate.spared = in.spared; !slices.ContainsFunc(in.gate.relocs, isSite) {
+			in.spared = in.sinceGate <= maxStretch && in.gate.sparable && fn.logsOnlyAccesses(in)
+			if in.gate.read.spared = in.spared; !slices.ContainsFunc(in.gate.read.relocs, isSite) {
 				since = 0
 			}
 		} else if in.kind == indirect || in.kind == call && !in.calls(neverBlocking) {

@@ -1,11 +1,6 @@
 package layout
 
 import (
-	"fmt"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -16,8 +11,13 @@ const prelude = `package p
 
 import _ "unsafe"
 
-//go:linkname shut runtime.RptGate
-var shut bool
+//go:linkname gate runtime.RptGate
+var gate struct {
+	shut  bool
+	floor int
+}
+
+var _rptS0 [4]struct{ shut, _ bool }
 
 //go:linkname access runtime.rptAccess
 func access(*int)
@@ -30,9 +30,11 @@ func other()
 var kept *int
 `
 
-func TestOnlyGatesThatFollowAnotherAreSpared(t *testing.T) {
+func TestOnlyGatesThatFollowAnotherAreSpared(t *testing.T) { onEach(t, testSparing) }
+
+func testSparing(t *testing.T, a architecture) {
 	cases := []struct {
-		body     string // A is a statement with a hook for an access, and E one for an edge
+		body     string
 		hotGates int
 	}{
 		{"A; A; A", 1},
@@ -40,48 +42,42 @@ func TestOnlyGatesThatFollowAnotherAreSpared(t *testing.T) {
 		{"A; if *p > 0 { A } else { *p = 7; A }; A", 1},
 		{"A; kept = p; A", 1},
 		{"A; E; E", 3},
-		{"A; if !shut { access(p); edge(p) }", 2},
+		{"A; if !gate.shut { access(p); edge(p) }", 2},
 		{"A; other(); A", 2},
 		{"A; if *p > 0 { other() }; A", 2},
 		{"A; <-c; A", 2},
 		{"A; for *p > 0 { A; A }", 2},
 		{"A; " + strings.Repeat("*p += *kept; ", 40) + "A", 2},
 	}
-	source, dir := prelude, t.TempDir()
-	for i, c := range cases {
-		body := strings.NewReplacer("A", "if !shut { access(p) }; *p++", "E", "if !shut { edge(p) }; *p++").Replace(c.body)
-		source += fmt.Sprintf("func F%d(p *int, c chan int) { %s }\n", i, body)
-	}
-	if err := os.WriteFile(filepath.Join(dir, "p.go"), []byte(source), 0o666); err != nil {
-		t.Fatal(err)
-	}
-	cmd := exec.Command("go", "tool", "compile", "-p=p", "-pack", "-linkshared", "p.go") // the last flag names all symbols
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOOS=linux", "GOARCH=amd64")
-	out, err := cmd.CombinedOutput()
-	archive, _ := os.ReadFile(filepath.Join(dir, "p.a"))
-	if err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
-	before, edited := parse(t, archive), parse(t, archive)
-	Improve(edited)
-	after := parse(t, edited.Bytes())
-	for i, c := range cases {
-		at := slices.IndexFunc(before.Symbols, func(s object.Symbol) bool { return s.Name == fmt.Sprint("p.F", i) })
-		if err := compare(&before.Symbols[at], &after.Symbols[at]); err != nil {
-			t.Errorf("%s: %v", c.body, err)
-		}
-		fn, gates := &function{Symbol: &after.Symbols[at]}, 0
-		if err := fn.decode(); err != nil {
-			t.Fatal(err)
-		}
-		fn.markHot()
-		for _, in := range fn.code {
-			if in.hot && in.gate != nil {
-				gates++
-			}
-		}
-		if gates != c.hotGates {
+	for _, c := range cases {
+		if gates, _ := a.hotGates(t, improvedBody(t, a, c.body)); gates != c.hotGates {
 			t.Errorf("%s: %d gates on the hot path, want %d", c.body, gates, c.hotGates)
 		}
 	}
+}
+
+func TestEveryKindOfShutGateFallsThrough(t *testing.T) {
+	onEach(t, func(t *testing.T, a architecture) {
+		for _, flag := range []string{"-shared=false", "-shared", "-dynlink"} {
+			if a.name == "amd64" && flag == "-dynlink" {
+				continue // its comparisons then name no variable
+			}
+			now := improvedBody(t, a, "A; other(); E; other(); S; other(); C", flag)
+			if gates, taken := a.hotGates(t, now); gates != 4 || taken != 0 {
+				t.Errorf("%s: %d gates, of which %d jump when shut", flag, gates, taken)
+			}
+		}
+	})
+}
+
+// statements have a hook behind the gate of an access, an edge, a site and a count.
+var statements = strings.NewReplacer(
+	"A", "if !gate.shut { access(p) }; *p++", "E", "if !gate.shut { edge(p) }; *p++",
+	"S", "if !_rptS0[3].shut { access(p) }; *p++", "C", "if *kept -= 3; *kept < gate.floor { access(p) }; *p++",
+)
+
+func improvedBody(t *testing.T, a architecture, body string, flags ...string) *object.Symbol {
+	source := prelude + "func F(p *int, c chan int) { " + statements.Replace(body) + " }"
+	_, now := a.improved(t, a.compile(t, source, flags...), "p.F")
+	return now
 }

@@ -1,5 +1,5 @@
 /*
-Package layout moves the code behind gates to the end of its function, in what the compiler made for amd64.
+Package layout moves the code behind gates to the end of its function, in what the compiler made for amd64 or arm64.
 
 Go's compiler has no way to be told that a branch is cold. It puts a hook in line,
 so a shut gate is a taken branch and the program's own code is spread thin:
@@ -15,6 +15,8 @@ That is much of what a closed window costs. Instructions are moved, and a few ar
 (see flow.go), but only jumps and padding are made anew. Each keeps its relocations, and its entry
 in every table that the runtime or a debugger looks up by pc. A function in which anything
 is not as expected stays as it is, which is slower and just as right.
+
+What differs between architectures is in a [Machine], and in the files named after them.
 */
 package layout
 
@@ -33,8 +35,8 @@ var siteArray = regexp.MustCompile(`\._rptx*S\d+$`)
 var errUnexpected = errors.New("unexpected code or table")
 
 // Improve rearranges the functions of f that have gates, and reports whether there are any.
-func Improve(f *object.File) (found bool) {
-	rearrangeAll(f, func(s *object.Symbol) bool {
+func (m *Machine) Improve(f *object.File) (found bool) {
+	m.rearrangeAll(f, func(s *object.Symbol) bool {
 		gated := slices.ContainsFunc(s.Relocs, isGate)
 		found = found || gated
 		return gated
@@ -43,7 +45,7 @@ func Improve(f *object.File) (found bool) {
 }
 
 // rearrangeAll puts what mark finds hot first, in the chosen functions. It returns those that it had to leave.
-func rearrangeAll(f *object.File, chosen func(*object.Symbol) bool, mark func(*function)) (left []string) {
+func (m *Machine) rearrangeAll(f *object.File, chosen func(*object.Symbol) bool, mark func(*function)) (left []string) {
 	owners := map[*object.Symbol]int{}
 	for i := range f.Symbols {
 		for _, aux := range f.Symbols[i].Aux {
@@ -52,7 +54,7 @@ func rearrangeAll(f *object.File, chosen func(*object.Symbol) bool, mark func(*f
 	}
 	for i := range f.Symbols {
 		s := &f.Symbols[i]
-		if find(s, object.FuncInfo) != nil && chosen(s) && improve(s, owners, mark) != nil {
+		if find(s, object.FuncInfo) != nil && chosen(s) && m.improve(s, owners, mark) != nil {
 			left = append(left, s.Name)
 		}
 	}
@@ -79,9 +81,10 @@ func find(s *object.Symbol, kind object.AuxKind) *object.Symbol {
 // A function is the state of the rearrangement of one function.
 type function struct {
 	*object.Symbol
-	code   []instruction // in the old order
-	index  []int32       // for each old offset, and the end: the instruction that holds it
-	tables []*object.Symbol
+	machine *Machine
+	code    []instruction // in the old order
+	index   []int32       // for each old offset, and the end: the instruction that holds it
+	tables  []*object.Symbol
 
 	placed   []*instruction // in the new order
 	hotSize  int
@@ -100,14 +103,16 @@ func (fn *function) draft(s *object.Symbol) *object.Symbol {
 	return fn.drafts[s]
 }
 
-func improve(s *object.Symbol, owners map[*object.Symbol]int, mark func(*function)) error {
-	fn := &function{Symbol: s, drafts: map[*object.Symbol]*object.Symbol{}}
+func (m *Machine) improve(s *object.Symbol, owners map[*object.Symbol]int, mark func(*function)) error {
+	fn := &function{Symbol: s, machine: m, drafts: map[*object.Symbol]*object.Symbol{}}
 	if err := fn.decode(); err != nil {
 		return err
 	}
 	mark(fn)
 	fn.arrange()
-	fn.assemble()
+	if err := fn.assemble(); err != nil {
+		return err
+	}
 	for _, aux := range s.Aux {
 		if err := fn.update(aux); err != nil {
 			return err

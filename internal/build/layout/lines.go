@@ -74,7 +74,7 @@ func (fn *function) updateLines(s *object.Symbol) error {
 	if len(old) == 0 || old[0].offset > 0 {
 		old = slices.Insert(old, 0, run[row]{0, firstRow})
 	}
-	rows, err := rearrange(fn, old)
+	rows, err := rearrange(fn, old, nil)
 	program, last, ended := slices.Clone(s.Data[:setAddressSize]), run[row]{0, firstRow}, false
 	for _, r := range rows {
 		// A breakpoint on a line should not also stop in its hooks.

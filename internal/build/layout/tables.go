@@ -14,10 +14,10 @@ type run[T comparable] struct {
 
 // rearrange returns the runs that give each instruction of the new code the value that it had in the old.
 // Padding has the value of what follows it, because a thread that stops there is in that state.
-func rearrange[T comparable](fn *function, old []run[T]) (runs []run[T], err error) {
+// If apart is not nil, it can change an instruction's value, given that of the one before.
+func rearrange[T comparable](fn *function, old []run[T], apart func(last, value T) T) (runs []run[T], err error) {
 	for _, r := range old {
-		// Go's assembler takes a LOCK or REP prefix for an instruction.
-		if prefixed := fn.at(r.offset - 1); fn.at(r.offset) == nil && r.offset != len(fn.Data) && (prefixed == nil || fn.Data[prefixed.old] < 0xf0) {
+		if before := fn.at(r.offset - 1); fn.at(r.offset) == nil && r.offset != len(fn.Data) && (before == nil || !before.prefixed) {
 			return nil, errUnexpected
 		}
 	}
@@ -29,7 +29,11 @@ func rearrange[T comparable](fn *function, old []run[T]) (runs []run[T], err err
 		values[i] = old[0].value
 	}
 	for _, in := range fn.placed {
-		if value := values[fn.index[in.old]]; in.size() > 0 && (runs == nil || runs[len(runs)-1].value != value) {
+		value := values[fn.index[in.old]]
+		if apart != nil && runs != nil {
+			value = apart(runs[len(runs)-1].value, value)
+		}
+		if in.size() > 0 && (runs == nil || runs[len(runs)-1].value != value) {
 			runs = append(runs, run[T]{in.offset - in.padding, value})
 		}
 	}
@@ -66,12 +70,12 @@ func (r *reader) unsigned() int {
 func appendUnsigned(data []byte, n int) []byte { return binary.AppendUvarint(data, uint64(n)) }
 
 // readTable decodes one of the runtime's tables: pairs of a change of value, zigzag encoded, and a length, then a zero.
-func readTable(data []byte) (runs []run[int], size int, ok bool) {
+func readTable(data []byte, pcUnit int) (runs []run[int], size int, ok bool) {
 	r, value := reader{data: data}, -1
 	for change := r.unsigned(); r.more(); change = r.unsigned() {
 		value += change>>1 ^ -(change & 1)
 		runs = append(runs, run[int]{size, value})
-		size += r.unsigned()
+		size += r.unsigned() * pcUnit
 	}
 	return runs, size, !r.failed
 }
@@ -80,15 +84,19 @@ func (fn *function) updateTable(s *object.Symbol) error {
 	if s == nil || len(s.Data) == 0 {
 		return nil
 	}
-	old, size, ok := readTable(s.Data)
+	old, size, ok := readTable(s.Data, fn.machine.pcUnit)
 	if !ok || size != len(fn.Data) {
 		return errUnexpected
 	}
-	runs, err := rearrange(fn, old)
+	var apart func(last, value int) int
+	if s == unsafePoints(fn.Symbol) {
+		apart = keepRestartsApart
+	}
+	runs, err := rearrange(fn, old, apart)
 	runs = append(runs, run[int]{offset: fn.size})
 	var data []byte
 	for i, value := 0, -1; i+1 < len(runs); i, value = i+1, runs[i].value {
-		data = appendUnsigned(binary.AppendVarint(data, int64(runs[i].value-value)), runs[i+1].offset-runs[i].offset)
+		data = appendUnsigned(binary.AppendVarint(data, int64(runs[i].value-value)), (runs[i+1].offset-runs[i].offset)/fn.machine.pcUnit)
 	}
 	fn.draft(s).Data = append(data, 0)
 	return err

@@ -11,7 +11,9 @@ import (
 
 // improveLayout moves hooks out of line in the archive that a call made. A build for a debugger, with -N, is left alone.
 func improveLayout(c *call) error {
-	if goos, goarch := target(); goos != "linux" || goarch != "amd64" || c.has("N") || !c.has("pack") {
+	goos, goarch := target()
+	machine := layout.For(goarch)
+	if goos != "linux" || machine == nil || c.has("N") || !c.has("pack") {
 		return nil
 	}
 	archive, err := os.ReadFile(c.value("o"))
@@ -19,7 +21,7 @@ func improveLayout(c *call) error {
 		return err
 	}
 	// An archive that we cannot read is right as it is.
-	if file, err := object.Parse(archive, builtins(c)); err == nil && layout.Improve(file) {
+	if file, err := object.Parse(archive, builtins(c)); err == nil && machine.Improve(file) {
 		return os.WriteFile(c.value("o"), file.Bytes(), 0o666)
 	}
 	return nil

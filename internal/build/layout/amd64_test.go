@@ -1,0 +1,31 @@
+package layout
+
+import (
+	"fmt"
+	"slices"
+
+	"golang.org/x/arch/x86/x86asm"
+)
+
+var onAMD64 = architecture{&amd64, "amd64", "v1", "v3", stepAMD64, func(_, _ []byte) int { return 0 }}
+
+func stepAMD64(code []byte, pc int, relocated bool) step {
+	inst, _ := decodeOne(code[pc:])
+	end := pc + inst.Len
+	s := step{inst.Len, fmt.Sprintf("%x", code[pc:end]), []int{end}}
+	distance, direct := inst.Args[0].(x86asm.Rel)
+	switch direct = direct && !relocated; {
+	case inst.Op == x86asm.NOP:
+		s.does = ""
+	case inst.Op == x86asm.JMP && direct:
+		s.does, s.next = "", []int{end + int(distance)}
+	case inst.Op == x86asm.JMP, inst.Op == x86asm.RET:
+		s.next = nil
+	case direct:
+		test := code[pc+inst.Len/6] & 0xf // the opcode is the second byte of the far form
+		if s.does, s.next = fmt.Sprint("if ", test&^1), []int{end, end + int(distance)}; (test&1 != 0) != (test|1 == greater) {
+			slices.Reverse(s.next)
+		}
+	}
+	return s
+}
