@@ -44,7 +44,11 @@ type effect struct {
 	state  []int
 }
 
-func (e effect) readsGate() bool { return strings.Contains(fmt.Sprint(e.relocs), "runtime.RptGate") }
+func (e effect) readsGate() bool {
+	return slices.ContainsFunc(e.relocs, func(r string) bool {
+		return strings.HasSuffix(r, "runtime.RptGate") || strings.HasSuffix(r, "runtime.RptEdgeGate")
+	})
+}
 
 // compare follows every path through two functions in step. A gate may be missing only where an earlier one was shut.
 func (a architecture) compare(old, now *object.Symbol) error {

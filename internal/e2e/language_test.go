@@ -1,0 +1,56 @@
+package e2e
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+var forARM64 = []string{"GOOS=linux", "GOARCH=arm64", "CGO_ENABLED=0"}
+
+// TestLanguageOnARM64 runs the programs with which Go tests its compiler, plain and instrumented, under qemu-user.
+// Nothing else here runs so many kinds of code that the layout has moved on that target.
+func TestLanguageOnARM64(t *testing.T) {
+	if !*slow {
+		t.Skip("needs -slow")
+	}
+	dir, programs := filepath.Join(goroot, "test"), 0
+	for _, folder := range []string{".", "ken", "chan", "interface", "abi", "typeparam"} {
+		sources, _ := filepath.Glob(filepath.Join(dir, folder, "*.go"))
+		for _, source := range sources {
+			if strings.HasPrefix(read(t, source), "// run\n") {
+				programs++
+				t.Run(filepath.Join(folder, filepath.Base(source)), func(t *testing.T) { behavesTheSameOnARM64(t, dir, source) })
+			}
+		}
+	}
+	if programs == 0 {
+		t.Fatalf("no programs in %s", dir)
+	}
+}
+
+func behavesTheSameOnARM64(t *testing.T, dir, source string) {
+	t.Parallel()
+	scratch := t.TempDir()
+	binary := filepath.Join(scratch, "program")
+	if r := run(t, dir, slices.Concat(forARM64, []string{"go", "build", "-o", binary, source})...); r.status != 0 {
+		t.Skipf("the plain build fails: %v", r)
+	}
+	want := run(t, dir, "qemu-aarch64", binary)
+	if want.status != 0 || want != run(t, dir, "qemu-aarch64", binary) {
+		t.Skipf("the plain program fails or varies: %v", want)
+	}
+	if err := os.Remove(binary); err != nil {
+		t.Fatal(err)
+	}
+	build(t, dir, slices.Concat(forARM64, []string{tool, "build", "-o", binary, source})...)
+	for _, options := range []string{full, churn, "mode=off"} {
+		// Some of the programs have races.
+		quiet := " exitcode=0 log_path=" + filepath.Join(scratch, "log")
+		if got := run(t, dir, "RPT="+options+quiet, "qemu-aarch64", binary); got != want {
+			t.Errorf("with %s: got %v, want %v", options, got, want)
+		}
+	}
+}
