@@ -20,7 +20,8 @@ func TestLanguageOnARM64(t *testing.T) {
 	for _, folder := range []string{".", "ken", "chan", "interface", "abi", "typeparam"} {
 		sources, _ := filepath.Glob(filepath.Join(dir, folder, "*.go"))
 		for _, source := range sources {
-			if strings.HasPrefix(read(t, source), "// run\n") {
+			// Those that start the go command test that, and not their own code.
+			if text := read(t, source); strings.HasPrefix(text, "// run\n") && !strings.Contains(text, `"os/exec"`) {
 				programs++
 				t.Run(filepath.Join(folder, filepath.Base(source)), func(t *testing.T) { behavesTheSameOnARM64(t, dir, source) })
 			}

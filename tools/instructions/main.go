@@ -1,5 +1,5 @@
-// Command instructions counts what linux/arm64 programs run while every gate is shut: plain, with hooks in line,
-// and with the layout pass. It needs qemu-aarch64, under which time means nothing.
+// Command instructions counts what linux/arm64 programs run outside Go's runtime while every gate is shut: plain,
+// with hooks in line, and with the layout pass. It needs qemu-aarch64, under which time means nothing.
 //
 //	go run -C tools ./instructions [WORKLOAD=SCALE...]
 package main
@@ -17,7 +17,7 @@ import (
 )
 
 // Tracing is slow, so each does only a few rounds.
-var defaults = []string{"json=0.004", "parser=0.013", "template=0.004", "stencil=0.002", "cache=0.004", "pipeline=0.004"}
+var defaults = []string{"json=0.004", "template=0.002", "cache=0.001", "pipeline=0.001", "spawn=0.001"}
 
 func main() {
 	log.SetFlags(0)

@@ -14,9 +14,9 @@ IN: f
 0x00001008:  d65f03c0  ret
 `
 	ran := func(thread, block string) string { return "Trace " + thread + ": 0x7f00 [0/" + block + "/1/200] f\n" }
-	// One thread loops once and falls through, while another starts.
-	log := listing + ran("0", "1000") + ran("0", "1000") + ran("1", "1000") + ran("0", "1008")
-	if got, err := readLog(strings.NewReader(log)); err != nil || got != (count{instructions: 7, taken: 1}) {
+	// One thread goes round twice, falls through, and returns to the loop. Another starts meanwhile.
+	log := listing + ran("0", "1000") + ran("0", "1000") + ran("1", "1000") + ran("0", "1008") + ran("0", "1000")
+	if got, err := readLog(strings.NewReader(log)); err != nil || got != (count{instructions: 9, taken: 1}) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 	for _, bad := range []string{"", listing + ran("0", "2000")} {
