@@ -69,7 +69,7 @@ func compare(workloads []string) error {
 // cells gives the plain build's count in millions, and the others as multiples of it.
 func cells(counts []int) string {
 	plain := float64(counts[0])
-	return fmt.Sprintf("%.1f M | %.3f | %.3f", plain/1e6, float64(counts[1])/plain, float64(counts[2])/plain)
+	return fmt.Sprintf("%.2f M | %.3f | %.3f", plain/1e6, float64(counts[1])/plain, float64(counts[2])/plain)
 }
 
 // countRounds leaves out start-up, by a second run with no rounds.
