@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -39,8 +40,8 @@ func behavesTheSameOnARM64(t *testing.T, dir, source string) {
 	if r := run(t, dir, slices.Concat(forARM64, []string{"go", "build", "-o", binary, source})...); r.status != 0 {
 		t.Skipf("the plain build fails: %v", r)
 	}
-	want := run(t, dir, "qemu-aarch64", binary)
-	if want.status != 0 || want != run(t, dir, "qemu-aarch64", binary) {
+	want := emulate(t, dir, "", binary)
+	if want.status != 0 || want != emulate(t, dir, "", binary) {
 		t.Skipf("the plain program fails or varies: %v", want)
 	}
 	if err := os.Remove(binary); err != nil {
@@ -50,8 +51,20 @@ func behavesTheSameOnARM64(t *testing.T, dir, source string) {
 	for _, options := range []string{full, churn, "mode=off"} {
 		// Some of the programs have races.
 		quiet := " exitcode=0 log_path=" + filepath.Join(scratch, "log")
-		if got := run(t, dir, "RPT="+options+quiet, "qemu-aarch64", binary); got != want {
+		if got := emulate(t, dir, options+quiet, binary); got != want {
 			t.Errorf("with %s: got %v, want %v", options, got, want)
 		}
 	}
+}
+
+// emulate sets no time limit but the test's own: in full mode some of the programs need about a minute of CPU.
+func emulate(t *testing.T, dir, options, binary string) result {
+	var stdout, stderr strings.Builder
+	cmd := exec.CommandContext(t.Context(), "qemu-aarch64", binary)
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "RPT="+options, "GORACE=")
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	if err := cmd.Run(); cmd.ProcessState == nil {
+		t.Fatal(err)
+	}
+	return result{cmd.ProcessState.ExitCode(), stdout.String(), stderr.String()}
 }
