@@ -5,6 +5,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/runtime/internal/sys"
 )
 
 // The filter drops repeats of an access: until the goroutine's next release they tell nothing new.
@@ -89,7 +90,7 @@ func admit(gp *g) *checker {
 func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
 	if pp := getg().m.p; pp != 0 {
-		if c := checkerAt(pp.ptr().rpt); c != nil && c.credit > 0 {
+		if c := checkerOn(pp); c != nil && c.credit > 0 {
 			// Only a wide window puts this salt into the filter.
 			state := window.state.Load()
 			if c.repeats(addr, short, saltOf(getg().rpt.ticket, state)) {
@@ -158,6 +159,7 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 		if glance = c.worker.Look(uint64(addr), size, kind); glance.Repeats() {
 			return
 		}
+		sys.Prefetch(glance.Cell(uint64(addr)) + 64) // the next fields are likely to follow
 	}
 	var pc uintptr
 	if hasFramePointers {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/runtime/internal/sys"
 )
 
 // A load follows only the store whose value it read. But racing stores may reach the engine in another order than they
@@ -21,6 +22,12 @@ const bucketShift = 62
 //rpt:linkname rptAtomic
 func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	addr, size, kind, bucket := uintptr(p), uintptr(uint8(op>>protocol.EdgeSizeShift)), uint8(op), op>>protocol.BucketShift
+	if c := checkerOf(getg()); c != nil {
+		// Another core had these last. They can be on their way while the access is checked.
+		object := c.worker.LikelyObject(uint64(addr))
+		sys.Prefetch(object)
+		sys.Prefetch(object + 64)
+	}
 	if kind == protocol.Load {
 		synchroniseIn(getg(), protocol.Acquire, addr, bucket)
 		return observe(addr, size, protocol.Atomic, "")

@@ -45,6 +45,8 @@ type checker struct {
 var checkers struct {
 	newest atomic.Uintptr
 	count  atomic.Int32
+
+	next, end uintptr // memory for more; control.lock guards it
 }
 
 // rptGoroutine is our part of a g.
@@ -76,10 +78,17 @@ func checkerAt(addr uintptr) *checker { return offheap.At[checker](addr) }
 //
 //go:nosplit
 func checkerOf(gp *g) *checker {
-	if pp := gp.m.p.ptr(); pp != nil {
-		return checkerAt(pp.rpt)
+	if pp := gp.m.p; pp != 0 {
+		return checkerOn(pp)
 	}
 	return nil
+}
+
+// checkerOn reads pp.rpt without the test for nil, which would fetch another cache line.
+//
+//go:nosplit
+func checkerOn(pp puintptr) *checker {
+	return checkerAt(*offheap.At[uintptr](uintptr(pp) + unsafe.Offsetof(pp.ptr().rpt)))
 }
 
 const (
@@ -93,11 +102,11 @@ var fixedBytes atomic.Int64
 // newChecker gives pp a checker, if there is memory for one.
 func newChecker(pp *p) *checker {
 	cache := uintptr(512 << 10)
-	for memory := control.tuning.Memory; memory > 0 && cache > 16<<10 && uint64(cache)*uint64(gomaxprocs) > memory/16; {
+	for memory := control.tuning.Memory; memory > 0 && cache > live.LeastCache && uint64(cache)*uint64(gomaxprocs) > memory/16; {
 		cache /= 2
 	}
 	header := (unsafe.Sizeof(checker{}) + 63) &^ 63
-	addr := uintptr(sysAllocOS(header+cache, memoryName))
+	addr := checkerMemory(header + cache)
 	if addr == 0 {
 		return nil
 	}
@@ -110,6 +119,25 @@ func newChecker(pp *p) *checker {
 		c.older = checkers.newest.Load()
 	}
 	return c
+}
+
+// checkerMemory returns size zero bytes, or 0. With no cap on memory, checkers share huge pages, since they use theirs at random.
+func checkerMemory(size uintptr) (addr uintptr) {
+	if control.tuning.Memory > 0 {
+		return uintptr(sysAllocOS(size, memoryName))
+	}
+	lock(&control.lock)
+	if checkers.end-checkers.next < size {
+		if addr = (engineHost{}).Map(live.HugeChunk); addr != 0 {
+			checkers.next, checkers.end = addr, addr+live.HugeChunk
+		}
+	}
+	if checkers.end-checkers.next >= size {
+		addr = checkers.next
+		checkers.next += size
+	}
+	unlock(&control.lock)
+	return addr
 }
 
 // newTicket empties the filter, and ties c to gp.

@@ -20,7 +20,7 @@ const (
 
 // A frame is one return address, outermost first.
 type frame struct {
-	offset uintptr // of the frame pointer below the stack's top, so that it holds when the stack moves
+	offset uintptr // of the frame pointer from the stack's top, so negative; it holds when the stack moves
 	pc     uintptr
 }
 
@@ -44,17 +44,11 @@ func (c *checker) followFrames(gp *g, fp uintptr) { c.quickContext(gp, fp, 0) }
 //go:nosplit
 func (c *checker) quickContext(gp *g, fp, pc uintptr) live.Context {
 	top, n := gp.stack.hi, int(c.depth)
-	for n > 0 && c.frames[uint8(n-1)].offset > top-fp {
+	for n > 0 && c.frames[uint8(n-1)].offset < fp-top {
 		n--
 	}
-	var differences uintptr
-	for i := 0; i < n; i += 2 {
-		differences |= c.frames[uint8(i)].differs(top) | c.frames[uint8(min(i+1, n-1))].differs(top)
-	}
-	if differences != 0 {
-		n = c.framesInPlace(top)
-	}
-	if c.depth = int32(n); n == 0 || c.frames[uint8(n-1)].offset != top-fp || c.truncated && n < leastFrames {
+	n = c.framesInPlace(n, top)
+	if c.depth = int32(n); n == 0 || c.frames[uint8(n-1)].offset != fp-top || c.truncated && n < leastFrames {
 		c.walkFrames(gp, fp, n)
 	}
 	for i := c.interned; i < c.depth; i++ {
@@ -67,18 +61,20 @@ func (c *checker) quickContext(gp *g, fp, pc uintptr) live.Context {
 	return c.worker.QuickChild(c.contexts[c.depth], pc)
 }
 
-// framesInPlace returns how many frames, from the outermost, still have their return addresses. Some frame has not.
+// framesInPlace returns how many of the first n frames, from the outermost, still have their return addresses.
 //
 //go:nosplit
-func (c *checker) framesInPlace(top uintptr) (n int) {
-	for c.frames[uint8(n)].differs(top) == 0 {
-		n++
+func (c *checker) framesInPlace(n int, top uintptr) int {
+	const size = unsafe.Sizeof(frame{})
+	first := uintptr(unsafe.Pointer(&c.frames))
+	at, end := first, first+uintptr(n)*size
+	for top += unsafe.Sizeof(top); at < end; at += size {
+		if f := offheap.At[frame](at); *offheap.At[uintptr](top + f.offset) != f.pc {
+			break
+		}
 	}
-	return n
+	return int((at - first) / size)
 }
-
-//go:nosplit
-func (f *frame) differs(top uintptr) uintptr { return returnAddress(top-f.offset) ^ f.pc }
 
 // walkFrames follows the chain until it meets one of the first keep frames of the checker's stack.
 //
@@ -88,13 +84,13 @@ func (c *checker) walkFrames(gp *g, start uintptr, keep int) {
 		n, fp, met := 0, start, false
 		// The chain leaves the stack at its bottom, and where C code called back.
 		for ; onStack(gp, fp) && n < freshFrames; fp = callerFrame(fp) {
-			for keep > 0 && c.frames[keep-1].offset > top-fp {
+			for keep > 0 && c.frames[keep-1].offset < fp-top {
 				keep--
 			}
-			if met = keep > 0 && c.frames[keep-1].offset == top-fp; met {
+			if met = keep > 0 && c.frames[keep-1].offset == fp-top; met {
 				break
 			}
-			c.scratch[n] = frame{top - fp, returnAddress(fp)}
+			c.scratch[n] = frame{fp - top, returnAddress(fp)}
 			n++
 		}
 		if !met {

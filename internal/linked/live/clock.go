@@ -3,7 +3,7 @@ package live
 // clockStep is the epochs in a cache line. The length of every clock is a multiple of it.
 const clockStep = cacheLine / 4
 
-func widthFor(slots int) int { return (slots + clockStep - 1) &^ (clockStep - 1) }
+func widthFor(slots int) int32 { return int32(slots+clockStep-1) &^ (clockStep - 1) }
 
 // join raises each epoch of into to that of from, which is no longer, and reports whether any rose.
 // It writes only the lines that change, so other processors keep their copies of the rest.

@@ -30,25 +30,36 @@ func (e *Engine) Node(c Context) *Node {
 	return offheap.At[Node](e.nodes[c/nodesInRun] + uintptr(c%nodesInRun)*unsafe.Sizeof(Node{}))
 }
 
-type knownChild struct {
-	key    uint64
-	child  Context
-	serial uint32
-}
+// A knownChild is a worker's note of a context. From its low bits up: the context, its parent, the end of
+// the engine's serial, and the low 34 bits of the pc, but for the 12 that the note's place in the cache implies.
+type knownChild uint64
+
+const (
+	contextBits = 19
+	serialBits  = 4
+
+	// LeastCache is the smallest cache that a worker can have.
+	LeastCache = 8 << 12
+)
 
 // The contexts of one function lie side by side in the cache.
 //
 //go:nosplit
 func (w *Worker) knownChild(parent Context, pc uintptr) *knownChild {
-	return offheap.At[knownChild](w.children + (uintptr(uint32(parent)*0x9e3779b1>>12)+pc>>4)&w.childMask*unsafe.Sizeof(knownChild{}))
+	return offheap.At[knownChild](w.children + (uintptr(uint32(parent)*0x9e3779b1>>12)+pc>>4)&w.childMask*8)
+}
+
+//go:nosplit
+func (w *Worker) childKey(parent Context, pc uintptr) knownChild {
+	return ((knownChild(pc>>16<<4|pc&15)<<serialBits|knownChild(w.serial%(1<<serialBits)))<<contextBits | knownChild(parent)) << contextBits
 }
 
 // QuickChild is [Worker.Child] if that is cached, and otherwise 0.
 //
 //go:nosplit
 func (w *Worker) QuickChild(parent Context, pc uintptr) Context {
-	if k := w.knownChild(parent, pc); k.key == uint64(parent)<<44^uint64(pc) && k.serial == w.serial {
-		return k.child
+	if c := *w.knownChild(parent, pc) ^ w.childKey(parent, pc); c < maxContexts {
+		return Context(c)
 	}
 	return 0
 }
@@ -74,7 +85,7 @@ func (w *Worker) Child(parent Context, pc uintptr, name uint64) Context {
 				w.node++
 			}
 		} else if n := e.Node(c); n.PC == pc {
-			*w.knownChild(parent, pc) = knownChild{uint64(parent)<<44 ^ uint64(pc), c, w.serial}
+			*w.knownChild(parent, pc) = w.childKey(parent, pc) | knownChild(c)
 			return c
 		} else {
 			link, hash = &n.siblings[hash>>55&1], hash<<1

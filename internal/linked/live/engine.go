@@ -79,7 +79,7 @@ const (
 	// These are at least ThreadSanitizer's, which has 256 slots and starts afresh after 4 million releases.
 	maxSlots    = 256
 	maxTenures  = 1 << 18
-	maxContexts = 1 << 19
+	maxContexts = 1 << contextBits
 )
 
 // NewEngine returns an engine that knows nothing and has one user, or nil if there is no memory.

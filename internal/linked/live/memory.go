@@ -97,8 +97,9 @@ func (e *Engine) piece() (addr uintptr) {
 }
 
 func (e *Engine) grow() bool {
+	// With no limit, the first window is likely to be a long one.
 	s, size := e.sys(), uintptr(smallChunk)
-	if e.used >= maxSpare && s.used.Load()+2*HugeChunk < s.limit.Load() {
+	if (e.used >= maxSpare || e.serial == 1 && e.used > smallChunk && s.limit.Load() == ^uintptr(0)) && s.used.Load()+2*HugeChunk < s.limit.Load() {
 		size = HugeChunk
 	}
 	// Earlier engines may hold the rest for a moment. Replacing a small one would not help.

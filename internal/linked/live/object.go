@@ -33,21 +33,27 @@ type knownObject struct {
 	turns  int64
 	object uintptr
 	serial uint32
+	tag    uint32 // of its address, which spares a look at the wrong object
 }
 
 func (w *Worker) object(addr uint64) (*object, *knownObject) {
-	k := &w.objects[addr*spread>>54]
-	if o := offheap.At[object](k.object); k.serial == w.serial && o.addr == addr {
+	k := &w.objects[addr*spread>>53]
+	if o := offheap.At[object](k.object); k.serial == w.serial && k.tag == uint32(addr) && o.addr == addr {
 		return o, k
 	}
-	*k = knownObject{object: w.findObject(addr), serial: w.serial}
+	*k = knownObject{object: w.findObject(addr), serial: w.serial, tag: uint32(addr)}
 	return offheap.At[object](k.object), k
 }
+
+// LikelyObject returns where the object at addr probably is, with its clock after it. It is only for prefetching.
+//
+//go:nosplit
+func (w *Worker) LikelyObject(addr uint64) uintptr { return w.objects[addr*spread>>53].object }
 
 const spread = 0x9e3779b97f4a7c15
 
 func (w *Worker) findObject(addr uint64) uintptr {
-	c := offheap.At[chains](w.install(&w.region(addr).chains[pageIndex(addr)], unsafe.Sizeof(chains{})))
+	c := offheap.At[chains](w.install(w.region(addr).chainsOf(pageIndex(addr)), unsafe.Sizeof(chains{})))
 	c.lock.lock(w.Engine().sys())
 	first := &c.first[uint32(addr%pageSize/wordSize)%uint32(len(c.first))]
 	at := *first
@@ -78,15 +84,15 @@ func (w *Worker) lock(o *object, t *Thread) (turns int64, empty bool) {
 		}
 	}
 	old := o.epochs()
-	if len(old) < t.width {
-		if int(o.room) < t.width { // the old clock is left as it is, for those that are reading it
-			o.room = int32(min(max(t.width, 2*int(o.room)), maxSlots))
+	if len(old) < int(t.width) {
+		if o.room < t.width { // the old clock is left as it is, for those that are reading it
+			o.room = min(max(t.width, o.room+o.room/2)+clockStep-1, maxSlots) &^ (clockStep - 1)
 			wider := w.alloc(uintptr(o.room) * unsafe.Sizeof(epoch(0)))
 			copy(offheap.Slice[epoch](wider, len(old)), old)
 			o.clock.Store(wider)
 		}
-		copy(offheap.Slice[epoch](o.clock.Load(), t.width)[len(old):], t.clock[len(old):])
-		o.width.Store(int32(t.width))
+		copy(offheap.Slice[epoch](o.clock.Load(), int(t.width))[len(old):], t.clock[len(old):])
+		o.width.Store(t.width)
 	}
 	return turns, len(old) == 0
 }

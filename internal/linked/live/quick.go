@@ -1,6 +1,10 @@
 package live
 
-import "github.com/rpt/rpt/internal/linked/offheap"
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/offheap"
+)
 
 // Most accesses are small, find no race and need no memory. These functions take those, on the goroutine's own
 // stack. When they give up they have done no harm, and [Worker.Access] starts again.
@@ -18,6 +22,13 @@ const repeated = 1
 //go:nosplit
 func (g Glance) Repeats() bool { return g.page == repeated }
 
+// Cell returns where the cell of addr is, if the page was found. It is only for prefetching.
+//
+//go:nosplit
+func (g Glance) Cell(addr uint64) uintptr {
+	return g.page + uintptr(wordIndex(addr))*unsafe.Sizeof(cell{})
+}
+
 // maxQuick is the most bytes that an access may have.
 const maxQuick = 16 * wordSize
 
@@ -29,8 +40,8 @@ func (w *Worker) Look(addr, size uint64, kind Kind) Glance {
 	if k.last != addr|(regionSize-1) {
 		return Glance{}
 	}
-	r, reach := offheap.At[region](k.region), kindBits(kind)|maskOf(addr, addr+size)
-	at, s := r.pages[pageIndex(addr)].Load(), w.running().now|reach
+	r, reach := offheap.At[region](k.region), bitsOf(kind)|maskOf(addr, addr+size)
+	at, s := r.page(pageIndex(addr)).Load(), w.running().now|reach
 	if addr%wordSize+size > wordSize {
 		if size > maxQuick || addr%pageSize+size > pageSize {
 			return Glance{}
@@ -39,9 +50,9 @@ func (w *Worker) Look(addr, size uint64, kind Kind) Glance {
 		}
 		s |= maskBits
 	}
-	c := &r.summaries.cells[pageIndex(addr)]
+	c := r.summary().cell(pageIndex(addr))
 	if at&divided != 0 {
-		c = &offheap.At[page](at - divided).cells[wordIndex(addr)]
+		c = offheap.At[page](at - divided).cell(wordIndex(addr))
 	} else {
 		at = divided
 	}
@@ -64,7 +75,7 @@ func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
 		return w.update(p, wordIndex(addr), s)
 	}
 	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
-		c, s := &p.cells[wordIndex(addr)], s&^maskBits|maskOf(addr, end)
+		c, s := p.cell(wordIndex(addr)), s&^maskBits|maskOf(addr, end)
 		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.update(p, wordIndex(addr), s) {
 			return false
 		}
@@ -72,40 +83,135 @@ func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
 	return true
 }
 
-// update is [Worker.checkCell] for the usual cases, and reports whether this was one.
+// update is FastTrack's rule for one word, if that finds no race and needs no memory. It reports whether so.
+// It takes the usual cases itself, and leaves the rest to [Worker.settle].
 //
 //go:nosplit
 func (w *Worker) update(p *page, i uint64, s stamp) bool {
-	t, c := w.running(), &p.cells[i%64]
+	t, c := w.running(), p.cell(i)
 	a, b := c[0].get(), c[1].get()
-	if !t.knows(a) && s.conflicts(a) || !t.knows(b) && s.conflicts(b) {
+	knowsA, knowsB := t.knows(a), t.knows(b)
+	if !knowsA && s.conflicts(a) || !knowsB && s.conflicts(b) {
 		return false
 	}
-	shared := a&flagBit != 0
+	shared := a&flagBits != 0
 	if shared {
-		own := p.annex(int(w.lane))
-		if own == nil || s&writeBit|b&flagBit != 0 {
-			return false
+		// Other lanes need no look if their kinds cannot race with s, and the flags already have its own.
+		own, kinds := p.annex(w.lane), b>>flagShift&kindBits
+		if own == nil || s&kindBits&^kinds != 0 || kinds == kindBits {
+			return w.settle(p, i, s, false)
 		}
-		c = &own[i%64]
+		c = own.cell(i)
 		a, b = c[0].get(), c[1].get()
+		knowsA, knowsB = t.knows(a), t.knows(b)
 	}
-	switch spareA, spareB := s.covers(a) && t.knows(a), s.covers(b) && t.knows(b); {
-	case spareA && spareB:
+	switch spareA := knowsA && s.covers(a); {
+	case spareA && knowsB && s.covers(b):
 		c[0].set(s)
 		c[1].set(0)
 	case s.continues(a):
 		c[0].set(s | a)
 	case s.continues(b):
 		c[1].set(s | b)
-	case spareB:
+	case knowsB && s.covers(b):
 		c[1].set(s)
 	case spareA:
 		c[0].set(s)
 	case shared:
 		c.victim(s).set(s)
 	default:
-		return false
+		return w.settle(p, i, s, false)
 	}
 	return true
+}
+
+// settle is update in full: it looks at every stamp of the word, and drops what s makes needless.
+// If its races have been reported, they count as order: one report for each pair is enough.
+//
+//go:nosplit
+func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) bool {
+	t, first := w.running(), p.cell(i)
+	var annexed stamp // all that stays in the annexes
+	lane := uint32(0)
+	if first[0].get()&flagBits != 0 {
+		lane = lanes
+	}
+	for c := first; c != nil; {
+		for j := range c {
+			old := c[j].get()
+			if old&s&maskBits != 0 {
+				ordered := t.knows(old)
+				if !ordered && s.conflicts(old) {
+					if ordered = reported; !reported {
+						return false
+					}
+				}
+				if ordered && (s | maskBits).covers(old) {
+					// Whatever races with old from now on races with s too.
+					if old &^= s & maskBits; old&maskBits == 0 {
+						old &= flagBits
+					}
+					c[j].set(old)
+				}
+			}
+			if c != first {
+				annexed |= old
+			}
+		}
+		for c = nil; c == nil && lane > 0; lane-- {
+			if a := p.annex(lane - 1); a != nil {
+				c = a.cell(i)
+			}
+		}
+	}
+	// Once a word has stamps in an annex, reads keep out of its cell.
+	home := first.home(s, annexed == 0 || s&writeBit != 0)
+	if home == nil {
+		own := p.annex(w.lane)
+		if own == nil {
+			return false
+		}
+		if home, annexed = own.cell(i).home(s, true), annexed|s; home == nil {
+			home = own.cell(i).victim(s)
+		}
+	}
+	if old := home.get(); s.continues(old) {
+		s |= old
+	}
+	home.set(s)
+	first[0].setFlags(min(annexed&maskBits, 1) * flagBits)
+	first[1].setFlags(annexed & kindBits << flagShift)
+	return true
+}
+
+// home returns the place of a stamp that s continues, or else if free is set an empty place, or nil.
+//
+//go:nosplit
+func (c *cell) home(s stamp, free bool) *place {
+	switch a, b := c[0].get(), c[1].get(); {
+	case s.continues(b):
+		return &c[1]
+	case s.continues(a) || free && a&maskBits == 0:
+		return &c[0]
+	case free && b&maskBits == 0:
+		return &c[1]
+	}
+	return nil
+}
+
+// victim returns the place in a full annex that s is to take: a read's before a write's, and otherwise either.
+//
+//go:nosplit
+func (c *cell) victim(s stamp) *place {
+	if a, b := c[0].get(), c[1].get(); (a^b)&writeBit != 0 {
+		return &c[a/writeBit%2]
+	}
+	return &c[s*spread>>63]
+}
+
+//go:nosplit
+func (p *place) setFlags(flags stamp) {
+	if s := p.get(); s&flagBits != flags {
+		p.set(s&^flagBits | flags)
+	}
 }

@@ -19,8 +19,8 @@ const (
 	lanes = 8
 )
 
-// A cell shadows one word. Two stamps, such as a write and a read, are nearly always enough. The flag of the
-// first says that the annexes may have more, and that of the second that those may be writes.
+// A cell shadows one word. Two stamps, such as a write and a read, are nearly always enough. The flags of the
+// first say that the annexes may have more, and those of the second are all the kinds of those.
 type cell [2]place
 
 // A page has the cells of pageSize bytes. An annex has a further cell for each. Goroutines that read the same
@@ -49,6 +49,35 @@ type branch [1 << 9]atomic.Uintptr
 type knownRegion struct {
 	last   uint64 // its last byte; never 0
 	region uintptr
+}
+
+// The parts of the shadow are found by arithmetic. Indexing would first test the
+// pointer for nil by reading through it, and so fetch a cache line for nothing.
+
+//go:nosplit
+func (a *annex) cell(i uint64) *cell {
+	return offheap.At[cell](uintptr(unsafe.Pointer(a)) + uintptr(i)*unsafe.Sizeof(cell{}))
+}
+
+//go:nosplit
+func (p *page) cell(i uint64) *cell { return (*annex)(unsafe.Pointer(p)).cell(i) }
+
+//go:nosplit
+func (p *page) annex(lane uint32) *annex {
+	link := uintptr(unsafe.Pointer(p)) + unsafe.Offsetof(p.annexes) + uintptr(lane)*unsafe.Sizeof(p.annexes[0])
+	return offheap.At[annex](offheap.At[atomic.Uintptr](link).Load())
+}
+
+//go:nosplit
+func (r *region) page(i uint64) *atomic.Uintptr {
+	return offheap.At[atomic.Uintptr](uintptr(unsafe.Pointer(r)) + uintptr(i)*unsafe.Sizeof(r.pages[0]))
+}
+
+func (r *region) chainsOf(i uint64) *atomic.Uintptr { return r.page(uint64(len(r.pages)) + i) }
+
+//go:nosplit
+func (r *region) summary() *page {
+	return offheap.At[page](uintptr(unsafe.Pointer(r)) + unsafe.Offsetof(r.summaries))
 }
 
 //go:nosplit
@@ -89,12 +118,12 @@ type twig [1 << 8]atomic.Uintptr
 
 // divide gives each word of page i its own cell, and returns those. A thread that is late to do the same undoes others' stamps.
 func (w *Worker) divide(r *region, i uint64) *page {
-	at := r.pages[i].Load()
+	at := r.page(i).Load()
 	if at&divided != 0 {
 		return offheap.At[page](at - divided)
 	}
 	used := at != 0
-	at = w.install(&r.pages[i], unsafe.Sizeof(page{})) &^ divided
+	at = w.install(r.page(i), unsafe.Sizeof(page{})) &^ divided
 	p, summary := offheap.At[page](at), &r.summaries.cells[i]
 	if used {
 		p.forget(0, 64)
@@ -103,12 +132,12 @@ func (w *Worker) divide(r *region, i uint64) *page {
 	if first|second != 0 {
 		p.cells.fill(first, second)
 	}
-	for lane := range r.summaries.annexes {
-		if from := r.summaries.annex(lane); first&flagBit != 0 && from != nil && from[i] != (cell{}) && w.Ready() {
+	for lane := range uint32(lanes) {
+		if from := r.summaries.annex(lane); first&flagBits != 0 && from != nil && from[i] != (cell{}) && w.Ready() {
 			offheap.At[annex](w.install(&p.annexes[lane], unsafe.Sizeof(annex{}))).fill(from[i][0].get(), from[i][1].get())
 		}
 	}
-	r.pages[i].Store(at | divided)
+	r.page(i).Store(at | divided)
 	return p
 }
 
@@ -123,42 +152,51 @@ func (a *annex) fill(first, second stamp) {
 func (r *region) unite(i uint64, p *page) {
 	first, second := p.cells[0][0].get(), p.cells[0][1].get()
 	for j := range p.cells {
-		if c := &p.cells[j]; c[0].get() != first&^flagBit || c[1].get() != second {
+		if c := &p.cells[j]; c[0].get() != first&^flagBits || c[1].get() != second {
 			return
 		}
 	}
 	r.summaries.forget(i, i+1)
 	r.summaries.cells[i][0].set(first)
 	r.summaries.cells[i][1].set(second)
-	r.pages[i].Store(uintptr(unsafe.Pointer(p)))
+	r.page(i).Store(uintptr(unsafe.Pointer(p)))
 }
 
-//go:nosplit
-func (p *page) annex(lane int) *annex { return offheap.At[annex](p.annexes[lane%lanes].Load()) }
-
-// ownAnnex returns the annex for w's lane. Once the engine has many, a page's lanes share one.
-func (w *Worker) ownAnnex(p *page) *annex {
+// addAnnex gives w's lane an annex. Once the engine has many, a page's lanes share one.
+func (w *Worker) addAnnex(p *page) {
 	link, e := &p.annexes[w.lane], w.Engine()
-	for lane := range p.annexes {
-		if other := p.annexes[lane].Load(); link.Load() == 0 && other != 0 {
-			if uintptr(e.annexes.Add(1))*unsafe.Sizeof(annex{}) > e.used/8+1<<20 {
+	for lane := range uint32(lanes) {
+		if other := p.annex(lane); other != nil {
+			if uintptr(e.annexes.Add(1))*unsafe.Sizeof(annex{}) > e.used/16+1<<20 {
 				e.annexes.Add(-1)
-				link.CompareAndSwap(0, other)
+				link.CompareAndSwap(0, uintptr(unsafe.Pointer(other)))
 			}
 			break
 		}
 	}
-	return offheap.At[annex](w.install(link, unsafe.Sizeof(annex{})))
+	w.install(link, unsafe.Sizeof(annex{}))
+}
+
+// firstLane returns the first of the lanes that share an annex.
+func (p *page) firstLane(a *annex) (lane uint32) {
+	for p.annex(lane) != a {
+		lane++
+	}
+	return lane
 }
 
 // forget empties some cells.
 func (p *page) forget(from, to uint64) {
-	clear(p.cells[from:to])
-	for lane := range p.annexes {
+	(*annex)(unsafe.Pointer(p)).forget(from, to)
+	for lane := range uint32(lanes) {
 		if a := p.annex(lane); a != nil {
-			clear(a[from:to])
+			a.forget(from, to)
 		}
 	}
+}
+
+func (a *annex) forget(from, to uint64) {
+	clear(offheap.Slice[cell](uintptr(unsafe.Pointer(a.cell(from))), int(to-from)))
 }
 
 // Free forgets the accesses and objects in a range of whole words: what is put there next is new memory.
@@ -168,14 +206,14 @@ func (w *Worker) Free(addr, size uint64) {
 		r, regionEnd := w.findRegion(addr, false), min(end, addr|(regionSize-1)+1)
 		for ; r != nil && addr < regionEnd; addr = addr | (pageSize - 1) + 1 {
 			i, stop := pageIndex(addr), min(end, addr|(pageSize-1)+1)
-			at := r.pages[i].Load()
+			at := r.page(i).Load()
 			if at&divided != 0 && stop-addr < pageSize {
 				offheap.At[page](at-divided).forget(wordIndex(addr), wordIndex(stop-1)+1)
 			} else if at&divided != 0 {
-				r.pages[i].Store(at - divided)
+				r.page(i).Store(at - divided)
 			}
-			r.summaries.forget(i, i+1)
-			if c := r.chains[i].Load(); c != 0 {
+			r.summary().forget(i, i+1)
+			if c := r.chainsOf(i).Load(); c != 0 {
 				w.freeObjects(offheap.At[chains](c), addr, stop)
 			}
 		}

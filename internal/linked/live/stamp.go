@@ -6,24 +6,26 @@ import (
 )
 
 // A stamp is a remembered access to some bytes of one word. From its low bits up: a mask of the bytes,
-// the kind, a flag of its cell, the context and the epoch. The more bits a mask and a kind have, the more they race with.
+// the kind, the flags of its cell, the context and the epoch. The more bits a mask and a kind have, the more they race with.
 type stamp uint64
 
 const (
 	maskBits stamp = 0xff
 	writeBit stamp = 1 << 8
 	plainBit stamp = 1 << 9 // not atomic
-	flagBit  stamp = 1 << 10
+	flagBits stamp = 3 << 10
 
-	contextShift = 11
+	contextShift = 12
+	flagShift    = 2 // from a kind to flags
 	epochShift   = 32
 
-	reachBits = maskBits | writeBit | plainBit
+	kindBits  = writeBit | plainBit
+	reachBits = maskBits | kindBits
 	epochBits = ^stamp(1<<epochShift - 1)
 )
 
 //go:nosplit
-func kindBits(kind Kind) stamp { return stamp(kind^Atomic) << 8 }
+func bitsOf(kind Kind) stamp { return stamp(kind^Atomic) << 8 }
 
 func (s stamp) kind() Kind       { return Kind(s>>8)&(Write|Atomic) ^ Atomic }
 func (s stamp) context() Context { return Context(uint32(s) >> contextShift) }
@@ -39,7 +41,7 @@ func maskOf(addr, end uint64) stamp {
 //
 //go:nosplit
 func (s stamp) conflicts(other stamp) bool {
-	return s&other&maskBits != 0 && (s|other)&(writeBit|plainBit) == writeBit|plainBit
+	return s&other&maskBits != 0 && (s|other)&kindBits == kindBits
 }
 
 // covers reports whether s conflicts with all that other does.
@@ -55,7 +57,7 @@ func (s stamp) repeats(old stamp) bool { return (s^old)&epochBits|s&^old&reachBi
 // continues reports whether s differs from old only in its bytes, as in a loop over them.
 //
 //go:nosplit
-func (s stamp) continues(old stamp) bool { return (s^old)&^(maskBits|flagBit) == 0 }
+func (s stamp) continues(old stamp) bool { return (s^old)&^(maskBits|flagBits) == 0 }
 
 // A place holds a stamp that other threads read and write too. They need no order, only the whole of it.
 type place struct{ s stamp }

@@ -18,19 +18,19 @@ const (
 
 // A Thread is what the engine knows of a goroutine. It is used by the processor that runs that, or by one that finds it parked.
 type Thread struct {
-	// For each slot, the last epoch that is known to have happened.
-	clock [maxSlots]epoch
-
 	now     stamp // of its accesses; 0 after a release, since the next access starts a new epoch
 	id      uint64
 	life    uint64 // unique, and 0 once it has ended
 	version uint64 // unique to the clock's contents, apart from its own slot
-	width   int    // of the part of the clock in use; a multiple of clockStep
 	tenure  uintptr
 	inner   uintptr
+	width   int32 // of the part of the clock in use; a multiple of clockStep
 	last    epoch // 0 until it has a slot
 	origin  Context
 	owner   bool // of its slot, and not a guest there
+
+	// For each slot, the last epoch that is known to have happened.
+	clock [maxSlots]epoch
 }
 
 // slots are handed on when their threads end, so that clocks stay short.
@@ -102,7 +102,7 @@ func (w *Worker) Fork(parent, child *Thread) {
 // learn joins a clock into t's.
 func (w *Worker) learn(t *Thread, clock []epoch) {
 	if w.join(t.clock[:], clock) {
-		t.version, t.width = w.newNumber(), max(t.width, len(clock))
+		t.version, t.width = w.newNumber(), max(t.width, int32(len(clock)))
 	}
 }
 
@@ -129,7 +129,7 @@ func (e *Engine) usedSlots() int { return min(int(e.slotsUsed.Load()), maxSlots)
 
 //go:nosplit
 func (t *Thread) knows(s stamp) bool {
-	return t.clock[s>>(epochShift+slotShift)] >= epoch(s>>epochShift)
+	return *offheap.At[epoch](uintptr(unsafe.Pointer(t)) + unsafe.Offsetof(t.clock) + uintptr(s>>(epochShift+slotShift))*4) >= epoch(s>>epochShift)
 }
 
 // tick starts t's next epoch, if its block has one left.
@@ -192,7 +192,7 @@ func (w *Worker) takeSlot(t *Thread) epoch {
 		return t.owner
 	}
 	if used := e.usedSlots(); used < maxSlots {
-		for i := range min(used, t.width) {
+		for i := range min(used, int(t.width)) {
 			if last := e.slot[i].last.Load(); last != 0 && last <= t.clock[i] && take(i) {
 				return epoch(i)
 			}

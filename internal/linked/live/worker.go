@@ -24,18 +24,21 @@ type Worker struct {
 	freedCount         int
 
 	scratch [maxSlots]epoch
-	regions [1 << 9]knownRegion
-	objects [1 << 10]knownObject
+	regions [1 << 10]knownRegion
+	objects [1 << 11]knownObject
 }
 
-// Init prepares the worker with a given number. cache is zeroed memory for its own use, whose size is a power of two.
+// Init prepares the worker with a given number. cache is zeroed memory for its own use, whose size is a power of two and at least [LeastCache].
 func (w *Worker) Init(number uint32, cache, size uintptr) {
 	w.lane, w.unique = number%lanes, uint64(number)<<48
-	w.children, w.childMask = cache, size/unsafe.Sizeof(knownChild{})-1
+	w.children, w.childMask = cache, size/unsafe.Sizeof(knownChild(0))-1
 }
 
 // Attach makes w work on e, which the caller has retained.
 func (w *Worker) Attach(e *Engine) {
+	if e.serial>>serialBits != w.serial>>serialBits {
+		clear(offheap.Slice[knownChild](w.children, int(w.childMask)+1))
+	}
 	w.engine, w.serial, w.thread = uintptr(unsafe.Pointer(e)), e.serial, 0
 	w.next, w.end, w.reserve, w.node, w.lastNode, w.freed, w.freedCount = 0, 0, 0, 0, 0, 0, 0
 	clear(w.regions[:])
