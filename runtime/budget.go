@@ -57,6 +57,7 @@ const (
 
 	// An event in a window is charged at most this. A longer time was spent on something else.
 	eventCost = 100
+	forkCost  = 400 // more, for a new goroutine and its clock
 
 	openingCost = 20e3 // of a window
 	siteCost    = 3    // of opening a site's gate
@@ -114,8 +115,8 @@ func randomLimit() schedule.Limit {
 // The time includes the program's own work, so the charge errs on the high side.
 func (c *checker) chargeChecking(events int64) {
 	now := nanotime()
-	time := min(now-c.since, events*eventCost)
-	if c.since = now; !c.wide {
+	time := min(now-c.since, events*eventCost+int64(c.forks)*forkCost)
+	if c.since, c.forks = now, 0; !c.wide {
 		budget.aimed.spend(time)
 		return
 	}

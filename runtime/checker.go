@@ -20,6 +20,7 @@ type checker struct {
 
 	credit    int32 // events that may be checked before the index is advanced
 	granted   int32
+	forks     int32 // among the events since then
 	depth     int32 // frames in use
 	interned  int32 // frames whose context is known
 	tickets   uint64

@@ -255,6 +255,7 @@ func logFork(child *g) {
 
 func (c *checker) fork(parent *live.Thread, parentID uint64, child *g, origin live.Context) {
 	c.credit--
+	c.forks++
 	t := c.placeOf(child)
 	c.worker.Begin(t, threadID(child), origin)
 	if c.worker.Fork(parent, t); recorder.enabled {
