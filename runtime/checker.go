@@ -103,7 +103,7 @@ var fixedBytes atomic.Int64
 // newChecker gives pp a checker, if there is memory for one.
 func newChecker(pp *p) *checker {
 	cache := uintptr(512 << 10)
-	for memory := control.tuning.Memory; memory > 0 && cache > live.LeastCache && uint64(cache)*uint64(gomaxprocs) > memory/16; {
+	for memory := control.tuning.Memory; memory > 0 && cache > live.LeastCache && uint64(cache)*uint64(gomaxprocs) > memory/64; {
 		cache /= 2
 	}
 	header := (unsafe.Sizeof(checker{}) + 63) &^ 63
