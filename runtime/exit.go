@@ -70,7 +70,12 @@ var signalled atomic.Bool
 
 // rptLeaveLibrary is called when a call from C returns. A C host may exit at any time after that without telling us.
 func rptLeaveLibrary() {
-	if started && (islibrary || isarchive) && getg().m.ncgo == 0 && (findings.waiting() > 0 || reporter.busy.Load() != 0) {
+	if started && (islibrary || isarchive) && getg().m.ncgo == 0 && unreported() {
 		systemstack(flushHere)
 	}
+}
+
+// unreported reports whether a race may be on its way out. It looks at the stages in their order, so as to miss none.
+func unreported() bool {
+	return findings.waiting() > 0 || reporter.busy.Load() != 0 || textOutput.pending() || jsonOutput.pending()
 }

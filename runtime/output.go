@@ -71,9 +71,11 @@ func (o *output) send(b *printer.Buffer) {
 	o.bell.ring()
 }
 
+func (o *output) pending() bool { return o.done.Load() != o.queued.Load() }
+
 // flush waits for the queue to empty, unless the writer is stuck.
 func (o *output) flush() {
-	if o.stuckAt != o.done.Load()+1 && !await(writePatience, &o.done, func() bool { return o.done.Load() == o.queued.Load() }) {
+	if o.stuckAt != o.done.Load()+1 && !await(writePatience, &o.done, func() bool { return !o.pending() }) {
 		o.stuckAt = o.done.Load() + 1
 	}
 }

@@ -81,6 +81,7 @@ func flushHere() {
 		reportFindings()
 		reporter.busy.Store(0)
 		textOutput.flush()
+		jsonOutput.flush()
 	}
 }
 

@@ -105,7 +105,7 @@ func testKilled(t *testing.T, binary string) {
 		t.Fatal(err, errIn, errOut)
 	}
 	bufio.NewScanner(stdout).Scan()
-	for range 600 { // the program is idle, so only the analyst's own tick can write the race
+	for range 600 { // the program is idle, so only the reporter's own tick can write the race
 		if data, _ := os.ReadFile(path); len(data) > 0 {
 			break
 		}

@@ -106,7 +106,7 @@ func Pool(x Any, kind uintptr) bool { return Shut }
 //rpt:linkname Atomic runtime.rptAtomic
 func Atomic(p Pointer, op uintptr) bool { return Shut }
 
-// Errors analyses what is pending and returns how often races have been seen.
+// Errors reports what has been found and returns how often races have been seen.
 //
 //go:noinline
 //rpt:linkname Errors runtime.RaceErrors

@@ -186,7 +186,7 @@ func Configure(options string) error {
 }
 
 // Watch runs f with every event of every goroutine analysed, whatever the budget, and
-// returns when that analysis is done. With mode=off it only runs f.
+// returns when the races found are reported. With mode=off it only runs f.
 func Watch(f func()) {
 	if detector != nil {
 		detector.watch(1)

@@ -1,6 +1,6 @@
 // Package printer formats what a running program writes: races and summaries, as text and as JSON.
 //
-// It is linked into Go's runtime and runs on the analyst's thread, so it imports
+// It is linked into Go's runtime and runs on the reporter's thread, so it imports
 // nothing, never allocates and never stores a pointer.
 package printer
 

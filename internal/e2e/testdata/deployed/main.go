@@ -12,7 +12,7 @@ import (
 	"sync"
 	"syscall"
 	"time"
-	"unsafe"
+	_ "unsafe"
 
 	"github.com/rpt/rpt/runtime/rpt"
 	"github.com/rpt/rpt/runtime/rpt/rpthttp"
@@ -48,9 +48,6 @@ func work(d time.Duration, size int) {
 	both(walk(heap[0]), walk(heap[1]))
 }
 
-//go:linkname contexts runtime.rpt_contexts
-var contexts [1]unsafe.Pointer
-
 //go:linkname reports runtime.rpt_reports
 var reports struct{ known int32 }
 
@@ -82,18 +79,8 @@ func main() {
 	case "spin":
 		work(time.Second, 1<<10)
 	case "fault":
-		// The analyst's memory comes from an interface value at the start of this variable.
-		rpt.Watch(func() {})
-		contexts[0] = nil
-		var recurse func(int)
-		recurse = func(n int) {
-			if heap = append(heap, nil); n > 0 {
-				recurse(n - 1)
-				runtime.Gosched()
-				recurse(n - 1)
-			}
-		}
-		rpt.Watch(func() { recurse(17) })
+		reports.known = -1 // the reporter's search of its table is then out of bounds
+		rpt.Watch(race)
 		fmt.Println("enabled:", rpt.Enabled())
 	case "full":
 		reports.known = 4096 // at the rate limit, filling the table would take a quarter of an hour
