@@ -9,7 +9,7 @@ import (
 // Like host.go, for the descriptions of types.
 
 // These are called by rewritten code.
-var _ = []any{rptAccessMethod, rptAccessCallee, rptRangeOf, rptRangeConverted, rptAccessInitialised, rptAccessOnTimer}
+var _ = []any{rptAccessMethod, rptAccessCallee, rptAccessBound, rptRangeOf, rptRangeConverted, rptAccessInitialised, rptAccessOnTimer}
 
 type rtype struct{ *abi.Type }
 

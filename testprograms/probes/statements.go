@@ -95,9 +95,9 @@ func init() {
 	onInts("sweep-nil", func(s []int) { overrunAt(s, nil) })
 	on("clean-sweep-nil", empty[[4]int], func(s *[4]int) { overrunAt(s[:], nil) }, last)
 
-	onT("target-after-key", func(t *T) { storeAndMove(map[any]int{}, "a", t) })
-	onT("clean-target-after-bad-key", func(t *T) { storeAndMove(map[any]int{}, [1]any{[]int{}}, t) })
-	onT("clean-target-after-nil-map", func(t *T) { storeAndMove(nil, "a", t) })
+	onT("target-after-key", func(t *T) { _ = storeAndMove(map[any]int{}, "a", t) })
+	onT("clean-target-after-bad-key", func(t *T) { _ = storeAndMove(map[any]int{}, [1]any{[]int{}}, t) })
+	onT("clean-target-after-nil-map", func(t *T) { _ = storeAndMove(nil, "a", t) })
 
 	onT("nosplit", func(t *T) { setUnsplit(t) })
 

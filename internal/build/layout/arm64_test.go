@@ -37,7 +37,7 @@ func stepARM64(code []byte, pc int, relocated bool) step {
 		if inst.Op == arm64asm.LDR && strings.HasPrefix(operands, "[X") {
 			size = 8
 		}
-		s.does = fmt.Sprint(inst.Op, operands, code[goal:goal+size])
+		s.does = fmt.Sprint(inst.Op, operands, fmt.Sprintf("%x", code[goal:goal+size]))
 		return s
 	case onFlags:
 		s.does, negated = fmt.Sprint("if ", condition.Value&^1), condition.Value&1 != 0
