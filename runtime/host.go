@@ -41,7 +41,7 @@ type m struct {
 	curg                   *g
 	p                      puintptr
 	id                     int64
-	gsignal                *g
+	g0, gsignal            *g
 	locks, mallocing, ncgo int32
 	preemptoff             string
 }

@@ -107,9 +107,10 @@ func rptFault(why string) {
 
 func giveUp(why string) {
 	if !reporter.failed.Load() {
+		// The message comes first, since an exit waits only until the flag is set.
+		warn("the race detector failed and is now off; the program goes on: ", why)
 		reporter.failed.Store(true)
 		stop()
-		warn("the race detector failed and is now off; the program goes on: ", why)
 	}
 	for {
 		usleep(1e9)

@@ -40,13 +40,15 @@ const signalPatience = 1e9
 var firstSignal atomic.Uint32
 
 // rptPassSignal sends a deadly signal on to another thread, if waiting for the summary on this one
-// would hold the summary up: it is one of ours, or has a lock. It reports whether it did.
+// could hold the summary up: it is one of ours, or may have a lock. It reports whether it did.
 //
 //rpt:nowritebarrierrec
-func rptPassSignal(sig uint32) bool {
+func rptPassSignal(sig uint32, interrupted *g) bool {
 	mp, now := getg().m, uint32(nanotime()/1e6)|1
 	firstSignal.CompareAndSwap(0, now)
-	if !started || mp.locks == 0 && !isOurs(uintptr(unsafe.Pointer(mp))) || now-firstSignal.Load() > signalPatience/1e6 {
+	// Go does not count the engine's locks, which are taken on the system stack.
+	locked := mp.locks != 0 || interrupted == mp.g0 && mp.p != 0
+	if !started || !locked && !isOurs(uintptr(unsafe.Pointer(mp))) || now-firstSignal.Load() > signalPatience/1e6 {
 		return false
 	}
 	raiseproc(sig)

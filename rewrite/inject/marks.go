@@ -51,7 +51,7 @@ var hooks = []hook{
 	{function: "fatalpanic", code: "rptCrash()"},
 	{function: "fatal", code: "rptCrash()"},
 	{function: "dieFromSignal", code: "rptSignalled()", optional: true},
-	{function: "sighandler", at: "dieFromSignal", code: "if rptPassSignal($0) { return }", optional: true},
+	{function: "sighandler", at: "dieFromSignal", code: "if rptPassSignal($0, $3) { return }", optional: true},
 	{function: "cgocallbackg1", before: "racereleasemerge", code: "rptLeaveLibrary()"},
 	{function: "throw", code: "rptFault($0)"},
 	{function: "sighandler", code: `if $0 == _SIGSEGV || $0 == _SIGBUS { rptFault("bad memory access") }`, optional: true},

@@ -51,7 +51,9 @@ func compile(s Settings, c *call) error {
 	}
 	request.Config.Watch = s.Watches(strings.TrimSuffix(importPath, "_test"), dir, request.Standard)
 	if how := &request.Config; !request.Standard {
-		how.Aim, how.Own = true, IsOwn(dir)
+		// The main package that go test writes is nobody's code, and should get no windows.
+		how.Aim = !slices.ContainsFunc(c.files, func(name string) bool { return filepath.Base(name) == "_testmain.go" })
+		how.Own = IsOwn(dir)
 		if how.Assembly, how.RaceOnly, err = c.unbuilt(dir); err != nil {
 			return err
 		}
