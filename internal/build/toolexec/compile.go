@@ -221,7 +221,9 @@ func compileRuntime(c *call) error {
 	if err != nil {
 		return err
 	}
-	patched := &call{tool: c.tool, flags: c.flags}
+	// Hooks may not grow the stack, and without inlining they need more of it than the linker allows.
+	// The compiler ignores -N for this package in the same way.
+	patched := &call{tool: c.tool, flags: slices.DeleteFunc(slices.Clone(c.flags), inliningFlag.MatchString)}
 	for _, source := range sources {
 		if err := patched.addFile(dir, source); err != nil {
 			return err
@@ -232,6 +234,8 @@ func compileRuntime(c *call) error {
 	}
 	return improveLayout(c)
 }
+
+var inliningFlag = regexp.MustCompile(`^--?l(=.*)?$`)
 
 func absolute(path string) string {
 	if abs, err := filepath.Abs(path); err == nil {
