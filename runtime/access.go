@@ -123,8 +123,12 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 func observe(addr, size uintptr, kind uint32, name string) bool {
 	const most = 1 << 29 // what an op can hold
 	gp := getg()
-	if !isWide() && !wanted(gp, addr, kind, name) {
-		return false
+	if !isWide() {
+		if ok, delay := wanted(gp, addr, kind, name); !ok {
+			return false
+		} else if delay > 0 {
+			hold(delay)
+		}
 	}
 	for ; ; addr, size = addr+most, size-most {
 		c := currentChecker(gp)

@@ -118,10 +118,10 @@ func checkAim() {
 	unlock(&control.lock)
 }
 
-// wanted reports whether to log an access outside a wide window. It may first hold the goroutine.
+// wanted reports whether to log an access outside a wide window, and for how long to hold the goroutine first.
 //
 //go:nosplit
-func wanted(gp *g, addr uintptr, kind uint32, name string) bool {
+func wanted(gp *g, addr uintptr, kind uint32, name string) (ok bool, delay int64) {
 	r := &gp.rpt
 	switch {
 	case r.cold > 0 && isOpen(window.state.Load()):
@@ -130,7 +130,7 @@ func wanted(gp *g, addr uintptr, kind uint32, name string) bool {
 			break
 		}
 		if leaveTrail(gp, addr, kind); name != "" { // the runtime's own accesses have no name
-			considerHold(gp, addr, holdForRead+uint8(kind&protocol.Write))
+			return true, considerHold(gp, addr, holdForRead+uint8(kind&protocol.Write))
 		}
 	case r.allowance > 0:
 		r.cold = 0
@@ -138,12 +138,12 @@ func wanted(gp *g, addr uintptr, kind uint32, name string) bool {
 	default:
 		r.cold = 0
 		if !onTrail(addr, kind) {
-			return skip(gp)
+			return skip(gp), 0
 		}
 		r.skipped += trailSkips // so that the focus pays for it
 		skip(gp)
 	}
-	return true
+	return true, 0
 }
 
 // skip accounts for a gate that was open for nothing, and renews the lease. It returns false.

@@ -33,26 +33,45 @@ const (
 )
 
 // considerHold is called before each access of a goroutine that has asked for a window, and with no address at an entry.
+// It returns the length to pass to [hold], or 0.
 //
 //go:nosplit
 //go:noinline
-func considerHold(gp *g, addr uintptr, thirds uint8) {
+func considerHold(gp *g, addr uintptr, thirds uint8) (length int64) {
 	mp := gp.m
 	if control.tuning.Hold == 0 || gp != mp.curg || mp.locks != 0 || mp.mallocing != 0 || mp.preemptoff != "" || mp.p == 0 ||
 		gp.syscallsp != 0 || gp.stackguard0 == stackFork || gp.bubble != nil || gp.rpt.ignore > 0 {
-		return
+		return 0
 	}
-	var length int64
-	if systemstack(func() { length = grantHold(gp, addr, thirds) }); length == 0 {
-		return
-	}
-	// As a system call, the sleep frees the P, and needs no timer and no room on the stack.
+	systemstack(func() { length = grantHold(gp, addr, thirds) })
+	return length
+}
+
+// hold sleeps as a system call does, which frees the P and needs no timer. Entering one takes most of
+// the stack that a hook may use, so hooks call this themselves, and its parts have frames of their own.
+//
+//go:nosplit
+//go:noinline
+func hold(length int64) {
 	start := nanotime()
 	entersyscallblock()
-	for left := length - oversleep; left > 0 && isOpen(window.state.Load()); left = start + length - oversleep - nanotime() {
-		usleep(uint32(min(left, holdStep)/1000) + 1)
-	}
+	sleepInWindow(start + length - oversleep)
 	exitsyscall()
+	accountHold(length, start)
+}
+
+//go:nosplit
+//go:noinline
+func sleepInWindow(deadline int64) {
+	for left := deadline - nanotime(); left > 0 && isOpen(window.state.Load()); left = deadline - nanotime() {
+		usleep(uint32(min(left, holdStep))/1000 + 1)
+	}
+}
+
+//go:nosplit
+//go:noinline
+func accountHold(length, start int64) {
+	gp := getg()
 	systemstack(func() { endHold(gp, length, nanotime()-start) })
 }
 

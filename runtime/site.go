@@ -139,7 +139,9 @@ func rptVisit(gate *siteGate, op uintptr) bool {
 	addr, pc := uintptr(unsafe.Pointer(gate)), sys.GetCallerPC()
 	systemstack(func() { logs, asked = visit(gp, offheap.At[siteGate](addr), op, pc) })
 	if asked && op&protocol.SiteCalls != 0 {
-		considerHold(gp, 0, holdAtEntry)
+		if length := considerHold(gp, 0, holdAtEntry); length > 0 {
+			hold(length)
+		}
 	}
 	return logs
 }

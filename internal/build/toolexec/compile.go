@@ -26,6 +26,11 @@ func compile(s Settings, c *call) error {
 	if c.has("std") && !c.has("race") {
 		c.files = withoutRaceTag(dir, ".go", c.files)
 	}
+	if c.has("std") && IsRuntime(path) {
+		// Hooks may not grow the stack, and without inlining they need more of it than the linker allows.
+		// The compiler ignores -N for these packages in the same way.
+		c.flags = slices.DeleteFunc(c.flags, inliningFlag.MatchString)
+	}
 	switch standard := c.has("std"); {
 	case standard && path == "runtime":
 		return compileRuntime(c)
@@ -221,9 +226,7 @@ func compileRuntime(c *call) error {
 	if err != nil {
 		return err
 	}
-	// Hooks may not grow the stack, and without inlining they need more of it than the linker allows.
-	// The compiler ignores -N for this package in the same way.
-	patched := &call{tool: c.tool, flags: slices.DeleteFunc(slices.Clone(c.flags), inliningFlag.MatchString)}
+	patched := &call{tool: c.tool, flags: c.flags}
 	for _, source := range sources {
 		if err := patched.addFile(dir, source); err != nil {
 			return err

@@ -17,7 +17,7 @@ func (w *Worker) Access(addr, size uint64, kind Kind, context Context) {
 		case (s | maskBits).repeats(summary[0].get()) || (s | maskBits).repeats(summary[1].get()):
 			continue
 		case whole:
-			if !w.update(r.summary(), i, s|maskBits) {
+			if !w.tryCell(r.summary(), i, s|maskBits) {
 				w.checkCell(r.summary(), i, addr, s|maskBits)
 			}
 			continue
@@ -44,7 +44,7 @@ func (w *Worker) checkWords(p *page, addr, end uint64, s stamp) {
 			c[0].set(after[0])
 			c[1].set(after[1])
 		case s.repeats(old[0]) || s.repeats(old[1]):
-		case !w.update(p, i, s):
+		case !w.tryCell(p, i, s):
 			w.checkCell(p, i, addr, s)
 		case s&maskBits == maskBits && (old[0]|c[0].get())&flagBits == 0:
 			before, after = old, [2]stamp{c[0].get(), c[1].get()}
@@ -52,7 +52,12 @@ func (w *Worker) checkWords(p *page, addr, end uint64, s stamp) {
 	}
 }
 
-// checkCell is [Worker.update] for when that gave up.
+// tryCell stamps a word, if that finds no race and needs no memory.
+func (w *Worker) tryCell(p *page, i uint64, s stamp) bool {
+	return w.update(p, i, s) || w.settle(p, i, s, false)
+}
+
+// checkCell is [Worker.tryCell] for when that gave up.
 func (w *Worker) checkCell(p *page, i, addr uint64, s stamp) {
 	w.reportRaces(p.cell(i), addr, s)
 	for lane := range uint32(lanes) {

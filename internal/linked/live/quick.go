@@ -72,19 +72,19 @@ func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
 	}
 	s := t.now | stamp(context)<<contextShift | g.reach
 	if addr%wordSize+size <= wordSize {
-		return w.update(p, wordIndex(addr), s)
+		return w.update(p, wordIndex(addr), s) || w.settle(p, wordIndex(addr), s, false)
 	}
 	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
 		c, s := p.cell(wordIndex(addr)), s&^maskBits|maskOf(addr, end)
-		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.update(p, wordIndex(addr), s) {
+		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.update(p, wordIndex(addr), s) && !w.settle(p, wordIndex(addr), s, false) {
 			return false
 		}
 	}
 	return true
 }
 
-// update is FastTrack's rule for one word, if that finds no race and needs no memory. It reports whether so.
-// It takes the usual cases itself, and leaves the rest to [Worker.settle].
+// update is FastTrack's rule for one word, in the usual cases, and reports whether this was one. The rest are for
+// [Worker.settle]. To call that from here would take more stack than a hook may use on some systems.
 //
 //go:nosplit
 func (w *Worker) update(p *page, i uint64, s stamp) bool {
@@ -99,7 +99,7 @@ func (w *Worker) update(p *page, i uint64, s stamp) bool {
 		// Other lanes need no look if their kinds cannot race with s, and the flags already have its own.
 		own, kinds := p.annex(w.lane), b>>flagShift&kindBits
 		if own == nil || s&kindBits&^kinds != 0 || kinds == kindBits {
-			return w.settle(p, i, s, false)
+			return false
 		}
 		c = own.cell(i)
 		a, b = c[0].get(), c[1].get()
@@ -120,13 +120,14 @@ func (w *Worker) update(p *page, i uint64, s stamp) bool {
 	case shared:
 		c.victim(s).set(s)
 	default:
-		return w.settle(p, i, s, false)
+		return false
 	}
 	return true
 }
 
 // settle is update in full: it looks at every stamp of the word, and drops what s makes needless.
-// If its races have been reported, they count as order: one report for each pair is enough.
+// It gives up if it finds a race or needs memory. If its races have been reported, they count as order:
+// one report for each pair is enough.
 //
 //go:nosplit
 func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) bool {
