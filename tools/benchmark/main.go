@@ -126,10 +126,13 @@ func (b *bench) measure(s setting, program string, args ...string) cost {
 }
 
 func (b *bench) run(s setting, cmd *exec.Cmd) cost {
-	cmd.Stderr = os.Stderr
+	var output strings.Builder
+	cmd.Stdout, cmd.Stderr = &output, os.Stderr
 	start := time.Now()
-	c := cost{output: string(must(cmd.Output()))}
-	c.cpu, c.wall, c.mebibytes = cpuSeconds(cmd), time.Since(start).Seconds(), peakMebibytes(cmd)
+	check(cmd.Start())
+	peak := watchPeak(cmd.Process.Pid)
+	check(cmd.Wait())
+	c := cost{cpu: cpuSeconds(cmd), wall: time.Since(start).Seconds(), mebibytes: peak(), output: output.String()}
 	if s.build == "rpt" {
 		lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile(b.summaryPath())))), "\n")
 		summary, ok := must(schema.Decode([]byte(lines[len(lines)-1]))).(*schema.Summary)
@@ -145,7 +148,7 @@ func cpuSeconds(cmd *exec.Cmd) float64 {
 	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
 }
 
-// peakMebibytes returns the resident size of the largest process that the command ran.
+// peakMebibytes returns the resident size of the largest process that the command ran, or this one's if that is larger.
 func peakMebibytes(cmd *exec.Cmd) float64 {
 	return float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
 }

@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -87,9 +85,6 @@ func (b *bench) soak() {
 	header("After", "Resident memory, field")
 	for i := 1; i <= 5; i++ {
 		s.load(3000, *soak/5)
-		_, rest, _ := strings.Cut(string(must(os.ReadFile(fmt.Sprintf("/proc/%d/status", s.pid)))), "VmRSS:")
-		var kibibytes float64
-		must(fmt.Sscan(rest, &kibibytes))
-		fmt.Printf("| %v | %.1f MiB |\n", *soak/5*time.Duration(i), kibibytes/1024)
+		fmt.Printf("| %v | %.1f MiB |\n", *soak/5*time.Duration(i), statusMebibytes(s.pid, "VmRSS"))
 	}
 }
