@@ -15,9 +15,9 @@ import (
 	"github.com/rpt/rpt/tools/internal/launch"
 )
 
-// suiteModules are libraries whose tests need no network.
+// suiteModules are libraries whose tests need no network, and have no time limits that -race would break.
 var suiteModules = strings.Fields(`github.com/BurntSushi/toml@v1.6.0 github.com/google/btree@v1.1.3 github.com/google/go-cmp@v0.7.0
-	github.com/hashicorp/golang-lru/v2@v2.0.7 github.com/shopspring/decimal@v1.6.0 github.com/yuin/goldmark@v1.8.7
+	github.com/hashicorp/golang-lru/v2@v2.0.7 github.com/shopspring/decimal@v1.6.0 gopkg.in/yaml.v3@v3.0.1
 	go.etcd.io/raft/v3@v3.7.0 go.uber.org/zap@v1.28.0`)
 
 // suites times the tests of public modules, once all of them are compiled.
@@ -27,7 +27,8 @@ func (b *bench) suites() {
 	for _, module := range suiteModules {
 		var source struct{ Dir string }
 		check(json.Unmarshal(must(exec.Command("go", "mod", "download", "-json", module).Output()), &source))
-		dir := filepath.Join(b.dir, "suites", module)
+		path, _, _ := strings.Cut(module, "@") // some tests expect the folder of a clone
+		dir := filepath.Join(b.dir, "suites", path)
 		check(os.CopyFS(dir, os.DirFS(source.Dir)))
 		test := func(words ...string) (seconds, mebibytes float64) {
 			cmd := exec.Command(words[0], append(words[1:], "-count=1", "-vet=off", "./...")...)
