@@ -15,7 +15,7 @@ import (
 	"github.com/rpt/rpt/tools/internal/launch"
 )
 
-// suiteModules are libraries whose tests need no network, and have no time limits that -race would break.
+// suiteModules are libraries whose tests pass under -race, and need no network but to download modules.
 var suiteModules = strings.Fields(`github.com/BurntSushi/toml@v1.6.0 github.com/google/btree@v1.1.3 github.com/google/go-cmp@v0.7.0
 	github.com/hashicorp/golang-lru/v2@v2.0.7 github.com/shopspring/decimal@v1.6.0 gopkg.in/yaml.v3@v3.0.1
 	go.etcd.io/raft/v3@v3.7.0 go.uber.org/zap@v1.28.0`)
