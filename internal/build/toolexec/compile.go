@@ -31,6 +31,8 @@ func compile(s Settings, c *call) error {
 		// The compiler ignores -N for these packages in the same way.
 		c.flags = slices.DeleteFunc(c.flags, inliningFlag.MatchString)
 	}
+	// At this level calls cost the inliner next to nothing, so refunds would make costs negative, which the compiler cannot store.
+	c.flags = slices.DeleteFunc(c.flags, func(flag string) bool { return flag == "-l=4" || flag == "--l=4" })
 	switch standard := c.has("std"); {
 	case standard && path == "runtime":
 		return compileRuntime(c)
@@ -207,7 +209,7 @@ func compileRuntime(c *call) error {
 		return err
 	}
 	for path := range config.archives {
-		if !IsRuntime(path) {
+		if !IsRuntime(path) && path != "sync/atomic" { // -covermode=atomic adds that
 			return unknownGo(c, fmt.Errorf("package runtime imports %s", path))
 		}
 	}

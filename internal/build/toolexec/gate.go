@@ -78,7 +78,7 @@ func compileOurs(c call, dir, importPath string, sources []inject.Source) (archi
 	// The fingerprint follows the object file's magic number, and also ends the export data.
 	const magic, size = "\x00go120ld", 8
 	_, rest, _ := bytes.Cut(data, []byte(magic))
-	if len(rest) < size {
+	if len(rest) < size+12 {
 		return "", object.ErrFormat
 	}
 	if importPath == rewrite.GatePath && c.has("linkshared") {
@@ -86,6 +86,11 @@ func compileOurs(c call, dir, importPath string, sources []inject.Source) (archi
 			return "", err
 		}
 		_, rest, _ = bytes.Cut(data, []byte(magic))
+	} else if importPath == rewrite.GatePath {
+		// Under -covermode=atomic the runtime imports sync/atomic, which imports gate. The runtime is always linked, so gate's
+		// list of imports is emptied, to leave no cycle: it is made to start where the next block does.
+		offsets := rest[size+4:] // after the flags
+		copy(offsets[:4], offsets[4:])
 	}
 	data = bytes.ReplaceAll(data, rest[:size], make([]byte, size))
 	return archive, os.WriteFile(archive, bytes.ReplaceAll(data, []byte(runtimeStandIn), []byte("runtime")), 0o666)
