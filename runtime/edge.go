@@ -204,6 +204,12 @@ func rptPool(x any, kind uintptr) bool {
 //rpt:linkname RptOpaque
 var RptIO, RptOpaque int64
 
+// RptExactReleases and RptRoughReleases pair a library's annotations whose objects are known with those whose objects are not.
+//
+//rpt:linkname RptExactReleases
+//rpt:linkname RptRoughReleases
+var RptExactReleases, RptRoughReleases int64
+
 // rptPinned logs an edge on the P that the goroutine is pinned to.
 //
 //go:nosplit

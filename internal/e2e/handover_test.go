@@ -19,6 +19,20 @@ func TestUnusualSynchronisation(t *testing.T) {
 	testHandOvers(t, binary)
 }
 
+// The cover tool's counters lie among a library's annotations.
+func TestHandOversWithCoverage(t *testing.T) {
+	for _, mode := range []string{"count", "atomic"} {
+		dir := t.TempDir()
+		t.Setenv("GOCOVERDIR", dir)
+		const program = "./internal/e2e/testdata/handover"
+		r := run(t, root, tool, "build", "-o", dir, "-covermode="+mode, "-coverpkg=golang.org/x/sys/unix,"+program+"/...", program)
+		if r.status != 0 || strings.Count(r.stderr, "rptinstrument:") != 1 {
+			t.Fatalf("want one warning, for package fence: %v", r)
+		}
+		testHandOvers(t, filepath.Join(dir, "handover"))
+	}
+}
+
 // testHandOvers checks that each way orders what precedes it, and nothing else.
 func testHandOvers(t *testing.T, binary string) {
 	ways := strings.Split(strings.TrimSpace(run(t, "", binary).stdout), "\n")
@@ -52,7 +66,7 @@ func TestBuildMatrix(t *testing.T) {
 				dir := t.TempDir()
 				t.Setenv("GOCOVERDIR", dir)
 				programs := []string{"./testprograms/windows", "./internal/e2e/testdata/handover"}
-				if r := run(t, root, slices.Concat([]string{"GOTOOLCHAIN=" + toolchain, tool, "build", "-o", dir}, flags, programs)...); r.status != 0 || strings.Contains(r.stderr, "cannot watch") {
+				if r := run(t, root, slices.Concat([]string{"GOTOOLCHAIN=" + toolchain, tool, "build", "-o", dir}, flags, programs)...); r.status != 0 || strings.Contains(r.stderr, "cannot watch") || strings.Count(r.stderr, "cannot be seen") != 1 {
 					t.Fatal(r)
 				}
 				testHandOvers(t, filepath.Join(dir, "handover"))

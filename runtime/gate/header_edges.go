@@ -17,6 +17,16 @@ var IO int64
 //rpt:linkname Opaque runtime.RptOpaque
 var Opaque int64
 
+// ExactReleases is released by each annotation whose object is known, and acquired by those whose object is not.
+//
+//rpt:linkname ExactReleases runtime.RptExactReleases
+var ExactReleases int64
+
+// RoughReleases is the reverse.
+//
+//rpt:linkname RoughReleases runtime.RptRoughReleases
+var RoughReleases int64
+
 // Pinned is [Edge] for the processor that the goroutine is pinned to.
 //
 //go:noinline

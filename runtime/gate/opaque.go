@@ -1,4 +1,7 @@
 package gate
 
 // AcquireOpaque is a whole hook, to be deferred. Kind 0 is an acquire.
-func AcquireOpaque() bool { return NoEdges || Edge(Pointer(&Opaque), 0) }
+func AcquireOpaque() {
+	_ = NoEdges || Edge(Pointer(&Opaque), 0)
+	_ = NoEdges || Edge(Pointer(&ExactReleases), 0)
+}

@@ -23,6 +23,8 @@ import (
 //
 //	if enabled { acquire(p); count++ }        { if !_rpt.NoEdges { acquire(p) }; if enabled { acquire(p); count++ } }
 //
+// A note whose object cannot be worked out is rough. It may pair with any other, so also with one that is exact.
+//
 // Importers learn of exported switches and notes from constants that are added for them.
 
 const switchPrefix, notePrefix = "RptRaceSwitch", "RptRaceNote"
@@ -40,6 +42,7 @@ type annotations struct {
 	switches map[types.Object]bool
 	notes    map[types.Object]effect // with the package's own functions that do nothing but take notes
 	variants map[*ast.FuncDecl]variant
+	counts   map[ast.Node]bool // the statements that count for coverage
 }
 
 func exportedKey(obj types.Object) string {
@@ -100,7 +103,7 @@ func (a *annotations) onlyNotes(info *types.Info, n, scope ast.Node) bool {
 		return e == nil || ok && (name.Name == "_" || info.ObjectOf(name) != nil && scope.Pos() <= info.ObjectOf(name).Pos() && info.ObjectOf(name).Pos() < scope.End())
 	}
 	whole := facts.Is[*ast.FuncDecl](scope) || facts.Is[*ast.FuncLit](scope)
-	for n := range ast.Preorder(n) {
+	return !facts.Contains(n, func(n ast.Node) bool {
 		ok := true
 		switch n := n.(type) {
 		case *ast.CallExpr:
@@ -122,15 +125,36 @@ func (a *annotations) onlyNotes(info *types.Info, n, scope ast.Node) bool {
 		case ast.Stmt, *ast.FuncLit:
 			ok = false
 		}
-		if !ok {
-			return false
+		return !ok && !a.counts[n]
+	})
+}
+
+// findCounts marks what the cover tool added, which must not change how an annotation is read.
+func (a *annotations) findCounts(f *facts.File) {
+	isCounter := func(e ast.Expr) bool { return f.Root(e) != nil && f.IsCounter(f.Root(e)) }
+	for n := range ast.Preorder(f.Syntax) {
+		switch n := n.(type) {
+		case *ast.AssignStmt:
+			if isCounter(n.Lhs[0]) {
+				a.counts[n] = true
+			}
+		case *ast.IncDecStmt:
+			if isCounter(n.X) {
+				a.counts[n] = true
+			}
+		case *ast.ExprStmt:
+			if call, ok := n.X.(*ast.CallExpr); ok && len(call.Args) > 0 && isCounter(f.AddressTaken(call.Args[0])) {
+				a.counts[n], a.counts[call] = true, true
+			}
 		}
 	}
-	return true
 }
 
 func (p *Package) findAnnotations(about []*facts.File, race [][]byte) {
-	p.annotations = annotations{map[types.Object]bool{}, map[types.Object]effect{}, map[*ast.FuncDecl]variant{}}
+	p.annotations = annotations{map[types.Object]bool{}, map[types.Object]effect{}, map[*ast.FuncDecl]variant{}, map[ast.Node]bool{}}
+	for _, f := range about {
+		p.findCounts(f)
+	}
 	p.readVariants(about, race)
 	for found := -1; found != len(p.switches)+len(p.notes); {
 		found = len(p.switches) + len(p.notes)
@@ -211,6 +235,11 @@ func (f *file) copyGuarded(decl *ast.FuncDecl, n ast.Node) {
 		original, undo := f.src.Text(s), f.src.Checkpoint(s)
 		f.switchOn(s.Cond)
 		f.switchOn(s.Body)
+		for n := range ast.Preorder(s.Body) {
+			if p.counts[n] && facts.Is[ast.Stmt](n) {
+				f.src.Set(n, "{}") // the program did not run these lines
+			}
+		}
 		var copied string
 		switch exact := s.Init == nil && p.onlyNotes(info, s.Cond, s.Cond); {
 		case !exact:
@@ -249,10 +278,10 @@ func (f *file) notesAmong(decl *ast.FuncDecl, block *ast.BlockStmt) (list []stri
 func (f *file) roughly(decl *ast.FuncDecl, pos token.Pos, e effect) string {
 	var list []string
 	if e&acquires != 0 {
-		list = append(list, f.edge(decl, pos, "&_rpt.Opaque", protocol.Acquire))
+		list = append(list, f.edge(decl, pos, "&_rpt.Opaque", protocol.Acquire), f.edge(decl, pos, "&_rpt.ExactReleases", protocol.Acquire))
 	}
 	if e&releases != 0 {
-		list = append(list, f.edge(decl, pos, "&_rpt.Opaque", protocol.Merge))
+		list = append(list, f.edge(decl, pos, "&_rpt.Opaque", protocol.Merge), f.edge(decl, pos, "&_rpt.RoughReleases", protocol.Merge))
 	}
 	if list != nil && decl != nil {
 		f.pkg.rough = append(f.pkg.rough, declaredName(decl))

@@ -23,14 +23,17 @@ type variant struct {
 	exact  bool     // the function is empty otherwise, and body can stand in it
 	names  []string // of the receiver, if there is one, and the parameters
 	body   string   // in which a statement _rptNote0, _rptNote1… stands for each of terms
-	terms  []string
+	terms  []term
+}
+
+// A term is the text of a call that logs something.
+type term struct {
+	effect effect
+	text   string
 }
 
 // raceFunctions are those of package runtime. Each has a term, in which %s are its arguments.
-var raceFunctions = map[string]struct {
-	effect effect
-	term   string
-}{
+var raceFunctions = map[string]term{
 	"RaceAcquire":      {acquires, fmt.Sprintf("_rpt.Edge(%%s, %d)", protocol.Acquire)},
 	"RaceRelease":      {releases, fmt.Sprintf("_rpt.Edge(%%s, %d)", protocol.Release)},
 	"RaceReleaseMerge": {releases, fmt.Sprintf("_rpt.Edge(%%s, %d)", protocol.Merge)},
@@ -89,7 +92,7 @@ func (p *Package) readVariants(about []*facts.File, sources [][]byte) {
 		for _, decl := range functionsOf(f.Syntax) {
 			if r, ok := functions[declaredName(decl)]; ok && decl.Body != nil && f.Info.Defs[decl.Name] != nil {
 				e, calls := effectOfVariant(r, functions, map[string]bool{})
-				if calls && !facts.Contains(decl.Body, func(n ast.Node) bool { return !doesNothing(f, n) }) && decl.Type.Results == nil {
+				if calls && !facts.Contains(decl.Body, func(n ast.Node) bool { return !doesNothing(f, n) && !p.counts[n] }) && decl.Type.Results == nil {
 					p.notes[f.Info.Defs[decl.Name]], stubs[decl] = e, f
 				} else if e&^accesses != 0 {
 					p.variants[decl] = variant{effect: e}
@@ -102,13 +105,13 @@ func (p *Package) readVariants(about []*facts.File, sources [][]byte) {
 	}
 }
 
-// doesNothing reports whether a node may be in an empty function: one that at most silences its parameters, or counts for coverage.
+// doesNothing reports whether a node may be in an empty function: one that at most silences its parameters.
 func doesNothing(f *facts.File, n ast.Node) bool {
 	switch n := n.(type) {
 	case *ast.AssignStmt:
-		return !slices.ContainsFunc(n.Lhs, func(e ast.Expr) bool { return !facts.IsBlank(e) && (f.Root(e) == nil || !f.IsCounter(f.Root(e))) })
+		return !slices.ContainsFunc(n.Lhs, func(e ast.Expr) bool { return !facts.IsBlank(e) })
 	case *ast.CallExpr:
-		return f.IsConversion(n) || len(n.Args) > 0 && f.Root(f.AddressTaken(n.Args[0])) != nil && f.IsCounter(f.Root(f.AddressTaken(n.Args[0])))
+		return f.IsConversion(n)
 	case *ast.BlockStmt, *ast.ExprStmt, *ast.ReturnStmt:
 		return true
 	}
@@ -165,14 +168,15 @@ func (p *Package) translate(f *facts.File, decl *ast.FuncDecl, r raceFunction) v
 	for n := range ast.Preorder(r.Body) {
 		if s, ok := n.(*ast.ExprStmt); ok && r.runtimeCall(s.X) != "" {
 			var args []string
-			use, term := "", "0 == 0"
+			use, logs := "", term{text: "0 == 0"}
 			for _, arg := range s.X.(*ast.CallExpr).Args {
 				args, use = append(args, printed(arg)), use+"_ = "+printed(arg)+"; "
 			}
 			if args != nil {
-				term = fmt.Sprintf(raceFunctions[r.runtimeCall(s.X)].term, strings.Join(args, ", "))
+				logs = raceFunctions[r.runtimeCall(s.X)]
+				logs.text = fmt.Sprintf(logs.text, strings.Join(args, ", "))
 			}
-			s.X, v.terms, uses = ast.NewIdent(placeholder(len(uses))), append(v.terms, term), append(uses, use)
+			s.X, v.terms, uses = ast.NewIdent(placeholder(len(uses))), append(v.terms, logs), append(uses, use)
 		}
 	}
 	v.body = printed(r.Body)
@@ -234,7 +238,14 @@ func (f *file) useVariant(decl *ast.FuncDecl, v variant) {
 		v.body, v.terms, v.names = "{ "+code+" }", nil, nil
 	}
 	for i, term := range v.terms {
-		v.body = strings.Replace(v.body, placeholder(i), f.gate(decl, decl.Pos(), term), 1)
+		code := f.gate(decl, decl.Pos(), term.text)
+		switch term.effect {
+		case acquires:
+			code += "; " + f.edge(decl, decl.Pos(), "&_rpt.RoughReleases", protocol.Acquire)
+		case releases:
+			code += "; " + f.edge(decl, decl.Pos(), "&_rpt.ExactReleases", protocol.Merge)
+		}
+		v.body = strings.Replace(v.body, placeholder(i), code, 1)
 	}
 	name := func(first int) func(int) string {
 		return func(i int) string {

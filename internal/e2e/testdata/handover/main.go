@@ -137,6 +137,14 @@ var ways = map[string]func() (give, take func()){
 			}
 		}
 	},
+	"exact annotation to rough": func() (give, take func()) {
+		f, p := newFlag(), unsafe.Pointer(new(int))
+		return func() { race.ReleaseMerge(p); f.set() }, func() { f.await(); fence.Take(p) }
+	},
+	"rough annotation to exact": func() (give, take func()) {
+		f, p := newFlag(), unsafe.Pointer(new(int))
+		return func() { fence.Give(p); f.set() }, func() { f.await(); race.Acquire(p) }
+	},
 	"assembly": func() (give, take func()) {
 		word := new(uint32)
 		return func() { fence.Swap(word, 1) }, func() {
