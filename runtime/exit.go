@@ -58,15 +58,15 @@ func rptCrash() {
 			stop()
 			reporter.exiting.Store(true)
 			rptFlush()
-			for signalled.Load() {
+			for signalled.Load() != 0 {
 				usleep(1000) // a signal came first, and decides how the process ends
 			}
 		})
 	}
 }
 
-// signalled is set while a signal that ends the process waits for the summary.
-var signalled atomic.Bool
+// signalled is 1 while a signal that ends the process waits for the summary.
+var signalled atomic.Int32
 
 // rptLeaveLibrary is called when a call from C returns. A C host may exit at any time after that without telling us.
 func rptLeaveLibrary() {

@@ -95,6 +95,7 @@ func getg() *g                                    { return nil }
 func getfp() uintptr                              { return 0 }
 func systemstack(func())                          {}
 func newm(func(), *p, int64)                      {}
+func mReserveID() int64                           { return 0 }
 func entersyscallblock()                          {}
 func exitsyscall()                                {}
 func timeSleep(int64)                             {}

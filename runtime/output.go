@@ -87,7 +87,6 @@ func textWriter() { textOutput.serve() }
 func jsonWriter() { jsonOutput.serve() }
 
 func (o *output) serve() {
-	joinOurThreads()
 	for {
 		for n := o.done.Load(); n < o.queued.Load(); n = o.done.Add(1) {
 			m := o.queue[n%int64(len(o.queue))]

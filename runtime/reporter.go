@@ -25,14 +25,13 @@ const tick = aim.Tick
 
 //rpt:nowritebarrierrec
 func reporterMain() {
-	joinOurThreads()
 	reporter.m = uintptr(unsafe.Pointer(getg().m))
 	for {
 		request, exiting := reporter.requested.Load(), reporter.exiting.Load()
 		for !takeTurn() {
 			usleep(100)
 		}
-		if exiting && signalled.Load() {
+		if exiting && signalled.Load() != 0 {
 			stop()
 		}
 		if findings.waiting() > 0 {

@@ -2,10 +2,42 @@
 
 package runtime
 
-import (
-	"sync/atomic"
-	"unsafe"
-)
+import "sync/atomic"
+
+// signalPatience is the nanoseconds by which the summary may delay a death by signal.
+const signalPatience = 1e9
+
+var deadly struct {
+	first   atomic.Uint32 // when the first such signal came, in milliseconds; never 0 after that
+	awaited atomic.Int32  // 1 once a handler has asked for the summary
+}
+
+// patienceLeft reports whether a deadly signal may still wait. Its first call starts the clock.
+func patienceLeft() bool {
+	now := uint32(nanotime()/1e6) | 1
+	deadly.first.CompareAndSwap(0, now)
+	return int32(now-deadly.first.Load()) < signalPatience/1e6
+}
+
+// rptPassSignal reports whether this thread is to go on in spite of a deadly signal, because another will die of it.
+// The signal is sent on if waiting for the summary here could hold that up: the thread is one of ours, or may have a lock.
+// It is dropped if an earlier one is waiting, which would have ended a plain program already.
+//
+//rpt:nowritebarrierrec
+func rptPassSignal(sig uint32, interrupted *g) bool {
+	if !started || !patienceLeft() {
+		return false
+	}
+	mp := getg().m
+	// Go does not count the engine's locks, which are taken on the system stack.
+	locked := mp.locks != 0 || interrupted == mp.g0 && mp.p != 0
+	if (locked || isOurs(mp)) && signalled.Load() == 0 {
+		raiseproc(sig)
+		usleep(100) // this thread blocks the signal until the handler returns
+		return true
+	}
+	return signalled.Swap(1) != 0
+}
 
 // rptSignalled is called before the process dies of a signal that the program does not handle, such as SIGTERM.
 //
@@ -20,38 +52,16 @@ func rptSignalled() {
 //
 //rpt:nowritebarrierrec
 func summariseInHandler() {
-	if reporter.exiting.Load() {
-		return
+	if deadly.awaited.Swap(1) != 0 {
+		return // Go raises the signal again, to die of it
 	}
-	signalled.Store(true)
+	signalled.Store(1)
 	reporter.exiting.Store(true)
 	request := reporter.requested.Add(1)
 	if GOOS == "linux" { // elsewhere waking a thread takes a lock, and the reporter's next tick has to do
 		reporter.bell.ring()
 	}
-	for start := nanotime(); reporter.served.Load() < request && !reporter.failed.Load() && nanotime()-start < signalPatience; {
+	for reporter.served.Load() < request && !reporter.failed.Load() && patienceLeft() {
 		usleep(200)
 	}
-}
-
-const signalPatience = 1e9
-
-// firstSignal is when rptPassSignal was first called, in milliseconds. It is never 0 after that.
-var firstSignal atomic.Uint32
-
-// rptPassSignal sends a deadly signal on to another thread, if waiting for the summary on this one
-// could hold the summary up: it is one of ours, or may have a lock. It reports whether it did.
-//
-//rpt:nowritebarrierrec
-func rptPassSignal(sig uint32, interrupted *g) bool {
-	mp, now := getg().m, uint32(nanotime()/1e6)|1
-	firstSignal.CompareAndSwap(0, now)
-	// Go does not count the engine's locks, which are taken on the system stack.
-	locked := mp.locks != 0 || interrupted == mp.g0 && mp.p != 0
-	if !started || !locked && !isOurs(uintptr(unsafe.Pointer(mp))) || now-firstSignal.Load() > signalPatience/1e6 {
-		return false
-	}
-	raiseproc(sig)
-	usleep(100) // this thread blocks the signal until the handler returns
-	return true
 }

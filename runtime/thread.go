@@ -1,32 +1,36 @@
 package runtime
 
-import (
-	"sync/atomic"
-	"unsafe"
-)
+import "sync/atomic"
 
 // startThread runs body, which must never return, on a new system thread.
 func startThread(body func()) {
 	systemstack(func() {
-		newm(body, nil, -1)
+		lock(&sched.lock)
+		id := mReserveID()
+		ourThreads.ids[ourThreads.count.Load()] = id
+		ourThreads.count.Add(1)
 		// The thread will never run a goroutine, so it must not stand in the way of "all goroutines are asleep".
 		// Were it to say so itself, it might be the one to find the deadlock, and then wait for its own work.
-		lock(&sched.lock)
 		sched.nmsys++
 		unlock(&sched.lock)
+		newm(body, nil, id)
 	})
 }
 
-// ourThreads has the m of the reporter and of each writer.
+// ourThreads lists the reporter, the two writers and the herald's waker.
+// Each is listed before it starts, since a signal can reach it before its body runs.
 var ourThreads struct {
 	count atomic.Int32
-	m     [3]uintptr
+	ids   [4]int64
 }
 
-func joinOurThreads() { ourThreads.m[ourThreads.count.Add(1)-1] = uintptr(unsafe.Pointer(getg().m)) }
-
-func isOurs(mp uintptr) bool {
-	return mp == ourThreads.m[0] || mp == ourThreads.m[1] || mp == ourThreads.m[2]
+func isOurs(mp *m) bool {
+	for _, id := range ourThreads.ids[:ourThreads.count.Load()] {
+		if id == mp.id {
+			return true
+		}
+	}
+	return false
 }
 
 // A bell wakes one of our threads. Ringing it never blocks.

@@ -5,6 +5,7 @@ package e2e
 import (
 	"bufio"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -32,6 +33,23 @@ func TestEndings(t *testing.T) {
 	t.Run("a signal may stop a thread that has a lock", func(t *testing.T) {
 		for range 100 {
 			endBySignal(t, binary, churn, "busy", syscall.SIGTERM, "signal: terminated")
+		}
+	})
+	t.Run("a signal may reach one of our threads as it starts", func(t *testing.T) {
+		if runtime.GOOS != "linux" {
+			t.Skip("it signals one thread")
+		}
+		binary := instrument(t, "./internal/e2e/testdata/newthread")
+		for range 20 {
+			if r := run(t, "", "RPT=mode=off", binary); r.status != -1 || !strings.Contains(r.stderr, "rpt: mode=") {
+				t.Fatal(r)
+			}
+		}
+	})
+	// A supervisor may signal both the process and its group.
+	t.Run("later signals wait for the first", func(t *testing.T) {
+		for range 20 {
+			endBySignal(t, binary, field, "signalled again and again", 0, "signal: terminated")
 		}
 	})
 	t.Run("a signal leaves a summary and its status", func(t *testing.T) {

@@ -72,5 +72,14 @@ func main() {
 	case "racing the signal":
 		syscall.Kill(os.Getpid(), syscall.SIGTERM)
 		time.Sleep(20 * time.Millisecond)
+	case "signalled again and again":
+		go func() {
+			for {
+				syscall.Kill(os.Getpid(), syscall.SIGTERM)
+			}
+		}()
+		for {
+			syscall.Kill(os.Getpid(), syscall.SIGTERM)
+		}
 	}
 }
