@@ -17,8 +17,8 @@ import (
 
 var update = flag.Bool("update", false, "write what the rewrite gives into the files of testdata/rules")
 
-// A file in testdata/rules holds a package's source, this line, and what the rewrite makes of it.
-// A package clause that ends in a comment "// standard PATH" makes it that standard package.
+// A file in testdata/rules holds a package's source, this line, and what the rewrite makes of it, with its warnings.
+// A package clause that ends in a comment "// standard PATH" makes it that standard package, and "// at PATH" any other.
 // One that ends in "// aimed" gets sites, as packages outside the standard library do in a build.
 const afterLine, aimedMark = "-- after --\n", " // aimed\n"
 
@@ -48,25 +48,25 @@ func TestRules(t *testing.T) {
 }
 
 var (
-	standardClause = regexp.MustCompile(`(?m)^package \w+ // standard (\S+)$`)
+	pathClause = regexp.MustCompile(`(?m)^package \w+ // (standard|at) (\S+)$`)
 	// What every rewritten file has, and comments, among them the line directives.
-	boilerplate = regexp.MustCompile(`(?m)/\*line .*?\*/|^//(line)? .*\n| // (standard .*|aimed)|; import \(_rpt .*?\)|; var _rptF \[1\]struct\{\}|^var _ = _rpt\.Pointer.*`)
+	boilerplate = regexp.MustCompile(`(?m)/\*line .*?\*/|^//(line)? .*\n| // (standard .*|at .*|aimed)|; import \(_rpt .*?\)|; var _rptF \[1\]struct\{\}|^var _ = _rpt\.Pointer.*`)
 )
 
 // rewritten returns the readable part of what source becomes, once it has checked that this is valid Go.
 func rewritten(t *testing.T, source string, imports stubs) string {
-	path, standard := "p", standardClause.FindStringSubmatch(source)
-	if standard != nil {
-		path = standard[1]
+	path, standard := "p", false
+	if clause := pathClause.FindStringSubmatch(source); clause != nil {
+		path, standard = clause[2], clause[1] == "standard"
 	}
 	pkg, err := imports.check(path, File{Path: "p.go", Source: []byte(source)})
 	if err != nil {
 		t.Fatal(err)
 	}
-	pkg.Standard = standard != nil
+	pkg.Standard = standard
 	result, err := Rewrite(pkg, Config{Watch: true, Aim: strings.Contains(source, aimedMark), Own: true})
-	if err != nil || result.Unwatched != nil {
-		t.Fatal(err, result)
+	if err != nil {
+		t.Fatal(err)
 	}
 	if _, err := imports.check(path, File{Path: "p.go", Source: result.Files[0]}); err != nil {
 		t.Fatalf("%v in\n%s", err, result.Files[0])
@@ -74,6 +74,9 @@ func rewritten(t *testing.T, source string, imports stubs) string {
 	text, err := format.Source(boilerplate.ReplaceAll(result.Files[0], nil))
 	if err != nil {
 		t.Fatal(err)
+	}
+	for _, warning := range result.Unwatched {
+		text = fmt.Appendln(text, "\n// warning:", warning)
 	}
 	return string(text)
 }

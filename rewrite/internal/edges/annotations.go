@@ -129,21 +129,26 @@ func (a *annotations) onlyNotes(info *types.Info, n, scope ast.Node) bool {
 	})
 }
 
+// inCounter reports whether e is part of a coverage counter.
+func inCounter(f *facts.File, e ast.Expr) bool {
+	v := f.Root(e)
+	return v != nil && f.IsCounter(v)
+}
+
 // findCounts marks what the cover tool added, which must not change how an annotation is read.
 func (a *annotations) findCounts(f *facts.File) {
-	isCounter := func(e ast.Expr) bool { return f.Root(e) != nil && f.IsCounter(f.Root(e)) }
 	for n := range ast.Preorder(f.Syntax) {
 		switch n := n.(type) {
 		case *ast.AssignStmt:
-			if isCounter(n.Lhs[0]) {
+			if inCounter(f, n.Lhs[0]) {
 				a.counts[n] = true
 			}
 		case *ast.IncDecStmt:
-			if isCounter(n.X) {
+			if inCounter(f, n.X) {
 				a.counts[n] = true
 			}
 		case *ast.ExprStmt:
-			if call, ok := n.X.(*ast.CallExpr); ok && len(call.Args) > 0 && isCounter(f.AddressTaken(call.Args[0])) {
+			if call, ok := n.X.(*ast.CallExpr); ok && len(call.Args) > 0 && inCounter(f, f.AddressTaken(call.Args[0])) {
 				a.counts[n], a.counts[call] = true, true
 			}
 		}
@@ -274,17 +279,26 @@ func (f *file) notesAmong(decl *ast.FuncDecl, block *ast.BlockStmt) (list []stri
 	return list
 }
 
-// roughly returns statements for edges whose objects cannot be worked out.
+// roughly returns a hook for edges whose objects cannot be worked out, or "" if e has none.
 func (f *file) roughly(decl *ast.FuncDecl, pos token.Pos, e effect) string {
-	var list []string
+	var terms []string
+	add := func(kind int, exact string) {
+		terms = append(terms, edgeTerm("&_rpt.Opaque", kind), edgeTerm(exact, kind))
+		if f.makesSystemCalls() { // the object may be the one that it shares with the standard library
+			terms = append(terms, edgeTerm("&_rpt.IO", kind))
+		}
+	}
 	if e&acquires != 0 {
-		list = append(list, f.edge(decl, pos, "&_rpt.Opaque", protocol.Acquire), f.edge(decl, pos, "&_rpt.ExactReleases", protocol.Acquire))
+		add(protocol.Acquire, "&_rpt.ExactReleases")
 	}
 	if e&releases != 0 {
-		list = append(list, f.edge(decl, pos, "&_rpt.Opaque", protocol.Merge), f.edge(decl, pos, "&_rpt.RoughReleases", protocol.Merge))
+		add(protocol.Merge, "&_rpt.RoughReleases")
 	}
-	if list != nil && decl != nil {
+	if terms == nil {
+		return ""
+	}
+	if decl != nil {
 		f.pkg.rough = append(f.pkg.rough, declaredName(decl))
 	}
-	return strings.Join(list, "; ")
+	return f.gate(decl, pos, strings.Join(terms, " && "))
 }

@@ -72,19 +72,13 @@ func (f *file) rewriteAtomicsIn(decl ast.Decl, raw bool) {
 			if raw {
 				calls = append(calls, n)
 			}
-			return len(n.Args) == 0 || !f.isCounterAddress(n.Args[0])
+			return len(n.Args) == 0 || !inCounter(f.facts, f.facts.AddressTaken(n.Args[0])) // counting for coverage orders nothing
 		}
 		return true
 	})
 	for _, call := range slices.Backward(calls) { // innermost first
 		f.callRawMethod(call)
 	}
-}
-
-// isCounterAddress reports whether e points into a coverage counter. Updates of those order nothing.
-func (f *file) isCounterAddress(e ast.Expr) bool {
-	v := f.facts.Root(f.facts.AddressTaken(e))
-	return v != nil && f.facts.IsCounter(v)
 }
 
 func receiverName(fn *types.Func) string {

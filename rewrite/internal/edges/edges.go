@@ -106,7 +106,11 @@ func (f *file) gate(decl *ast.FuncDecl, pos token.Pos, term string) string {
 
 // edge returns a statement that logs an edge on the object that a pointer points to.
 func (f *file) edge(decl *ast.FuncDecl, pos token.Pos, pointer string, kind int) string {
-	return f.gate(decl, pos, fmt.Sprintf("_rpt.Edge(_rpt.Pointer(%s), %d)", pointer, kind))
+	return f.gate(decl, pos, edgeTerm(pointer, kind))
+}
+
+func edgeTerm(pointer string, kind int) string {
+	return fmt.Sprintf("_rpt.Edge(_rpt.Pointer(%s), %d)", pointer, kind)
 }
 
 // declaredName returns "F" or "T.M".

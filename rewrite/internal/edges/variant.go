@@ -238,14 +238,13 @@ func (f *file) useVariant(decl *ast.FuncDecl, v variant) {
 		v.body, v.terms, v.names = "{ "+code+" }", nil, nil
 	}
 	for i, term := range v.terms {
-		code := f.gate(decl, decl.Pos(), term.text)
 		switch term.effect {
 		case acquires:
-			code += "; " + f.edge(decl, decl.Pos(), "&_rpt.RoughReleases", protocol.Acquire)
+			term.text += " && " + edgeTerm("&_rpt.RoughReleases", protocol.Acquire)
 		case releases:
-			code += "; " + f.edge(decl, decl.Pos(), "&_rpt.ExactReleases", protocol.Merge)
+			term.text += " && " + edgeTerm("&_rpt.ExactReleases", protocol.Merge)
 		}
-		v.body = strings.Replace(v.body, placeholder(i), code, 1)
+		v.body = strings.Replace(v.body, placeholder(i), f.gate(decl, decl.Pos(), term.text), 1)
 	}
 	name := func(first int) func(int) string {
 		return func(i int) string {
