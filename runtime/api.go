@@ -32,12 +32,6 @@ type apiTable struct {
 var kept struct {
 	arena offheap.Arena
 	races [maxKnown]message
-
-	// The herald is a system goroutine that starts notify whenever there is a new race.
-	lock   mutex
-	herald uintptr // its g, while it is parked
-	told   int32
-	bell   bell
 }
 
 // maxKept bounds the full reports that are kept. Later ones have only their first fields.
@@ -72,48 +66,8 @@ func keep(race *printer.Race, index int32) {
 	copy(kept.races[index].bytes(), b.Bytes())
 }
 
-// announce tells the herald of a new race.
-func announce() { kept.bell.ring() }
-
-// wakeHerald is a thread that wakes the herald, as sysmon wakes the goroutine that forces collections.
-// The reporter cannot: that may start a thread, and so sweep, and so wait for a lock that a thread holds while it waits for the reporter.
-func wakeHerald() {
-	for {
-		kept.bell.wait(-1)
-		lock(&kept.lock)
-		gp := offheap.At[g](kept.herald)
-		kept.herald = 0
-		unlock(&kept.lock)
-		if gp != nil {
-			var list gList
-			list.push(gp)
-			injectglist(&list)
-		}
-	}
-}
-
-func herald(notify func()) {
-	for {
-		lock(&kept.lock)
-		if known := reports.known.Load(); kept.told < known {
-			kept.told++
-			unlock(&kept.lock)
-			go notify()
-			continue
-		}
-		kept.herald = uintptr(unsafe.Pointer(getg()))
-		goparkunlock(&kept.lock, waitReasonZero, traceBlockSystemGoroutine, 1)
-	}
-}
-
 func apiEnabled() bool {
 	return control.tuning.Mode != options.Off && !reporter.failed.Load() && starved.Load() == 0
-}
-
-// apiNotify starts notify in a goroutine once for each race, past and future. It is called at most once.
-func apiNotify(notify func()) {
-	go herald(notify)
-	startThread(wakeHerald)
 }
 
 // apiRace returns the fields of the i'th known race, and how often it was seen. Past the last it returns "".

@@ -75,7 +75,5 @@ func rptLeaveLibrary() {
 	}
 }
 
-// unreported reports whether a race may be on its way out. It looks at the stages in their order, so as to miss none.
-func unreported() bool {
-	return findings.waiting() > 0 || reporter.busy.Load() != 0 || textOutput.pending() || jsonOutput.pending()
-}
+// unreported reports whether a race may be on its way out.
+func unreported() bool { return reporting() || textOutput.pending() || jsonOutput.pending() }

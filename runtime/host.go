@@ -14,7 +14,7 @@ var _ = []any{
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
-	rptAPI, rptVisit, rptPinned, rptSwaps, rptSwitch, rptSignal, rptLeaveLibrary, rptShuffle,
+	rptAPI, rptVisit, rptPinned, rptSwaps, rptSwitch, rptSignal, rptLeaveLibrary, rptMayNotify, rptShuffle,
 }
 
 // GOOS and GOARCH name the target.
@@ -96,6 +96,7 @@ func getfp() uintptr                              { return 0 }
 func systemstack(func())                          {}
 func newm(func(), *p, int64)                      {}
 func mReserveID() int64                           { return 0 }
+func checkdead()                                  {}
 func entersyscallblock()                          {}
 func exitsyscall()                                {}
 func timeSleep(int64)                             {}

@@ -59,6 +59,9 @@ func reporterMain() {
 
 func takeTurn() bool { return reporter.busy.Load() == 0 && reporter.busy.CompareAndSwap(0, 1) }
 
+// reporting reports whether a race may be found but not yet known. To miss none, look at later stages afterwards.
+func reporting() bool { return findings.waiting() > 0 || reporter.busy.Load() != 0 }
+
 // reportFindings empties the queue of what it holds now.
 func reportFindings() {
 	for range findings.waiting() {

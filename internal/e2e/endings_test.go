@@ -29,6 +29,14 @@ func TestEndings(t *testing.T) {
 			t.Error(r)
 		}
 	})
+	t.Run("to wait for a listener is a deadlock only if no race is on its way", func(t *testing.T) {
+		for range 50 {
+			r := run(t, "", "RPT="+full, binary, "waiting to be told")
+			if r.status != 2 || strings.Count(r.stdout, "told") != 5 || !strings.Contains(r.stderr, "all goroutines are asleep") {
+				t.Fatal(r)
+			}
+		}
+	})
 	// Windows that open and close all the time keep the runtime's lock taken.
 	t.Run("a signal may stop a thread that has a lock", func(t *testing.T) {
 		for range 100 {

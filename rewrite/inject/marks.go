@@ -52,6 +52,7 @@ var hooks = []hook{
 	{function: "fatal", code: "rptCrash()"},
 	{function: "dieFromSignal", code: "rptSignalled()", optional: true},
 	{function: "sighandler", at: "dieFromSignal", code: "if rptPassSignal($0, $3) { return }", optional: true},
+	{function: "checkdead", at: "forEachG", code: "if rptMayNotify() { return }"},
 	{function: "cgocallbackg1", before: "racereleasemerge", code: "rptLeaveLibrary()"},
 	{function: "throw", code: "rptFault($0)"},
 	{function: "sighandler", code: `if $0 == _SIGSEGV || $0 == _SIGBUS { rptFault("bad memory access") }`, optional: true},

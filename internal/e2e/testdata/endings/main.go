@@ -48,6 +48,18 @@ func main() {
 			race()
 			runtime.GC()
 		}
+	case "waiting to be told":
+		told := make(chan bool)
+		rpt.OnRace(func(rpt.Race) { told <- true })
+		for _, race := range races[:5] {
+			go race()
+			race()
+			<-told
+			fmt.Println("told")
+		}
+		go races[0]() // which is known by now
+		races[0]()
+		<-told
 	case "handled":
 		signals := make(chan os.Signal, 1)
 		signal.Notify(signals, syscall.SIGTERM)
