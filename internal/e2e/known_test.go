@@ -118,8 +118,17 @@ func TestGeneratedProgramsHaveExactlyTheirRaces(t *testing.T) {
 		}
 		writeProgram(t, dir, name, source)
 		build(t, dir, tool, "build", "-o", "watched")
-		for _, options := range []string{full, churn, aimedHard, aimedHard + " window=100 rate=30% budget=5% hold=1ms"} {
-			r := run(t, dir, "RPT=json=stdout "+options, "./watched")
+		for _, setting := range []struct {
+			options, procs string // "" for all cores
+			mayMiss        int
+		}{
+			{full, "1", 0},
+			{full, "", 2}, // two threads that reach a word in the same instant can miss each other
+			{churn, "", len(want)},
+			{aimedHard, "", len(want)},
+			{aimedHard + " window=100 rate=30% budget=5% hold=1ms", "", len(want)},
+		} {
+			r := run(t, dir, "RPT=json=stdout "+setting.options, "GOMAXPROCS="+setting.procs, "./watched")
 			races, summaries := decode(t, r.stdout)
 			if r.status == 2 || len(summaries) != 1 || summaries[0].Dropped.ReportsRateLimited > 0 {
 				t.Fatalf("seed %d: %v", seed, r)
@@ -128,13 +137,19 @@ func TestGeneratedProgramsHaveExactlyTheirRaces(t *testing.T) {
 			for _, race := range races {
 				got[caseName.FindStringSubmatch(fmt.Sprint(race.Accesses[0].Stack))[1]] = true
 			}
-			if options == aimedHard && len(got) < 30 {
+			if setting.options == aimedHard && len(got) < 30 {
 				t.Errorf("seed %d: aiming found only %d races", seed, len(got))
 			}
+			var missed []string
 			for index := range want {
-				if got[index] != want[index] && (got[index] || options == full) {
-					t.Errorf("seed %d, %s: reported is %v for%s", seed, options, got[index], sources[index])
+				if got[index] && !want[index] {
+					t.Errorf("seed %d, %v: a false report for%s", seed, setting, sources[index])
+				} else if want[index] && !got[index] {
+					missed = append(missed, sources[index])
 				}
+			}
+			if len(missed) > setting.mayMiss {
+				t.Errorf("seed %d, %v: no report for%s", seed, setting, strings.Join(missed, ""))
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"unsafe"
 
@@ -259,6 +260,41 @@ func TestThreadsInventNoRace(t *testing.T) {
 		if wg.Wait(); (len(h.races) > 0) != racy || e.Full() {
 			t.Errorf("racy %v: %d races; full %v", racy, len(h.races), e.Full())
 		}
+	}
+}
+
+// Two threads reach each page at once, and write a word of it each. A third must then race with both.
+func TestThreadsKeepEachOthersStamps(t *testing.T) {
+	const pages = 4000
+	h := newHost(t)
+	e := h.system.NewEngine()
+	workers := []*Worker{h.worker(e, 0), h.worker(e, 1)}
+	for _, history := range []string{"new", "freed"} {
+		var arrived atomic.Int64
+		var wg sync.WaitGroup
+		for i, w := range workers {
+			wg.Go(func() {
+				thread := begin(w, i+1)
+				for page := range uint64(pages) {
+					arrived.Add(1)
+					for tries := 0; arrived.Load() < 2*int64(page+1); tries++ {
+						h.system.pause(tries)
+					}
+					access(w, thread, base+page*pageSize+uint64(i)*wordSize, wordSize, Write, 1)
+				}
+			})
+		}
+		wg.Wait()
+		w := workers[0]
+		third := begin(w, 3)
+		for page := range uint64(pages) {
+			access(w, third, base+page*pageSize, 2*wordSize, Write, 2)
+		}
+		if len(h.races) != 2*pages {
+			t.Errorf("in %s memory, got %d races, want %d", history, len(h.races), 2*pages)
+		}
+		h.races = nil
+		w.Free(base, pages*pageSize)
 	}
 }
 

@@ -35,12 +35,15 @@ type annex [64]cell
 // A region has a page of summaries. While all the words of a page have the same history, as in a buffer
 // that is copied or swept, its summary is one cell for them all. Otherwise it is divided.
 type region struct {
-	pages     [64]atomic.Uintptr // with the bit divided
+	pages     [64]atomic.Uintptr // with the bits divided and dividing
 	chains    [64]atomic.Uintptr
 	summaries page
 }
 
-const divided = 1
+const (
+	divided  = 1
+	dividing = 2 // a thread is filling the cells
+)
 
 // A branch is the root of the tree that leads to the regions, by 48 bits of the address.
 type branch [1 << 9]atomic.Uintptr
@@ -116,18 +119,24 @@ func (w *Worker) findRegion(addr uint64, create bool) *region {
 // A twig is a node below the root.
 type twig [1 << 8]atomic.Uintptr
 
-// divide gives each word of page i its own cell, and returns those. A thread that is late to do the same undoes others' stamps.
+// divide gives each word of page i its own cell, and returns those.
+// Only one thread may do it: a second would wipe the stamps that the first goes on to make.
 func (w *Worker) divide(r *region, i uint64) *page {
-	at := r.page(i).Load()
-	if at&divided != 0 {
-		return offheap.At[page](at - divided)
+	var at uintptr
+	for tries := 0; ; tries++ {
+		if at = r.page(i).Load(); at&divided != 0 {
+			return offheap.At[page](at - divided)
+		} else if at&dividing == 0 && r.page(i).CompareAndSwap(at, at|dividing) {
+			break
+		}
+		w.Engine().sys().pause(tries)
 	}
-	used := at != 0
-	at = w.install(r.page(i), unsafe.Sizeof(page{})) &^ divided
+	if at == 0 {
+		at = w.alloc(unsafe.Sizeof(page{}))
+	} else {
+		offheap.At[page](at).forget(0, 64)
+	}
 	p, summary := offheap.At[page](at), &r.summaries.cells[i]
-	if used {
-		p.forget(0, 64)
-	}
 	first, second := summary[0].get(), summary[1].get()
 	if first|second != 0 {
 		p.cells.fill(first, second)
