@@ -3,18 +3,20 @@ package runtime
 import (
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/runtime/internal/sys"
 )
 
 // The filter drops repeats of an access: until the goroutine's next release they tell nothing new.
 // It holds a hash of each access, salted with the goroutine's ticket and the window's state. A collision only loses an access.
-const filterSize = 1 << 13
+const maxFilter = 1 << 13
 
 //go:nosplit
 func (c *checker) filterSlot(addr uintptr) *uint64 {
-	return &c.filter[(addr>>3^addr*(filterSize/8))%filterSize]
+	return offheap.At[uint64](uintptr(unsafe.Pointer(&c.filter)) + (addr>>3^addr*(maxFilter/8))&c.filterMask*8)
 }
 
 // saltOf is even, to leave the bit of a write alone.
@@ -113,21 +115,24 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 		skip(gp)
 		return window.breadth.Load() == focused // a later term may be on the trail
 	}
-	return observe(addr, uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
+	return observe(unsafe.Add(p, op>>protocol.OffsetShift), uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
 }
 
-// observe checks an access by the calling goroutine.
+// observe checks an access by the calling goroutine. It takes a pointer, since the goroutine may be held first.
 //
 //go:nosplit
 //go:noinline
-func observe(addr, size uintptr, kind uint32, name string) bool {
+func observe(p unsafe.Pointer, size uintptr, kind uint32, name string) bool {
 	const most = 1 << 29 // what an op can hold
-	gp := getg()
+	gp, addr := getg(), uintptr(p)
 	if !isWide() {
-		if ok, delay := wanted(gp, addr, kind, name); !ok {
+		ok, claimed := wanted(gp, addr, kind)
+		if !ok {
 			return false
-		} else if delay > 0 {
-			hold(delay)
+		}
+		// The runtime's own accesses have no name. An empty one may point past its object.
+		if claimed && name != "" && size > 0 {
+			maybeHold(p, hold.ForRead+hold.Stage(kind&protocol.Write))
 		}
 	}
 	for ; ; addr, size = addr+most, size-most {
@@ -168,7 +173,7 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 	var pc uintptr
 	if hasFramePointers {
 		fp := callerFrame(getfp())
-		pc = returnAddress(fp)
+		pc = returnAddress(fp) - accessSkew
 		if context := c.quickContext(gp, callerFrame(fp), pc); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
 			return
 		}
@@ -210,7 +215,7 @@ func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
 	if swept && n >= longSweep {
 		markExact()
 	}
-	ok := n >= 0 && observe(uintptr(p), uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
+	ok := n >= 0 && observe(p, uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
 	if c := currentChecker(getg()); c != nil && c.wide && swept {
 		c.credit -= int32(min(n-1, 1<<30))
 		c.meter.exact = c.meter.exact || n >= longSweep
@@ -224,15 +229,15 @@ func rptAppend(p unsafe.Pointer, length, capacity, n int, name string, size uint
 	if n < 0 { // from append(s, make([]T, n)...), which is about to panic
 		return false
 	} else if n > capacity-length { // the elements are copied to a new array, which nobody else has
-		return observe(uintptr(p), uintptr(length)*size, protocol.Read, name)
+		return observe(p, uintptr(length)*size, protocol.Read, name)
 	}
-	return observe(uintptr(p)+uintptr(length)*size, uintptr(n)*size, protocol.Write, name)
+	return observe(unsafe.Add(p, uintptr(length)*size), uintptr(n)*size, protocol.Write, name)
 }
 
 // dataOf returns the pointer in an interface value.
 //
 //go:nosplit
-func dataOf(x any) uintptr { return (*[2]uintptr)(unsafe.Pointer(&x))[1] }
+func dataOf(x any) unsafe.Pointer { return (*[2]unsafe.Pointer)(unsafe.Pointer(&x))[1] }
 
 // rptMap checks a map as the first byte of its header.
 //

@@ -25,13 +25,11 @@ var aiming struct {
 	focus    atomic.Int64 // what the focus may yet cost
 	reopened int64        // when the sites were last opened
 	random   schedule.Random
-
-	ticked, forgiven int64 // the reporter's
+	calendar aim.Calendar
+	ticked   aim.Ticks // the reporter's
 }
 
 const (
-	forgiveness = 120e9 // how often sites' counts of windows are halved
-
 	coldAccesses = 256   // that a goroutine logs after a claim, wherever it makes them
 	focusPurse   = 100e3 // for each core in use
 	trailSkips   = 8     // what logging an access on the trail costs
@@ -74,6 +72,7 @@ func askForWindow(gp *g, number int, claim aim.Claim) bool {
 	}
 	s.Served()
 	aiming.claimed = nanotime()
+	wakeReporterBy(aiming.claimed + tick)
 	aiming.floor, aiming.deadline = min(aiming.floor, floor), max(aiming.deadline, aiming.claimed+length+control.tuning.Hold)
 	gp.rpt.cold, gp.rpt.claim, gp.rpt.site = coldAccesses, claim, uint32(number)
 	focus(1)
@@ -118,10 +117,10 @@ func checkAim() {
 	unlock(&control.lock)
 }
 
-// wanted reports whether to log an access outside a wide window, and for how long to hold the goroutine first.
+// wanted reports whether to log an access outside a wide window, and whether it is to shared memory by a goroutine that asked for the window.
 //
 //go:nosplit
-func wanted(gp *g, addr uintptr, kind uint32, name string) (ok bool, delay int64) {
+func wanted(gp *g, addr uintptr, kind uint32) (ok, claimed bool) {
 	r := &gp.rpt
 	switch {
 	case r.cold > 0 && isOpen(window.state.Load()):
@@ -129,21 +128,20 @@ func wanted(gp *g, addr uintptr, kind uint32, name string) (ok bool, delay int64
 		if onStack(gp, addr) || kind&protocol.Atomic != 0 {
 			break
 		}
-		if leaveTrail(gp, addr, kind); name != "" { // the runtime's own accesses have no name
-			return true, considerHold(gp, addr, holdForRead+uint8(kind&protocol.Write))
-		}
+		leaveTrail(gp, addr, kind)
+		return true, true
 	case r.allowance > 0:
 		r.cold = 0
 		r.allowance--
 	default:
 		r.cold = 0
 		if !onTrail(addr, kind) {
-			return skip(gp), 0
+			return skip(gp), false
 		}
 		r.skipped += trailSkips // so that the focus pays for it
 		skip(gp)
 	}
-	return true, 0
+	return true, false
 }
 
 // skip accounts for a gate that was open for nothing, and renews the lease. It returns false.
@@ -172,15 +170,28 @@ func chargeSkips(gp *g) {
 
 // tickAiming is called by the reporter whenever it wakes.
 func tickAiming() {
-	now := nanotime()
-	if now-aiming.ticked < aim.Tick*0.9 {
+	now := aim.TicksAt(nanotime())
+	if now == aiming.ticked {
 		return
 	}
 	aiming.ticked = now
-	if checkAim(); isAiming() {
-		forgive := now-aiming.forgiven > forgiveness
-		if tickSites(forgive); forgive {
-			aiming.forgiven = now
-		}
+	checkAim()
+	if isAiming() {
+		armSites(now)
 	}
+	if aiming.breadth != shut {
+		refreshSites()
+	}
+}
+
+// aimingDue returns when tickAiming next has work. The lock is held.
+func aimingDue(now int64) int64 {
+	ticks := aim.TicksAt(now)
+	number, due := aiming.calendar.Next()
+	if aiming.breadth != shut {
+		due = ticks
+	} else if number == 0 || !isAiming() {
+		return never
+	}
+	return now - now%tick + int64(max(due-ticks, 1))*tick
 }

@@ -62,12 +62,12 @@ func keep(race *printer.Race, index int32) {
 		race.JSON(b, paths.StripPrefix, &process, unixMillis())
 	}
 	size := uintptr(len(b.Bytes()))
-	kept.races[index] = message{kept.arena.Alloc(size), size}
+	kept.races[index] = message{addr: kept.arena.Alloc(size), size: size}
 	copy(kept.races[index].bytes(), b.Bytes())
 }
 
 func apiEnabled() bool {
-	return control.tuning.Mode != options.Off && !reporter.failed.Load() && starved.Load() == 0
+	return control.tuning.Mode != options.Off && !reporter.failed.Load() && !refused.Load()
 }
 
 // apiRace returns the fields of the i'th known race, and how often it was seen. Past the last it returns "".
@@ -102,6 +102,9 @@ func apiStatistics(set func(key string, value float64)) (mode string) {
 func apiAiming(set func(key string, value float64)) {
 	for c := printer.WindowsAimed; c < printer.SkippedBudget; c++ {
 		set(c.Key(), c.Value(uint64(counters[c].Load())))
+	}
+	if t := &control.tuning; t.Mode == options.Sample {
+		set("budget", t.Budget)
 	}
 	set("sites_run", float64(sites.run))
 	set("sites_watched", float64(sites.watched))
@@ -140,6 +143,9 @@ func apiIgnore(delta int) {
 	gp.rpt.ticket = 0
 }
 
+// apiAnnotate may not be preempted while it has only the address: the object could be freed, and its edges forgotten.
+//
+//go:nosplit
 func apiAnnotate(addr uintptr, release bool) {
 	p := unsafe.Pointer(offheap.At[byte](addr))
 	if release {

@@ -30,13 +30,13 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	}
 	if kind == protocol.Load {
 		synchroniseIn(getg(), protocol.Acquire, addr, bucket)
-		return observe(addr, size, protocol.Atomic, "")
+		return observe(p, size, protocol.Atomic, "")
 	}
-	observe(addr, size, protocol.Atomic|protocol.Write, "")
+	observe(p, size, protocol.Atomic|protocol.Write, "")
 	if kind == protocol.Store {
 		kind = protocol.Merge
-	} else if !isWide() {
-		countLock(getg(), kind)
+	} else if !control.whole {
+		noteLock(addr, uintptr(kind))
 	}
 	synchroniseIn(getg(), kind, addr, bucket)
 	return true
@@ -49,7 +49,7 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 func rptSwaps(p unsafe.Pointer, old uint64, size uintptr) bool {
 	may := p == nil || uintptr(p)%size != 0 || // the operation itself is to panic
 		size == 4 && (*atomic.Uint32)(p).Load() == uint32(old) || size == 8 && uint64((*atomic.Int64)(p).Load()) == old
-	if observe(uintptr(p), size, protocol.Atomic|protocol.Write, ""); may {
+	if observe(p, size, protocol.Atomic|protocol.Write, ""); may {
 		synchronise(getg(), protocol.Merge, uintptr(p))
 	}
 	return may

@@ -5,18 +5,21 @@ import (
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/printer"
 )
 
 // A checker takes the events of one P to the window's engine. Only the thread that holds the P uses it.
 // It lives outside Go's heap.
 type checker struct {
 	// While these match, the goroutine may have accesses checked at once.
-	state     int64
-	wideState int64  // state, if the window is wide; otherwise it matches none
-	ticket    uint64 // unique to a goroutine's stay between two releases
-	salt      uint64 // of the filter
+	state      int64
+	wideState  int64   // state, if the window is wide; otherwise it matches none
+	ticket     uint64  // unique to a goroutine's stay between two releases
+	salt       uint64  // of the filter
+	filterMask uintptr // its entries, less one
 
 	credit    int32 // events that may be checked before the index is advanced
 	granted   int32
@@ -39,7 +42,7 @@ type checker struct {
 	contexts [maxFrames + 1]live.Context // by depth
 	frames   [maxFrames]frame
 	scratch  [maxFrames]frame
-	filter   [filterSize]uint64
+	filter   [1]uint64 // goes on past the end, and the worker's caches follow it
 }
 
 // checkers lists them all.
@@ -61,15 +64,13 @@ type rptGoroutine struct {
 	ignore  int16  // calls of rpt.Ignore in progress
 
 	// Outside wide windows:
-	allowance    int16  // accesses that it may have checked, having passed a site
-	site         uint32 // the number of the one that made its claim
-	cold         int16  // its allowance for having asked for the window
-	held, heldAt uint16 // for how long, in the spell that began then; see hold.go
-	lockedIn     uint16 // the window that knows of its locks
-	locks        uint8  // that it is known to hold
-	skipped      uint8  // accesses that were not wanted, since they were last charged for
-	claim        aim.Claim
-	owed         uint8 // thirds of a hold that are due
+	allowance int16  // accesses that it may have checked, having passed a site
+	site      uint32 // the number of the one that made its claim
+	cold      int16  // its allowance for having asked for the window
+	locks     hold.Locks
+	skipped   uint8 // accesses that were not wanted, since they were last charged for
+	claim     aim.Claim
+	owed      hold.Stage // of a hold that is due
 }
 
 //go:nosplit
@@ -92,30 +93,40 @@ func checkerOn(pp puintptr) *checker {
 	return checkerAt(*offheap.At[uintptr](uintptr(pp) + unsafe.Offsetof(pp.ptr().rpt)))
 }
 
-const (
-	noTicket   = 2
-	memoryName = "race detector"
-)
+const noTicket = 2
 
-// fixedBytes counts the memory of checkers and sites, which lasts.
-var fixedBytes atomic.Int64
+// checkerSizes returns the entries of a new checker's filter, and its caches. Under a cap on memory, all checkers
+// together get an eighth of it if they can do with that.
+func checkerSizes() (filter uintptr, caches live.Caches) {
+	const leastFilter = 1 << 9
+	share := uintptr(1 << 20)
+	if memory := control.tuning.Memory; memory > 0 {
+		share = uintptr(min(uint64(share), memory/8/uint64(max(gomaxprocs, 8))))
+	}
+	for filter = maxFilter; filter > leastFilter && filter*8 > share/3; {
+		filter /= 2
+	}
+	return filter, live.CachesWithin(share - min(share, unsafe.Sizeof(checker{})+filter*8))
+}
 
 // newChecker gives pp a checker, if there is memory for one.
 func newChecker(pp *p) *checker {
-	cache := uintptr(512 << 10)
-	for memory := control.tuning.Memory; memory > 0 && cache > live.LeastCache && uint64(cache)*uint64(gomaxprocs) > memory/64; {
-		cache /= 2
+	filter, caches := checkerSizes()
+	header := (unsafe.Sizeof(checker{}) + filter*8 + 63) &^ 63
+	size := (header + caches.Size() + pageSize - 1) &^ (pageSize - 1)
+	if memory := control.tuning.Memory; memory > 0 && uint64(checkers.count.Load()+1)*uint64(size) > memory/3 {
+		return nil
 	}
-	header := (unsafe.Sizeof(checker{}) + 63) &^ 63
-	addr := checkerMemory(header + cache)
+	addr := checkerMemory(size)
 	if addr == 0 {
 		return nil
 	}
-	fixedBytes.Add(int64(header + cache))
+	fixedBytes.Add(int64(size))
 	c, number := checkerAt(addr), uint32(checkers.count.Add(1))
+	c.filterMask = filter - 1
 	c.ticket, c.tickets, c.wideState = noTicket, uint64(number)<<48, -1
 	pp.rpt, c.owner = addr, puintptr(unsafe.Pointer(pp))
-	c.worker.Init(number, addr+header, cache)
+	c.worker.Init(number, caches, addr+header)
 	for c.older = checkers.newest.Load(); !checkers.newest.CompareAndSwap(c.older, addr); {
 		c.older = checkers.newest.Load()
 	}
@@ -125,7 +136,7 @@ func newChecker(pp *p) *checker {
 // checkerMemory returns size zero bytes, or 0. With no cap on memory, checkers share huge pages, since they use theirs at random.
 func checkerMemory(size uintptr) (addr uintptr) {
 	if control.tuning.Memory > 0 {
-		return uintptr(sysAllocOS(size, memoryName))
+		return takeMemory(size)
 	}
 	lock(&control.lock)
 	if checkers.end-checkers.next < size {
@@ -170,7 +181,7 @@ func getReady(c *checker) *checker {
 		return nil
 	}
 	if pp := getg().m.p.ptr(); pp == nil {
-		loseEvent()
+		loseEvent(printer.CutBuffer)
 		return nil
 	} else if c == nil {
 		if c = newChecker(pp); c == nil {
@@ -188,7 +199,7 @@ func getReady(c *checker) *checker {
 	return c
 }
 
-// provide makes sure of the memory for one more step of an event. Without it, no window is open any more.
+// provide makes sure of the memory for one more step of an event. Without it, the window has ended.
 func (c *checker) provide() bool {
 	if !c.worker.Ready() {
 		starve()

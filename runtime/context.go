@@ -23,13 +23,17 @@ func nameOf(node *live.Node) printer.Name {
 	return printer.NameAt(uintptr(node.Name&(1<<nameSizeShift-1)), int(node.Name>>nameSizeShift))
 }
 
-// symbolise fills stack with the frames of c, without ours and those that the compiler made up.
-func symbolise(e *live.Engine, c live.Context, stack *printer.Stack) {
+// accessSkew is taken from the return address of an access, which keeps its context apart from that of a frame. One call
+// of a hook can be either, as the hook takes its fast path or calls further, and only an access has an expression.
+const accessSkew = 1
+
+// symbolise fills stack with the frames of c, without ours and those that the compiler made up. skew is that of the innermost.
+func symbolise(e *live.Engine, c live.Context, skew uintptr, stack *printer.Stack) {
 	stack.Reset()
-	for ; c != 0; c = e.Node(c).Parent {
-		pc := e.Node(c).PC
+	for ; c != 0; c, skew = e.Node(c).Parent, 0 {
+		pc := e.Node(c).PC + skew
 		f := findfunc(pc - 1)
-		if pc == 0 || !f.valid() {
+		if pc == skew || !f.valid() {
 			continue
 		}
 		for u, call := newInlineUnwinder(f, pc-1); call.valid(); call = u.next(call) {

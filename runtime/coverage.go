@@ -1,13 +1,14 @@
 package runtime
 
 import (
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/printer"
 )
 
-// Before each summary come the user's functions that have newly run, or newly run inside a window.
+// After each summary come the user's functions that have newly run, or newly run inside a window.
 
 // How far the records have got with a site or a function.
 const (
@@ -19,22 +20,41 @@ var coverage struct {
 	arena  offheap.Arena
 	told   [toldWatched + 1]offheap.Table // by the address of a function's name
 	record printer.Coverage
+
+	// A pass over the sites for toldWatched, and then one for toldRun.
+	pass        atomic.Int32 // 0 if there is none
+	next, count int
 }
 
-// writeCoverage runs on the reporter's thread.
-func writeCoverage() {
+func beginCoverage() {
 	lock(&control.lock)
-	count := sites.count
+	coverage.next, coverage.count = 0, sites.count
 	unlock(&control.lock)
-	for _, state := range [...]uint8{toldWatched, toldRun} {
-		for i := range count {
-			if s := siteAt(i); s.own && s.told < state && s.watched == (state == toldWatched) {
-				s.told = state
-				tellFunction(functionAt(s.pc), state)
+	coverage.pass.Store(toldWatched)
+}
+
+func coveragePending() bool {
+	return coverage.pass.Load() != 0 && !reporter.failed.Load() || jsonOutput.coverage.length() > 0
+}
+
+// pumpCoverage queues the next few records. A large program has thousands, and the reader sets their pace.
+func pumpCoverage() {
+	const few = 16
+	for state := uint8(coverage.pass.Load()); state != 0 && jsonOutput.coverage.length() < few; {
+		if coverage.next == coverage.count {
+			coverage.next = 0
+			if state--; state == 0 {
+				sendCoverage()
 			}
+			coverage.pass.Store(int32(state))
+			continue
 		}
+		if s := siteAt(coverage.next); s.own && s.told < state && s.watched == (state == toldWatched) {
+			s.told = state
+			tellFunction(functionAt(s.pc), state)
+		}
+		coverage.next++
 	}
-	sendCoverage()
 }
 
 func tellFunction(name string, state uint8) {
@@ -52,8 +72,8 @@ func sendCoverage() {
 	if b := &reports.buffer; !coverage.record.Empty() {
 		b.Reset()
 		coverage.record.JSON(b, &process, unixMillis())
-		jsonOutput.send(b)
-		jsonOutput.flush() // a large program has more records than the queue has room
+		jsonOutput.coverage.add(b, false)
+		jsonOutput.bell.ring()
 		coverage.record.Reset()
 	}
 }

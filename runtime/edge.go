@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
@@ -187,6 +188,9 @@ func releaseSlot(p uintptr) *atomic.Uint32 { return &released[uint64(p)*0x9e3779
 //go:nosplit
 //rpt:linkname rptEdge
 func rptEdge(p unsafe.Pointer, kind uintptr) bool {
+	if effect := kind &^ 0xff; effect != 0 && !control.whole {
+		noteLock(uintptr(p), effect)
+	}
 	synchronise(getg(), uint8(kind), uintptr(p))
 	return true
 }
@@ -194,7 +198,7 @@ func rptEdge(p unsafe.Pointer, kind uintptr) bool {
 //go:nosplit
 //rpt:linkname rptPool
 func rptPool(x any, kind uintptr) bool {
-	synchronise(getg(), uint8(kind), dataOf(x))
+	synchronise(getg(), uint8(kind), uintptr(dataOf(x)))
 	return true
 }
 
@@ -224,8 +228,8 @@ func rptFork(child *g) {
 	if child.rpt.ticket != 0 || child.rpt.ignore != 0 || child.raceignore != 0 { // a write would take the line from another core
 		child.rpt.ticket, child.rpt.ignore, child.raceignore = 0, 0, 0
 	}
-	if child.rpt.cold != 0 || child.rpt.held != 0 {
-		child.rpt.cold, child.rpt.owed, child.rpt.held = 0, 0, 0
+	if child.rpt.cold != 0 || child.rpt.locks.Any(window.number.Load()) {
+		child.rpt.cold, child.rpt.owed, child.rpt.locks = 0, 0, hold.Locks{}
 	}
 	if parent := getg().m.curg; aiming.waiting != 0 && parent != nil {
 		askAtFirstFork(parent)

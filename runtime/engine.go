@@ -27,7 +27,7 @@ func engineMemory() uintptr {
 		return ^uintptr(0)
 	}
 	left := int64(memory) - fixedBytes.Load() - fixedMemory
-	return uintptr(min(uint64(max(left-left/4, 2<<20, int64(gomaxprocs)<<17)), uint64(^uintptr(0))))
+	return uintptr(min(uint64(max(left-left/4, 2<<20)), uint64(^uintptr(0))))
 }
 
 // attach moves c to the engine of the open window, and reports whether there is one.
@@ -39,6 +39,7 @@ func (c *checker) attach() bool {
 		control.sampler.Break()
 		window.state.Add(2)
 		retireEngine()
+		wakeReporterBy(nanotime() + tick)
 	}
 	state, old := window.state.Load(), c.detach()
 	first := isOpen(state) && engines.current == 0
@@ -110,21 +111,30 @@ func detachIdle() {
 	}
 }
 
-// starve switches the detector off, because the system has refused it memory.
-func starve() {
-	stop()
-	if starved.CompareAndSwap(0, 1) {
-		warn("the race detector is out of memory and is now off; the program goes on")
+// anyStale reports whether a checker still has the engine of a window that has ended.
+func anyStale() bool {
+	for c := checkerAt(checkers.newest.Load()); c != nil; c = checkerAt(c.older) {
+		if c.isStale() {
+			return true
+		}
 	}
+	return false
 }
 
-var starved atomic.Int32
+// starve ends the window for want of memory: for good if the system has refused it, and not if only the cap has.
+func starve() {
+	if refused.Load() {
+		stop()
+	} else {
+		loseEvent(printer.CutMemory)
+	}
+}
 
 // engineHost implements [live.Host].
 type engineHost struct{}
 
 func (engineHost) Map(size uintptr) uintptr {
-	addr := uintptr(sysAllocOS(size, memoryName))
+	addr := takeMemory(size)
 	if addr != 0 && size >= live.HugeChunk {
 		sysHugePageOS(unsafe.Pointer(offheap.At[byte](addr)), size) // shadow memory is used at random
 	}

@@ -29,7 +29,7 @@ func linger(deadline int64) {
 	const step, systemCall = 1e6, 10e6 // a call that takes longer is taken to block
 	for lastBusy := nanotime(); nanotime() < deadline && getg().bubble == nil; timeSleep(step) {
 		running, inCall := otherGoroutines()
-		if now := nanotime(); running || timeSleepUntil() < deadline {
+		if now := nanotime(); running || holds.count.Load() > 0 || timeSleepUntil() < deadline {
 			lastBusy = now
 		} else if now-lastBusy > step/2 && !inCall || now-lastBusy > systemCall {
 			return
@@ -57,7 +57,8 @@ func rptCrash() {
 		systemstack(func() {
 			stop()
 			reporter.exiting.Store(true)
-			rptFlush()
+			awaitRound()
+			flushAll(func() {}) // the reporter does the pumping
 			for signalled.Load() != 0 {
 				usleep(1000) // a signal came first, and decides how the process ends
 			}
@@ -76,4 +77,4 @@ func rptLeaveLibrary() {
 }
 
 // unreported reports whether a race may be on its way out.
-func unreported() bool { return reporting() || textOutput.pending() || jsonOutput.pending() }
+func unreported() bool { return reporting() || recordsPending() }

@@ -56,8 +56,11 @@ func (q *findingQueue) offer(e *live.Engine, f *finding) (ok bool) {
 		q.ring[added%size], *latest, q.serial = *f, added, e.Serial()
 		q.added.Add(1)
 	}
-	if unlock(&q.lock); urgent {
+	unlock(&q.lock)
+	if urgent {
 		reporter.bell.ring()
+	} else if added == taken {
+		wakeReporterBy(nanotime() + tick)
 	}
 	return ok
 }

@@ -11,8 +11,6 @@ import (
 var herald struct {
 	started atomic.Bool
 	told    atomic.Int32
-	bell    bell
-	putOff  atomic.Int32 // 1 if Go's test for a deadlock is to be made again
 
 	lock   mutex
 	parked uintptr // its g
@@ -21,7 +19,7 @@ var herald struct {
 // apiNotify starts notify in a goroutine once for each race, past and future. It is called at most once.
 func apiNotify(notify func()) {
 	go heraldMain(notify)
-	startThread(wakeHerald)
+	startWaker()
 	herald.started.Store(true)
 }
 
@@ -41,42 +39,12 @@ func heraldMain(notify func()) {
 
 func untold() bool { return herald.told.Load() < reports.known.Load() }
 
-// announce tells the herald of a new race.
-func announce() { herald.bell.ring() }
-
-// wakeHerald is a thread that wakes the herald, as sysmon wakes the goroutine that forces collections.
-// The reporter cannot: that may start a thread, and so sweep, and so wait for a lock that a thread holds while it waits for the reporter.
-func wakeHerald() {
-	for {
-		herald.bell.wait(-1)
-		asleep := herald.putOff.Swap(0) != 0
-		if asleep {
-			rptFlush()
-		}
-		lock(&herald.lock)
-		gp := offheap.At[g](herald.parked)
+// takeHerald adds the herald to list, if it is parked and has something to tell.
+func takeHerald(list *gList) {
+	lock(&herald.lock)
+	if gp := offheap.At[g](herald.parked); gp != nil && untold() {
 		herald.parked = 0
-		unlock(&herald.lock)
-		if gp != nil {
-			var list gList
-			list.push(gp)
-			injectglist(&list)
-		}
-		if asleep {
-			lock(&sched.lock)
-			checkdead()
-			unlock(&sched.lock)
-		}
+		list.push(gp)
 	}
-}
-
-// rptMayNotify is called, with sched.lock held, when no thread runs a goroutine. That is no deadlock
-// while a race is on its way to a listener, which may wake the others. It then has the test made again later.
-func rptMayNotify() bool {
-	if !herald.started.Load() || (reporter.failed.Load() || !reporting()) && !untold() {
-		return false
-	}
-	herald.putOff.Store(1)
-	herald.bell.ring()
-	return true
+	unlock(&herald.lock)
 }

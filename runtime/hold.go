@@ -1,136 +1,150 @@
 package runtime
 
 import (
+	"sync/atomic"
+	"unsafe"
+
 	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/printer"
-	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // Go orders all I/O through one edge, so once rarely run code has answered or logged, what follows is ordered
 // after it. Its race is with the accesses that come just before. A hold delays it, so that the window sees some.
+//
+// A held goroutine is parked, and so needs no thread. The waker ends its sleep: Go's timers can be a millisecond late.
 
-// holds is the account of time that goroutines may be delayed. It earns the budget's share of the wall clock.
-// control.lock guards it.
-var holds struct{ balance, checked int64 }
+var holds struct {
+	ledger   hold.Ledger  // control.lock guards it
+	count    atomic.Int32 // granted, and not yet running again
+	breaks   atomic.Int32 // each change ends all holds
+	sleepers [hold.Capacity]sleeper
+}
+
+// A sleeper is a hold in progress.
+type sleeper struct {
+	g      atomic.Uintptr // set once it is parked, and cleared by the waker
+	until  int64
+	breaks int32 // holds.breaks, before it looked for waiters
+}
 
 const (
-	firstHolds, maxHolds = 20e6, 60e6
-	holdShare            = 0.01 // where there is no budget
-	leastHold            = 200e3
-	holdStep             = 1e6   // between looks at whether the window is still open
-	oversleep            = 100e3 // what the system adds to a short sleep
-
-	// holdSpell is the time in which one goroutine is delayed by at most the hold option, in units of 1<<holdShift nanoseconds.
-	holdSpell, holdShift = 1000, 20
-	heldUnit             = 20e3
+	wakeDelay = 150e3 // what it takes to wake the waker, and then a thread for the goroutine
+	holdCost  = 30e3  // the CPU time of that
 )
 
-// The thirds of its allowance that a goroutine may have used after each kind of hold. So some is always left for a write.
-const (
-	holdAtEntry = 1 + iota // before calls that may take a lock, under which nothing is held
-	holdForRead
-	holdForWrite
-)
-
-// considerHold is called before each access of a goroutine that has asked for a window, and with no address at an entry.
-// It returns the length to pass to [hold], or 0.
+// maybeHold is called before each access of a goroutine that has asked for a window, and with nil at an entry.
+// It keeps the object at p alive: were that freed meanwhile, the access would be logged against its next owner.
 //
 //go:nosplit
 //go:noinline
-func considerHold(gp *g, addr uintptr, thirds uint8) (length int64) {
+func maybeHold(p unsafe.Pointer, stage hold.Stage) {
+	gp := getg()
 	mp := gp.m
 	if control.tuning.Hold == 0 || gp != mp.curg || mp.locks != 0 || mp.mallocing != 0 || mp.preemptoff != "" || mp.p == 0 ||
 		gp.syscallsp != 0 || gp.stackguard0 == stackFork || gp.bubble != nil || gp.rpt.ignore > 0 {
-		return 0
+		return
 	}
-	systemstack(func() { length = grantHold(gp, addr, thirds) })
-	return length
-}
-
-// hold sleeps as a system call does, which frees the P and needs no timer. Entering one takes most of
-// the stack that a hook may use, so hooks call this themselves, and its parts have frames of their own.
-//
-//go:nosplit
-//go:noinline
-func hold(length int64) {
-	start := nanotime()
-	entersyscallblock()
-	sleepInWindow(start + length - oversleep)
-	exitsyscall()
-	accountHold(length, start)
-}
-
-//go:nosplit
-//go:noinline
-func sleepInWindow(deadline int64) {
-	for left := deadline - nanotime(); left > 0 && isOpen(window.state.Load()); left = deadline - nanotime() {
-		usleep(uint32(min(left, holdStep))/1000 + 1)
+	if gp.lockedm != 0 && gp.goid != 1 {
+		return // it would keep its thread, and Go would start another; the main goroutine is locked during start-up
 	}
+	ticket := hold.Ticket(-1)
+	systemstack(func() { ticket = beginHold(gp, uintptr(p), stage) })
+	if ticket >= 0 {
+		mcall(park_m)
+		systemstack(func() { endHold(gp, ticket) })
+	}
+	KeepAlive(p)
 }
 
-//go:nosplit
-//go:noinline
-func accountHold(length, start int64) {
-	gp := getg()
-	systemstack(func() { endHold(gp, length, nanotime()-start) })
-}
-
-// grantHold returns how long to hold gp before an access, or 0.
-func grantHold(gp *g, addr uintptr, thirds uint8) int64 {
+// beginHold prepares gp to be parked, or returns -1.
+func beginHold(gp *g, addr uintptr, stage hold.Stage) hold.Ticket {
 	r := &gp.rpt
-	if thirds > r.owed && (addr == 0 || isOld(addr)) {
-		r.owed = thirds
+	if stage > r.owed && (addr == 0 || isOld(addr)) {
+		r.owed = stage
 	}
-	if r.owed == 0 || r.locks > 0 && r.lockedIn == uint16(window.state.Load()) { // a hold under a lock would delay others too
-		return 0
+	if r.owed == 0 || r.locks.Any(window.number.Load()) {
+		return -1
 	}
-	now := nanotime()
-	if spell := uint16(now >> holdShift); spell-r.heldAt > holdSpell {
-		r.heldAt, r.held = spell, 0
+	request := hold.Request{Goroutine: gp.goid, Stage: r.owed, First: r.claim == aim.First, Access: addr != 0}
+	r.owed = 0
+	breaks := holds.breaks.Load() // before the search: whoever begins to wait too late to be found changes it
+	if isSystemGoroutine(gp, false) || anyoneWaits() {
+		return -1
 	}
-	length := control.tuning.Hold*int64(r.owed)/holdForWrite - int64(r.held)*heldUnit
-	if r.owed = 0; length < leastHold || isSystemGoroutine(gp, false) {
-		return 0
-	}
+	now, ticket, length := int64(0), hold.Ticket(-1), int64(0)
 	lock(&control.lock)
-	share, reserve := control.tuning.Budget, int64(0)
-	if share == 0 {
-		share = holdShare
+	if aiming.breadth != shut {
+		now = nanotime()
+		ticket, length = holds.ledger.Grant(now, request)
 	}
-	if r.claim != aim.First {
-		reserve = firstHolds
-	} else if addr == 0 {
-		reserve = firstHolds / 2 // start-up has many entries, and a hold before an access is worth more
-	}
-	holds.balance, holds.checked = min(holds.balance+int64(float64(now-holds.checked)*share), maxHolds), now
-	if length = min(length, holds.balance-reserve); length < leastHold || aiming.breadth == shut {
-		length = 0
-	} else {
-		holds.balance -= length
-		r.addHeld(length)
-		if focus(3); addr != 0 {
-			widenTrail(addr)
-		}
+	if length > 0 {
+		focus(3)
 	}
 	unlock(&control.lock)
-	return length
+	if length == 0 {
+		return -1
+	}
+	if addr != 0 {
+		widenTrail(addr)
+	}
+	s := &holds.sleepers[ticket]
+	s.until, s.breaks = now+length-wakeDelay, breaks
+	holds.count.Add(1)
+
+	// This is gopark, without its check of the stack. The stack may not move, since the program has no call here.
+	gp.parkingOnChan.Store(true)
+	gp.waitreason = waitReasonSleep
+	gp.m.waitunlockf, gp.m.waitlock = fallAsleep, unsafe.Pointer(s)
+	gp.m.waitTraceBlockReason, gp.m.waitTraceSkip = traceBlockSleep, 1
+	return ticket
 }
 
-func (r *rptGoroutine) addHeld(time int64) {
-	r.held = uint16(min(int64(r.held)+(time+heldUnit-1)/heldUnit, 1<<16-1))
+func fallAsleep(gp *g, s unsafe.Pointer) bool {
+	(*sleeper)(s).g.Store(uintptr(unsafe.Pointer(gp)))
+	waker.bell.ring()
+	return true
 }
 
-func endHold(gp *g, granted, took int64) {
-	const handOver = 30e3 // of the P to another thread, and back
-	counters[printer.Holds].Add(1)
-	counters[printer.Held].Add(took)
-	budget.aimed.spend(handOver)
-	gp.rpt.addHeld(max(took-granted, 0))
+func endHold(gp *g, ticket hold.Ticket) {
+	gp.parkingOnChan.Store(false)
+	holds.count.Add(-1)
+	budget.aimed.spend(holdCost)
 	lock(&control.lock)
-	if holds.balance -= took - granted; aiming.breadth != shut {
+	took := holds.ledger.Finish(nanotime(), ticket)
+	if aiming.breadth != shut {
 		focus(1)
 	}
 	unlock(&control.lock)
+	counters[printer.Holds].Add(1)
+	counters[printer.Held].Add(took)
+}
+
+// breakHolds ends all holds early.
+func breakHolds() {
+	holds.breaks.Add(1)
+	if holds.count.Load() > 0 { // a goroutine that is not counted yet will ring when it is parked
+		waker.bell.ring()
+	}
+}
+
+// takeSleepers adds to list the goroutines whose holds are over. It returns the time until the next is, or -1.
+func takeSleepers(list *gList) (wait int64) {
+	wait = -1
+	now := nanotime()
+	for i := range holds.sleepers {
+		s := &holds.sleepers[i]
+		switch gp := offheap.At[g](s.g.Load()); {
+		case gp == nil:
+		case now >= s.until || s.breaks != holds.breaks.Load():
+			s.g.Store(0)
+			list.push(gp)
+		case wait < 0 || s.until-now < wait:
+			wait = s.until - now
+		}
+	}
+	return wait
 }
 
 // isOld reports whether addr is a global, or an object that was not allocated just now. Others are seldom shared with running code.
@@ -141,19 +155,4 @@ func isOld(addr uintptr) bool {
 	}
 	const cached = 3 // a span that a P allocates from is this far ahead
 	return s.sweepgen != mheap_.sweepgen+cached || s.allocBitsForIndex(s.objIndex(addr)).isMarked()
-}
-
-// countLock keeps count of the mutexes that gp is known to hold: those that it locked in this window.
-//
-//go:nosplit
-func countLock(gp *g, kind uint8) {
-	r := &gp.rpt
-	if number := uint16(window.state.Load()); r.lockedIn != number {
-		r.lockedIn, r.locks = number, 0
-	}
-	if kind == protocol.Lock {
-		r.locks++
-	} else if kind == protocol.Unlock && r.locks > 0 {
-		r.locks--
-	}
 }

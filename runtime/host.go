@@ -14,7 +14,8 @@ var _ = []any{
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
-	rptAPI, rptVisit, rptPinned, rptSwaps, rptSwitch, rptSignal, rptLeaveLibrary, rptMayNotify, rptShuffle,
+	rptAPI, rptVisit, rptPinned, rptSwaps, rptSwitch, rptSignal, rptLeaveLibrary, rptMayWake, rptShuffle,
+	rptFewThreads, rptWaits, rptBeginWrite, rptEndWrite,
 }
 
 // GOOS and GOARCH name the target.
@@ -24,17 +25,20 @@ const (
 )
 
 type g struct {
-	stack       struct{ lo, hi uintptr }
-	stackguard0 uintptr
-	m           *m
-	sched       struct{ bp uintptr }
-	syscallsp   uintptr
-	goid        uint64
-	gopc        uintptr
-	raceignore  int8
-	bubble      *struct{}
-	rpt         rptGoroutine // added
-	rptLease    int          // added
+	stack         struct{ lo, hi uintptr }
+	stackguard0   uintptr
+	m             *m
+	sched         struct{ bp uintptr }
+	syscallsp     uintptr
+	goid          uint64
+	gopc          uintptr
+	raceignore    int8
+	lockedm       uintptr
+	waitreason    waitReason
+	parkingOnChan atomic.Bool
+	bubble        *struct{}
+	rpt           rptGoroutine // added
+	rptLease      int          // added
 }
 
 type m struct {
@@ -44,6 +48,10 @@ type m struct {
 	g0, gsignal            *g
 	locks, mallocing, ncgo int32
 	preemptoff             string
+
+	waitunlockf                         func(*g, unsafe.Pointer) bool
+	waitlock                            unsafe.Pointer
+	waitTraceBlockReason, waitTraceSkip int
 }
 
 type p struct {
@@ -63,12 +71,33 @@ type (
 	_type      struct{ Size_ uintptr }
 )
 
-func (*gList) push(*g) {}
+func (*gList) push(*g)               {}
+func (waitReason) isMutexWait() bool { return false }
+
+type sudog struct {
+	g          *g
+	prev, next *sudog
+	elem       maybeTraceablePtr
+}
+
+type maybeTraceablePtr struct{}
+
+func (*maybeTraceablePtr) uintptr() uintptr { return 0 }
+
+var semtable [251]struct {
+	root struct {
+		lock  mutex
+		treap *sudog
+		nwait atomic.Uint32
+	}
+}
 
 const (
 	stackFork                 = 1<<32 - 1234
 	waitReasonZero            = waitReason(0)
+	waitReasonSleep           = waitReason(1)
 	traceBlockSystemGoroutine = 0
+	traceBlockSleep           = 1
 	unwindSilentErrors        = 0
 
 	_Pidle, _Pdead = 0, 4
@@ -78,15 +107,18 @@ const (
 
 var (
 	sched struct {
-		lock  mutex
-		nmsys int32
-		ngsys atomic.Int32
+		lock             mutex
+		mnext            int64
+		nmsys, maxmcount int32
+		ngsys            atomic.Int32
 	}
 	allglen    uintptr
 	gomaxprocs int32
 	argslice   []string
 	modinfo    string
 	mheap_     struct{ sweepgen uint32 }
+
+	extraMInUse, extraMLength atomic.Uint32
 
 	islibrary, isarchive bool
 )
@@ -97,8 +129,12 @@ func systemstack(func())                          {}
 func newm(func(), *p, int64)                      {}
 func mReserveID() int64                           { return 0 }
 func checkdead()                                  {}
-func entersyscallblock()                          {}
-func exitsyscall()                                {}
+func mcount() int32                               { return 0 }
+func mcall(func(*g))                              {}
+func park_m(*g)                                   {}
+func printlock()                                  {}
+func printunlock()                                {}
+func isSecureMode() bool                          { return false }
 func timeSleep(int64)                             {}
 func timeSleepUntil() int64                       { return 0 }
 func forEachG(func(*g))                           {}
@@ -121,7 +157,6 @@ func gogetenv(string) string                      { return "" }
 func exit(int32)                                  {}
 func throw(string)                                {}
 func write1(uintptr, unsafe.Pointer, int32) int32 { return 0 }
-func sysAllocOS(uintptr, string) unsafe.Pointer   { return nil }
 func sysFreeOS(unsafe.Pointer, uintptr)           {}
 
 type mspan struct {
@@ -173,6 +208,9 @@ func (*inlineUnwinder) srcFunc(inlineFrame) srcFunc        { return srcFunc{} }
 func (*inlineUnwinder) fileLine(inlineFrame) (string, int) { return "", 0 }
 func (inlineFrame) valid() bool                            { return false }
 func (srcFunc) name() string                               { return "" }
+
+// KeepAlive is Go's runtime.KeepAlive.
+func KeepAlive(any) {}
 
 // Caller is Go's runtime.Caller.
 func Caller(int) (uintptr, string, int, bool) { return 0, "", 0, false }

@@ -29,7 +29,7 @@ func rptRangeOf(x any, from, n int, name string, kind uintptr) bool {
 		size = d.typ.Elem().Size_
 		fallthrough
 	case abi.String:
-		return observe(uintptr((*sequence)(d.data).data)+uintptr(from)*size, uintptr(n)*size, uint32(kind), name)
+		return observe(unsafe.Add((*sequence)(d.data).data, uintptr(from)*size), uintptr(n)*size, uint32(kind), name)
 	}
 	return rptRenew()
 }
@@ -57,7 +57,7 @@ func rptAccessInitialised(p unsafe.Pointer, size uintptr, name string) bool {
 		}
 		for i := range size {
 			if *(*byte)(unsafe.Add(p, i)) != 0 {
-				return observe(addr, size, protocol.Write, name)
+				return observe(p, size, protocol.Write, name)
 			}
 		}
 	}

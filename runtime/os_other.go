@@ -7,3 +7,6 @@ func processTime() int64 { return control.index.Load() / 2 }
 func threadTime() int64  { return nanotime() }
 
 func hostName() string { return max(gogetenv("HOSTNAME"), gogetenv("COMPUTERNAME")) }
+
+func sameFile(a, b uintptr) bool { return a == b }
+func hasRoom(uintptr, int) bool  { return true }

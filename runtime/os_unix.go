@@ -4,6 +4,25 @@ package runtime
 
 import "unsafe"
 
+// mapMemory returns the address of size zero bytes, or 0. Go's own sysAllocOS exits on some errors.
+func mapMemory(size uintptr) uintptr {
+	p, err := mmap(nil, size, _PROT_READ|_PROT_WRITE, _MAP_ANON|_MAP_PRIVATE, -1, 0)
+	if err != 0 {
+		return 0
+	}
+	setVMAName(p, size, memoryName)
+	return uintptr(p)
+}
+
+// couldMap reports whether the limits on address space and on locked memory leave so many bytes.
+func couldMap(size uintptr) bool {
+	p, err := mmap(nil, size, _PROT_NONE, _MAP_ANON|_MAP_PRIVATE, -1, 0)
+	if err == 0 {
+		sysFreeOS(p, size)
+	}
+	return err == 0
+}
+
 // openFile opens path, which ends in a zero byte, for appending. It may empty the file first.
 func openFile(path []byte, truncate bool) (file uintptr, ok bool) {
 	flags := _O_WRONLY | _O_CREAT | closeOnExec | appendFlags()

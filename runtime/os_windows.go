@@ -15,6 +15,11 @@ const (
 	shareAll, normalFile                   = 7, 0x80
 )
 
+// mapMemory returns the address of size zero bytes, or 0.
+func mapMemory(size uintptr) uintptr { return uintptr(sysAllocOS(size, memoryName)) }
+
+func couldMap(uintptr) bool { return true }
+
 func createFile(path []byte, access, disposition uintptr) (file uintptr, ok bool) {
 	file = stdcall(rptCreateFile, uintptr(unsafe.Pointer(&path[0])), access, shareAll, 0, disposition, normalFile, 0)
 	return file, file != ^uintptr(0)

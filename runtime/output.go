@@ -2,13 +2,12 @@ package runtime
 
 import (
 	"sync/atomic"
-	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/printer"
 )
 
-// An output is a queue of records from the reporter to a thread that writes them.
+// An output takes records from the reporter to a thread that writes them.
 // If that thread blocks, records are dropped and counted, and nothing else waits.
 type output struct {
 	enabled bool
@@ -17,29 +16,39 @@ type output struct {
 	name    string
 	warned  bool
 
-	bell         bell
-	queue        [1024]message
-	queued, done atomic.Int64
-	bytes        atomic.Int64
-	stuckAt      int64 // done+1, when a flush last gave up
+	bell     bell
+	records  queue        // races and summaries
+	coverage queue        // which waits for those, and for the program
+	stuckAt  atomic.Int64 // records.done+1, when a flush last gave up
 }
 
-type message struct{ addr, size uintptr }
+// A queue has one thread that adds and one that takes.
+type queue struct {
+	messages     [1024]message
+	queued, done atomic.Int64
+	bytes        atomic.Int64
+}
+
+type message struct {
+	addr, size uintptr
+	notice     bool // it goes to standard error, wherever the output does
+}
 
 func (m message) bytes() []byte { return offheap.Slice[byte](m.addr, int(m.size)) }
 
 var textOutput, jsonOutput output
 
+// closing says that the process may end at any moment.
+var closing atomic.Bool
+
 const (
 	maxQueuedBytes = 2 << 20
-	maxFileSize    = 16 << 20
-	pageSize       = 4 << 10
+	pageSize       = 4 << 10 // also what a pipe writes at once
 	writePatience  = 1e9
-	standardOutput = 1
-	standardError  = 2
-)
 
-func unmap(addr, size uintptr) { sysFreeOS(unsafe.Pointer(offheap.At[byte](addr)), size) }
+	// coverageRoom is what must be free in a pipe, of usually 64 KiB, so that neither the program nor a race waits for coverage.
+	coverageRoom = 48 << 10
+)
 
 // configure sets where o writes. It is called before o's thread starts.
 func (o *output) configure(name string) {
@@ -54,30 +63,73 @@ func (o *output) configure(name string) {
 	}
 }
 
-// send queues what the buffer holds.
+// send queues the race or summary that the buffer holds.
 func (o *output) send(b *printer.Buffer) {
-	m, n := message{size: uintptr(len(b.Bytes()))}, o.queued.Load()
-	if !b.Overflowed && n-o.done.Load() < int64(len(o.queue)) && o.bytes.Load() < maxQueuedBytes {
-		m.addr = uintptr(sysAllocOS(m.size, memoryName))
+	o.records.add(b, false)
+	o.bell.ring()
+}
+
+// sendNotice is [warn] for the reporter, which must not wait for standard error.
+func sendNotice(b *printer.Buffer, parts ...string) {
+	b.Reset()
+	b.Add("rpt: ")
+	b.Add(parts...)
+	b.Add("\n")
+	textOutput.records.add(b, true)
+	textOutput.bell.ring()
+}
+
+func (q *queue) add(b *printer.Buffer, notice bool) {
+	m := message{size: uintptr(len(b.Bytes())), notice: notice}
+	if !b.Overflowed && q.length() < int64(len(q.messages)) && q.bytes.Load() < maxQueuedBytes {
+		m.addr = mapMemory(m.size)
 	}
 	if m.addr == 0 {
 		counters[printer.WritesFailed].Add(1)
 		return
 	}
 	copy(m.bytes(), b.Bytes())
-	o.queue[n%int64(len(o.queue))] = m
-	o.bytes.Add(int64(m.size + pageSize))
-	o.queued.Store(n + 1)
-	o.bell.ring()
+	q.messages[q.queued.Load()%int64(len(q.messages))] = m
+	q.bytes.Add(int64(m.size + pageSize))
+	q.queued.Add(1)
 }
 
-func (o *output) pending() bool { return o.done.Load() != o.queued.Load() }
+func (q *queue) length() int64 {
+	done := q.done.Load()
+	return q.queued.Load() - done
+}
 
-// flush waits for the queue to empty, unless the writer is stuck.
-func (o *output) flush() {
-	if o.stuckAt != o.done.Load()+1 && !await(writePatience, &o.done, func() bool { return !o.pending() }) {
-		o.stuckAt = o.done.Load() + 1
+func (q *queue) first() message { return q.messages[q.done.Load()%int64(len(q.messages))] }
+
+func (q *queue) remove() {
+	m := q.first()
+	unmap(m.addr, m.size)
+	q.bytes.Add(-int64(m.size + pageSize))
+	q.done.Add(1)
+}
+
+// recordsPending reports whether a race or summary is not yet written.
+func recordsPending() bool { return textOutput.records.length()+jsonOutput.records.length() > 0 }
+
+// flushRecords waits for the races and summaries, for a second in all. Without a budget, reports
+// matter more than time, and it waits as long as one is written each second.
+func flushRecords() {
+	if !recordsPending() {
+		return
 	}
+	deadline := nanotime() + writePatience
+	streams.hurry.Add(1)
+	for _, o := range [...]*output{&textOutput, &jsonOutput} {
+		q := &o.records
+		if o.stuckAt.Load() == q.done.Load()+1 {
+			continue
+		}
+		await(writePatience, &q.done, func() bool { return q.length() == 0 || control.tuning.Budget > 0 && nanotime() > deadline })
+		if q.length() > 0 {
+			o.stuckAt.Store(q.done.Load() + 1)
+		}
+	}
+	streams.hurry.Add(-1)
 }
 
 //rpt:nowritebarrierrec
@@ -87,30 +139,63 @@ func textWriter() { textOutput.serve() }
 func jsonWriter() { jsonOutput.serve() }
 
 func (o *output) serve() {
-	for {
-		for n := o.done.Load(); n < o.queued.Load(); n = o.done.Add(1) {
-			m := o.queue[n%int64(len(o.queue))]
-			if !o.write(m.bytes()) {
-				o.failed(m.bytes())
-			}
-			unmap(m.addr, m.size)
-			o.bytes.Add(-int64(m.size + pageSize))
+	const shortest, longest = 200e3, 1e9 // pauses between looks at a full pipe
+	for pause := int64(shortest); ; {
+		q := &o.records
+		if q.length() == 0 {
+			q = &o.coverage
 		}
-		o.bell.wait(-1)
+		switch {
+		case q.length() == 0:
+			o.bell.wait(-1)
+		case o.write(q):
+			pause = shortest
+			q.remove()
+			if q == &o.coverage && q.length() == 0 {
+				reporter.bell.ring() // for more
+			}
+		default:
+			if closing.Load() {
+				pause = min(pause, 10*shortest)
+			}
+			o.bell.wait(pause)
+			pause = min(2*pause, longest)
+		}
 	}
 }
 
-// write opens the file for each record, so that log rotation works and no descriptor stays taken.
-func (o *output) write(data []byte) bool {
-	if o.path == nil {
-		return writeAll(o.file, data)
+// write deals with the first message of q, unless it is too early for that.
+// It opens the file for each record, so that log rotation works and no descriptor stays taken.
+func (o *output) write(q *queue) (done bool) {
+	data, file, ok := q.first().bytes(), o.file, true
+	if q.first().notice {
+		writeLines(standardError, data)
+		return true
 	}
-	file, ok := openFile(o.path, false)
+	if o.path != nil {
+		file, ok = openFile(o.path, false)
+	}
 	if ok {
-		ok = writeAll(file, data)
-		closeFile(file)
+		if done = mayWrite(file, len(data), q == &o.coverage); done {
+			ok = writeLines(file, data)
+		}
+		if o.path != nil {
+			closeFile(file)
+		}
 	}
-	return ok
+	if !ok {
+		o.failed(data)
+	}
+	return done || !ok
+}
+
+func mayWrite(file uintptr, size int, coverage bool) bool {
+	if coverage {
+		s := streamOf(file)
+		return hasRoom(file, coverageRoom) && (s == nil || s.line.Load() == lineEnded || closing.Load())
+	}
+	// The exit would cut a long record that has to wait for the reader. A pipe's first and last pages may be partly used.
+	return size <= pageSize || !closing.Load() || control.tuning.Budget == 0 || hasRoom(file, size+2*pageSize)
 }
 
 func (o *output) failed(data []byte) {
@@ -123,32 +208,6 @@ func (o *output) failed(data []byte) {
 		warn("cannot write to ", o.name, ": check its folder, its permissions and the disk")
 	}
 	if o == &textOutput {
-		writeAll(standardError, data)
+		writeLines(standardError, data)
 	}
-}
-
-// writeAll uses one system call unless that falls short, so appends from many processes do not mix.
-func writeAll(file uintptr, data []byte) bool {
-	for len(data) > 0 {
-		switch n := write1(file, unsafe.Pointer(&data[0]), int32(min(len(data), 1<<30))); {
-		case n > 0:
-			data = data[n:]
-		case tryAgain(n):
-			usleep(1000)
-		default:
-			return false
-		}
-	}
-	return true
-}
-
-// warn writes one line to standard error at once.
-func warn(parts ...string) {
-	var line [640]byte
-	n := copy(line[:], "rpt: ")
-	for _, part := range parts {
-		n += copy(line[n:len(line)-1], part)
-	}
-	line[n] = '\n'
-	writeAll(standardError, line[:n+1])
 }

@@ -37,11 +37,11 @@ func racegoend() {} // see rptEnd, which also serves iter.Pull
 
 func racefingo() { logEdge(getg(), eventAcquireAll, 0) }
 
-func racereadpc(p unsafe.Pointer, _, _ uintptr)  { observe(uintptr(p), 1, protocol.Read, "") }
-func racewritepc(p unsafe.Pointer, _, _ uintptr) { observe(uintptr(p), 1, protocol.Write, "") }
+func racereadpc(p unsafe.Pointer, _, _ uintptr)  { observe(p, 1, protocol.Read, "") }
+func racewritepc(p unsafe.Pointer, _, _ uintptr) { observe(p, 1, protocol.Write, "") }
 
-func racereadrangepc(p unsafe.Pointer, n, _, _ uintptr)  { observe(uintptr(p), n, protocol.Read, "") }
-func racewriterangepc(p unsafe.Pointer, n, _, _ uintptr) { observe(uintptr(p), n, protocol.Write, "") }
+func racereadrangepc(p unsafe.Pointer, n, _, _ uintptr)  { observe(p, n, protocol.Read, "") }
+func racewriterangepc(p unsafe.Pointer, n, _, _ uintptr) { observe(p, n, protocol.Write, "") }
 
 func raceReadObjectPC(t *_type, p unsafe.Pointer, _, _ uintptr)  { racereadrangepc(p, t.Size_, 0, 0) }
 func raceWriteObjectPC(t *_type, p unsafe.Pointer, _, _ uintptr) { racewriterangepc(p, t.Size_, 0, 0) }
@@ -77,6 +77,7 @@ func RaceRelease(p unsafe.Pointer) { annotate(p, protocol.Release) }
 // RaceReleaseMerge is RaceRelease, but keeps earlier releases.
 func RaceReleaseMerge(p unsafe.Pointer) { annotate(p, protocol.Merge) }
 
+//go:nosplit
 func annotate(p unsafe.Pointer, kind uint8) {
 	if !lease.RptEdgeGate.Shut {
 		synchronise(getg(), kind, uintptr(p))

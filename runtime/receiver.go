@@ -87,7 +87,7 @@ func followMethod(x dynamic, text, label string) bool {
 		}
 		// What an interface holds by value never changes.
 		p := unsafe.Add(x.data, r.offset)
-		if _, name := splitLast(label, '\n'); x.typ.Kind() == abi.Pointer && !observe(uintptr(p), target.Size_, protocol.Read, name) {
+		if _, name := splitLast(label, '\n'); x.typ.Kind() == abi.Pointer && !observe(p, target.Size_, protocol.Read, name) {
 			return false
 		}
 		switch target.Kind() {

@@ -1,6 +1,8 @@
 package runtime
 
 import (
+	"sync/atomic"
+
 	"github.com/rpt/rpt/internal/linked/encode"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/offheap"
@@ -12,6 +14,7 @@ import (
 // the program's threads take turns at it, which gives the events one order, and wait for the disk.
 type traceRecorder struct {
 	enabled bool
+	failed  atomic.Bool // and the reporter has yet to say so
 	lock    mutex
 	serial  uint32 // of the engine whose events it takes
 	file    uintptr
@@ -41,6 +44,10 @@ func (r *traceRecorder) flush(final bool) {
 		r.write(final)
 		unlock(&r.lock)
 	}
+	if r.failed.Load() {
+		r.failed.Store(false)
+		sendNotice(&reports.buffer, "cannot write to ", r.path, ": the trace ends here")
+	}
 }
 
 func (r *traceRecorder) write(final bool) {
@@ -50,10 +57,10 @@ func (r *traceRecorder) write(final bool) {
 	if final {
 		r.encoder.Finish(totals()[printer.Events])
 	}
-	ok := writeAll(r.file, r.encoder.Flush())
+	ok := len(writeAll(r.file, r.encoder.Flush(), 1<<62)) == 0
 	if !ok {
 		counters[printer.WritesFailed].Add(1)
-		warn("cannot write to ", r.path, ": the trace ends here")
+		r.failed.Store(true)
 	}
 	r.enabled = ok && !final
 }
@@ -83,7 +90,7 @@ func (r *traceRecorder) site(e *live.Engine, c live.Context) uint32 {
 	if node.Note != 0 {
 		return node.Note
 	}
-	symbolise(e, c, &r.place.Stack)
+	symbolise(e, c, accessSkew, &r.place.Stack)
 	frame, user := r.place.Ends()
 	if nameOf(node).String() == "" && user.Line != 0 {
 		frame = user

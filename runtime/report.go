@@ -79,8 +79,7 @@ func report(f *finding) {
 	if halt {
 		stop()
 		finish()
-		textOutput.flush()
-		jsonOutput.flush()
+		flushAll(pumpCoverage)
 		exit(control.tuning.ExitCode)
 	}
 }
@@ -96,8 +95,8 @@ func judge(e *live.Engine, r live.Race) verdict {
 		a.Write, a.Atomic = from.Kind&live.Write != 0, from.Kind&live.Atomic != 0
 		a.Goroutine, a.Finished = from.Thread%(1<<cleanupShift), from.Finished
 		a.Expression = nameOf(e.Node(from.Context))
-		symbolise(e, from.Context, &a.Stack)
-		symbolise(e, from.Origin, &a.Created)
+		symbolise(e, from.Context, accessSkew, &a.Stack)
+		symbolise(e, from.Origin, 0, &a.Created)
 		findMakers(&a.Stack, e.Node(from.Context).PC)
 	}
 	if matchesAny(suppressions, race) {
@@ -124,7 +123,7 @@ func judge(e *live.Engine, r live.Race) verdict {
 	reports.quiet[known] = quiet
 	publish(race, known)
 	reports.known.Store(known + 1)
-	announce()
+	waker.bell.ring() // for the herald
 	return verdict(known)
 }
 

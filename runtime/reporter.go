@@ -14,48 +14,103 @@ var reporter struct {
 	requested atomic.Int64 // flushes
 	served    atomic.Int64
 	bell      bell
+	alarm     atomic.Int64 // when it will wake by itself; 0 while it is awake
+	window    uint32       // the number of the latest, at its last round
+	starved   bool         // it has said that there is no memory
 	exiting   atomic.Bool
 	failed    atomic.Bool
 	busy      atomic.Int32 // 1 while a thread works on the reporter's state
 	m         uintptr
 }
 
-// tick is the nanoseconds that a finding may wait.
-const tick = aim.Tick
+const (
+	tick  = aim.Tick // the nanoseconds that a finding may wait
+	never = 1<<63 - 1
+)
+
+// wakeReporterBy is called after work for the reporter has been put where [nextRound] looks.
+func wakeReporterBy(time int64) {
+	if time < reporter.alarm.Load() {
+		reporter.bell.ring()
+	}
+}
 
 //rpt:nowritebarrierrec
 func reporterMain() {
 	reporter.m = uintptr(unsafe.Pointer(getg().m))
 	for {
+		reporter.alarm.Store(0)
 		request, exiting := reporter.requested.Load(), reporter.exiting.Load()
 		for !takeTurn() {
 			usleep(100)
 		}
-		if exiting && signalled.Load() != 0 {
-			stop()
-		}
-		if findings.waiting() > 0 {
-			cpu := threadTime()
-			reportFindings()
-			chargeReporting(threadTime() - cpu)
-		}
-		if exiting {
-			finish()
-		} else {
-			tickAiming()
-			checkPeriod()
-			detachIdle()
-		}
+		again := round(exiting)
 		reporter.busy.Store(0)
-		recorder.flush(false)
-		if request != reporter.served.Load() {
-			textOutput.flush()
-			jsonOutput.flush()
-			reporter.served.Store(request)
+		reporter.served.Store(request)
+		retestDeadlock()
+
+		// Work that came before the alarm was set has not rung, so look for it once more.
+		reporter.alarm.Store(nextRound(again))
+		if alarm := min(reporter.alarm.Load(), nextRound(again)); alarm == never {
+			reporter.bell.wait(-1)
+		} else {
+			reporter.bell.wait(max(alarm-nanotime(), 0))
 		}
-		reporter.bell.wait(tick)
 	}
 }
+
+// round does what is due, and reports whether there is likely to be more in a tick.
+func round(exiting bool) (again bool) {
+	if exiting && signalled.Load() != 0 {
+		stop()
+	}
+	if refused.Load() && !reporter.starved {
+		reporter.starved = true
+		stop()
+		sendNotice(&reports.buffer, refusal)
+	}
+	if findings.waiting() > 0 {
+		again = true // a race that keeps happening is not to wake the reporter each time
+		cpu := threadTime()
+		reportFindings()
+		chargeReporting(threadTime() - cpu)
+	}
+	if exiting {
+		finish()
+	} else {
+		tickAiming()
+		checkPeriod()
+		detachIdle()
+	}
+	if reporter.starved {
+		engines.system.Trim()
+	}
+	recorder.flush(false)
+	pumpCoverage()
+	if number := window.number.Load(); number != reporter.window {
+		reporter.window, again = number, true // nor is each of many short windows
+	}
+	return again
+}
+
+// nextRound returns when the reporter has to wake. While the program is idle, that is only for the next summary.
+func nextRound(again bool) int64 {
+	now := nanotime()
+	lock(&control.lock)
+	next := aimingDue(now)
+	if length := control.tuning.Period; length > 0 && !reporter.exiting.Load() {
+		next = min(next, period.start+length)
+	}
+	again = again || anyStale()
+	unlock(&control.lock)
+	if again || findings.waiting() > 0 || recorder.enabled || !handlersCanRing {
+		next = min(next, now+tick)
+	}
+	return next
+}
+
+// handlersCanRing says that no signal handler needs the reporter to wake by itself. On most systems waking a thread takes a lock.
+const handlersCanRing = GOOS == "linux" || GOOS == "android" || GOOS == "windows"
 
 func takeTurn() bool { return reporter.busy.Load() == 0 && reporter.busy.CompareAndSwap(0, 1) }
 
@@ -82,16 +137,30 @@ func flushHere() {
 	if mine {
 		reportFindings()
 		reporter.busy.Store(0)
-		textOutput.flush()
-		jsonOutput.flush()
+		flushRecords()
 	}
 }
 
 // rptFlush returns when every race that was found before the call is written.
 func rptFlush() {
-	if !started {
-		return
+	if started {
+		awaitRound()
+		flushRecords()
 	}
+}
+
+// flushAll waits for all output before the process ends. Coverage gets what is left of a second.
+func flushAll(pump func()) {
+	deadline := nanotime() + writePatience
+	flushRecords()
+	await(writePatience, &jsonOutput.coverage.done, func() bool {
+		pump()
+		return !coveragePending() || nanotime() > deadline
+	})
+}
+
+// awaitRound returns when the reporter has done what was due before the call.
+func awaitRound() {
 	request := reporter.requested.Add(1)
 	reporter.bell.ring()
 	await(30e9, &findings.taken, func() bool { return reporter.served.Load() >= request || reporter.failed.Load() })
@@ -113,6 +182,7 @@ func giveUp(why string) {
 		warn("the race detector failed and is now off; the program goes on: ", why)
 		reporter.failed.Store(true)
 		stop()
+		retestDeadlock()
 	}
 	for {
 		usleep(1e9)

@@ -31,6 +31,7 @@ func rptPassSignal(sig uint32, interrupted *g) bool {
 	mp := getg().m
 	// Go does not count the engine's locks, which are taken on the system stack.
 	locked := mp.locks != 0 || interrupted == mp.g0 && mp.p != 0
+	locked = locked || programWrites() && mp.curg != nil && mp.curg.syscallsp != 0 // it may have the turn at a stream
 	if (locked || isOurs(mp)) && signalled.Load() == 0 {
 		raiseproc(sig)
 		usleep(100) // this thread blocks the signal until the handler returns
@@ -58,10 +59,10 @@ func summariseInHandler() {
 	signalled.Store(1)
 	reporter.exiting.Store(true)
 	request := reporter.requested.Add(1)
-	if GOOS == "linux" { // elsewhere waking a thread takes a lock, and the reporter's next tick has to do
+	if handlersCanRing {
 		reporter.bell.ring()
 	}
-	for reporter.served.Load() < request && !reporter.failed.Load() && patienceLeft() {
+	for (reporter.served.Load() < request || recordsPending() || coveragePending()) && !reporter.failed.Load() && patienceLeft() {
 		usleep(200)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/runtime/internal/sys"
@@ -67,8 +68,10 @@ func (gate *siteGate) record() *site {
 func (gate *siteGate) register(pc uintptr, own bool) *site {
 	chunk := sites.count / sitesInChunk
 	if chunk < len(sites.chunks) && sites.chunks[chunk] == 0 {
-		sites.chunks[chunk] = uintptr(sysAllocOS(sitesInChunk*unsafe.Sizeof(site{}), memoryName))
-		fixedBytes.Add(int64(sitesInChunk * unsafe.Sizeof(site{})))
+		sites.chunks[chunk] = takeMemory(sitesInChunk * unsafe.Sizeof(site{}))
+		if sites.chunks[chunk] != 0 {
+			fixedBytes.Add(int64(sitesInChunk * unsafe.Sizeof(site{})))
+		}
 	}
 	if chunk >= len(sites.chunks) || sites.chunks[chunk] == 0 {
 		return nil
@@ -139,9 +142,7 @@ func rptVisit(gate *siteGate, op uintptr) bool {
 	addr, pc := uintptr(unsafe.Pointer(gate)), sys.GetCallerPC()
 	systemstack(func() { logs, asked = visit(gp, offheap.At[siteGate](addr), op, pc) })
 	if asked && op&protocol.SiteCalls != 0 {
-		if length := considerHold(gp, 0, holdAtEntry); length > 0 {
-			hold(length)
-		}
+		maybeHold(nil, hold.AtEntry)
 	}
 	return logs
 }
@@ -177,7 +178,11 @@ func visit(gp *g, gate *siteGate, op, pc uintptr) (logs, asked bool) {
 			s.met = false
 			s.Meet()
 		}
-		asked = askForWindow(gp, gate.index(), s.Visit(s.own, op&protocol.SiteWrites != 0, &aiming.random))
+		now := nanotime()
+		claim := s.Visit(aim.TicksAt(now), s.own, op&protocol.SiteWrites != 0, &aiming.random)
+		aiming.calendar.Add(aim.TicksAt(now), uint32(gate.index()), &s.Site)
+		wakeReporterBy(aimingDue(now))
+		asked = askForWindow(gp, gate.index(), claim)
 	}
 	logs = isWide() || isOpen(window.state.Load()) && (s.visits > 0 || gp.rpt.cold > 0)
 	if gate.shut = !logs; logs {
@@ -195,25 +200,39 @@ func visit(gp *g, gate *siteGate, op, pc uintptr) (logs, asked bool) {
 	return logs, asked
 }
 
-// tickSites arms the sites that have rested. The reporter calls it, and holds the lock only for a chunk at a time.
-func tickSites(forgive bool) {
-	for i := 0; i < sites.count; {
+// armSites arms the sites that have rested. The reporter calls it, and holds the lock only for so many at a time.
+func armSites(now aim.Ticks) {
+	for armed := sitesInChunk; armed == sitesInChunk; {
 		lock(&control.lock)
-		for end, open := min(i+sitesInChunk, sites.count), isOpen(window.state.Load()); i < end; i++ {
-			s := siteAt(i)
-			if forgive {
-				s.Forgive()
+		for armed = 0; armed < sitesInChunk; armed++ {
+			number, due := aiming.calendar.Next()
+			if number == 0 || due > now {
+				break
 			}
-			was := s.Armed()
-			if s.Tick(); s.Armed() && !was {
-				offheap.At[siteGate](s.gate).high &^= settledBit
-			}
-			if spent := s.visits == 0; open || s.Armed() && !was {
-				if s.open(); spent && aiming.random.Uniform() > 0.25 { // it is hot, so a few runs mostly tell as much
-					s.visits = narrowVisits / 8
-				}
-			}
+			s := siteAt(int(number - 1))
+			aiming.calendar.Arm(now, &s.Site)
+			offheap.At[siteGate](s.gate).high &^= settledBit
+			s.refresh()
 		}
 		unlock(&control.lock)
+	}
+}
+
+// refreshSites lets every site log some more in the aimed window. It too is the reporter's.
+func refreshSites() {
+	for i := 0; i < sites.count; {
+		lock(&control.lock)
+		for end := min(i+sitesInChunk, sites.count); i < end; i++ {
+			siteAt(i).refresh()
+		}
+		unlock(&control.lock)
+	}
+}
+
+func (s *site) refresh() {
+	spent := s.visits == 0
+	s.open()
+	if spent && aiming.random.Uniform() > 0.25 { // it is hot, so a few runs mostly tell as much
+		s.visits = narrowVisits / 8
 	}
 }

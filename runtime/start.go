@@ -32,15 +32,23 @@ var rptShuffle bool
 func rptStart() {
 	o := options.Default()
 	o.Apply(rptDefaults) // the build has checked them
-	for _, problem := range o.ApplyGORACE(gogetenv("GORACE")) {
+	for _, problem := range o.ApplyGORACE(setting("GORACE")) {
 		warn("GORACE: ", problem)
 	}
-	for _, problem := range o.Apply(gogetenv("RPT")) {
+	for _, problem := range o.Apply(setting("RPT")) {
 		warn(problem)
 	}
 	paths = o.Paths
 	configure(o.Tuning)
 	fromStart = isOpen(window.state.Load())
+}
+
+// setting returns an environment variable. A setuid or setcap program takes none from its caller, who could have it write any file.
+func setting(name string) string {
+	if isSecureMode() {
+		return ""
+	}
+	return gogetenv(name)
 }
 
 // configure applies options, and starts the detector's threads once they are needed.
@@ -49,6 +57,9 @@ func configure(t options.Tuning) {
 	if !started && (t.Mode != options.Off || t.Summary || paths.JSON != "") {
 		start()
 	}
+	if started && t.Aims() && t.Hold > 0 && t.Mode == options.Sample {
+		startWaker()
+	}
 	if !t.Seeded {
 		t.Seed = rand()
 	}
@@ -56,22 +67,32 @@ func configure(t options.Tuning) {
 		lock(&control.lock)
 		control.tuning, control.seed, aiming.random = t, t.Seed, schedule.Random(t.Seed)
 		rptShuffle = t.Shuffle && t.Mode != options.Off
-		holds.balance, holds.checked = firstHolds, nanotime()
+		holds.ledger.Configure(nanotime(), t.Hold, t.Budget)
 		resetBudget()
 		restartSchedule()
 		unlock(&control.lock)
+		reporter.bell.ring() // its alarm may have changed
 	})
 }
 
 func start() {
+	// With cgo each thread takes a large stack, and Go dies if it cannot start one.
+	var room bool
+	systemstack(func() { room = !refused.Load() && couldMap(2*headroom) })
+	if !room {
+		refused.Store(true)
+		systemstack(stop)
+		warn(refusal)
+		return
+	}
 	describeProcess()
+	streamOf(standardError)
 	loadSuppressions()
 	period.start = nanotime()
 	reports.allowed = period.start - reportBurst*reportInterval
 	engines.system.Init(engineHost{}, cpu.X86.HasAVX2)
 	kept.arena.Init(systemMemory{})
 	coverage.arena.Init(systemMemory{})
-	aiming.forgiven = period.start
 	if name := paths.Log; name == "" || name == "stderr" || name == "stdout" {
 		textOutput.configure(name)
 	} else {
@@ -138,6 +159,8 @@ func withProcessID(path string) string {
 	}
 	return path
 }
+
+const maxFileSize = 16 << 20
 
 func loadSuppressions() {
 	path := paths.Suppressions

@@ -63,7 +63,7 @@ func summarise(final bool) {
 	s.Final, s.Counts, s.Unused = final, reports.counts[:reports.known.Load()], period.unused[:unused]
 	b := &reports.buffer
 	if jsonOutput.enabled {
-		writeCoverage()
+		beginCoverage()
 		b.Reset()
 		s.JSON(b, &process, unixMillis())
 		jsonOutput.send(b)
@@ -97,6 +97,9 @@ func finish() {
 		return
 	}
 	period.finished = true
+	closing.Store(true)
+	streams.hurry.Add(1)
+	jsonOutput.bell.ring()
 	if known := reports.known.Load(); known > 0 {
 		b := &reports.buffer
 		b.Reset()

@@ -12,7 +12,7 @@ var (
 )
 
 func loadBaseline() []suppress.Entry {
-	path := gogetenv(suppress.BaselineVariable)
+	path := setting(suppress.BaselineVariable)
 	if path == "" {
 		return nil
 	}
@@ -26,8 +26,7 @@ func matchesAny(entries []suppress.Entry, race *printer.Race) (matched bool) {
 	if len(entries) == 0 {
 		return false
 	}
-	subject := suppress.Subject{Race: race, Former: race.Former(), Static: spanOf(uintptr(race.Address)) == nil}
-	subject.Fingerprint, _ = race.Identify()
+	subject := suppress.Subject{Race: race, Fingerprints: race.Saved(), Static: spanOf(uintptr(race.Address)) == nil}
 	for i := range entries {
 		if entry := &entries[i]; (!matched || !entry.Used) && entry.Hides(&subject) {
 			matched, entry.Used = true, true

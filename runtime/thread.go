@@ -6,9 +6,9 @@ import "sync/atomic"
 func startThread(body func()) {
 	systemstack(func() {
 		lock(&sched.lock)
-		id := mReserveID()
-		ourThreads.ids[ourThreads.count.Load()] = id
+		ourThreads.ids[ourThreads.count.Load()] = sched.mnext
 		ourThreads.count.Add(1)
+		id := mReserveID()
 		// The thread will never run a goroutine, so it must not stand in the way of "all goroutines are asleep".
 		// Were it to say so itself, it might be the one to find the deadlock, and then wait for its own work.
 		sched.nmsys++
@@ -17,11 +17,16 @@ func startThread(body func()) {
 	})
 }
 
-// ourThreads lists the reporter, the two writers and the herald's waker.
+// ourThreads lists the reporter, the two writers and the waker.
 // Each is listed before it starts, since a signal can reach it before its body runs.
 var ourThreads struct {
 	count atomic.Int32
 	ids   [4]int64
+}
+
+// rptFewThreads reports whether the program is within its limit on threads, which ours do not count against. sched.lock is held.
+func rptFewThreads() bool {
+	return mcount()-int32(extraMInUse.Load())-int32(extraMLength.Load())-ourThreads.count.Load() <= sched.maxmcount
 }
 
 func isOurs(mp *m) bool {
@@ -80,16 +85,3 @@ func await(patience int64, progress *atomic.Int64, done func() bool) bool {
 	}
 	return true
 }
-
-// systemMemory is the [offheap.Source] of the reporter.
-type systemMemory struct{}
-
-func (systemMemory) Map(size uintptr) uintptr {
-	addr := uintptr(sysAllocOS(size, memoryName))
-	if addr == 0 {
-		throw("out of memory") // which only switches the detector off
-	}
-	return addr
-}
-
-func (systemMemory) Unmap(addr, size uintptr) { unmap(addr, size) }

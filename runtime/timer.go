@@ -14,7 +14,7 @@ import (
 //go:noinline
 //rpt:linkname rptAccessOnTimer
 func rptAccessOnTimer(p unsafe.Pointer, name string) bool {
-	gp, addr, pc, packed := actor(getg()), uintptr(p), sys.GetCallerPC(), packName(name)
+	gp, addr, pc, packed := actor(getg()), uintptr(p), sys.GetCallerPC()-accessSkew, packName(name)
 	systemstack(func() {
 		if c := ready(); c != nil && gp.rpt.ignore == 0 {
 			if t := c.threadOf(gp); t != nil {

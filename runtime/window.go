@@ -17,6 +17,7 @@ var window struct {
 	cycle   atomic.Uint32 // changes when memory that a filter may hold is freed
 	breadth atomic.Uint32
 	spell   atomic.Uint32 // changes when the window opens, or becomes or stops being wide
+	number  atomic.Uint32 // how often it has opened
 	wides   atomic.Uint32 // how often it has become wide
 	_       [64]byte
 }
@@ -158,6 +159,7 @@ func setGates() {
 		outdateCheckers()
 	}
 	if was == shut {
+		window.number.Add(1)
 		lease.RptEdgeGate.Shut = false
 		window.state.Add(1)
 		control.opened.Store(control.index.Load())
@@ -167,6 +169,8 @@ func setGates() {
 		window.state.Add(1)
 		lease.RptEdgeGate.Shut = true
 		retireEngine()
+		breakHolds()
+		wakeReporterBy(nanotime() + tick) // to take the engine from idle Ps
 	}
 	if lease.RptGate.Shut, lease.RptGate.Floor = breadth < focused, 0; breadth >= focused {
 		lease.RptGate.Floor = maxInt
@@ -181,11 +185,11 @@ func outdateCheckers() { window.state.Add(1 << 32) }
 
 const maxInt = int(^uint(0) >> 1)
 
-// loseEvent ends the window, because a thread with no P has had an event. A window that lacked an edge would invent races.
-func loseEvent() {
+// loseEvent ends the window, because a thread has had an event and no means to log it. A window that lacked an edge would invent races.
+func loseEvent(cause printer.Counter) {
 	lock(&control.lock)
 	if isOpen(window.state.Load()) {
-		counters[printer.CutBuffer].Add(1)
+		counters[cause].Add(1)
 		aiming.breadth = shut
 		if control.sampling {
 			setSampling(false, control.sampler.Cut(eventIndex(), weight()))

@@ -29,10 +29,21 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has analysed nothing for an hour"
 
-      # Twice the field profile's budget of 1%. Change it if you set another.
+      # Twice the budget; the field profile's 1% stands in where a process does not give its own.
       - alert: RaceDetectorOverBudget
-        expr: rate(rpt_budget_spent_seconds_total[15m]) / rate(process_cpu_seconds_total[15m]) > 0.02
+        expr: |
+          rate(rpt_budget_spent_seconds_total[15m]) / rate(process_cpu_seconds_total[15m])
+            > (2 * (rpt_budget_ratio > 0) or 0 * process_cpu_seconds_total + 0.02)
         for: 1h
         labels: {severity: warning}
         annotations:
           summary: "Race detection takes {{ $value | humanizePercentage }} of the CPU time of {{ $labels.instance }}"
+
+      # Without a budget nothing is charged, so the rule above cannot see it.
+      - alert: RaceDetectorUnlimited
+        expr: rpt_mode{mode="full"} == 1 or rpt_mode{mode="rpt"} == 1 and ignoring (mode) rpt_budget_ratio == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} detects races in mode {{ $labels.mode }} with no budget, at several times its usual CPU"
+          description: Set `profile=field` to bring sampling back.

@@ -6,6 +6,7 @@ package rpt
 
 import (
 	"errors"
+	"runtime"
 	"strings"
 	"sync"
 	"time"
@@ -55,6 +56,9 @@ type Stats struct {
 	Spent        time.Duration // CPU time charged to the budget
 	SitesRun     uint64        // places in the user's code that have run
 	SitesWatched uint64        // those of them that have run inside a window
+
+	// Budget is the share of CPU time that windows may use in mode "rpt". It is 0 if there is no limit, or if the tool does not say.
+	Budget float64
 }
 
 // ReadStats returns the present statistics.
@@ -97,6 +101,8 @@ func (s *Stats) setAiming(key string, value float64) {
 		s.Held = time.Duration(value * float64(time.Millisecond))
 	case "spent_ms":
 		s.Spent = time.Duration(value * float64(time.Millisecond))
+	case "budget":
+		s.Budget = value
 	case "sites_run":
 		s.SitesRun = uint64(value)
 	case "sites_watched":
@@ -172,7 +178,8 @@ func tell() {
 }
 
 // Configure changes options, given as in RPT, and starts the schedule afresh.
-// "mode=off" is a kill switch. If any option is bad, or names a file, nothing changes.
+// "mode=off" is a kill switch, and a profile without a mode brings sampling back.
+// If any option is bad, or names a file, nothing changes.
 func Configure(options string) error {
 	if detector == nil {
 		return nil
@@ -210,6 +217,7 @@ func Ignore(f func()) {
 func Release[T any](p *T) {
 	if detector != nil {
 		detector.annotate(uintptr(unsafe.Pointer(p)), true)
+		runtime.KeepAlive(p)
 	}
 }
 
@@ -217,5 +225,6 @@ func Release[T any](p *T) {
 func Acquire[T any](p *T) {
 	if detector != nil {
 		detector.annotate(uintptr(unsafe.Pointer(p)), false)
+		runtime.KeepAlive(p)
 	}
 }

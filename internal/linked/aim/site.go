@@ -7,8 +7,14 @@ package aim
 
 import "github.com/rpt/rpt/internal/linked/schedule"
 
-// Tick is the time between calls of [Site.Tick], in nanoseconds.
+// Tick is the unit of a site's time, in nanoseconds.
 const Tick = 100e6
+
+// Ticks is a time in that unit.
+type Ticks int32
+
+// TicksAt converts a time in nanoseconds.
+func TicksAt(now int64) Ticks { return Ticks(now / Tick) }
 
 // A Site is what is known of one gate. The zero value has never run.
 type Site struct {
@@ -17,7 +23,9 @@ type Site struct {
 	served   uint8 // windows that it has had lately
 	paired   bool  // its next window is to be long
 	meetings uint8
-	ticks    uint16 // armed: that it has waited; resting: that are left
+	era      uint8  // of its last visit, in units of forgiveness
+	since    Ticks  // when it was armed, or is to be
+	next     uint32 // in the calendar
 }
 
 type state uint8
@@ -33,6 +41,7 @@ const (
 	maxBackoff  = 5
 	maxServed   = 15
 	maxMeetings = 3
+	forgiveness = 1200 // ticks after which the counts of windows are halved, so that a long run goes back to every site
 )
 
 // A Claim ranks a site's right to a window.
@@ -50,13 +59,15 @@ const (
 func (s *Site) Armed() bool { return s.state != resting }
 
 // Visit records a run of an armed site, which is in the user's own module or not, and writes or not.
-func (s *Site) Visit(own, writes bool, random *schedule.Random) Claim {
-	waited, first := s.ticks, s.state == unseen
-	s.state, s.ticks = resting, 0
+// The site then rests, and belongs in the [Calendar].
+func (s *Site) Visit(now Ticks, own, writes bool, random *schedule.Random) Claim {
+	waited, first, era := now-s.since, s.state == unseen, uint8(now/forgiveness)
+	s.served, s.meetings = s.served>>(era-s.era), s.meetings>>(era-s.era)
+	s.state, s.since, s.era = resting, now+1, era
 	if !first && waited < coldAfter {
 		// The rest is random, so that neither sites nor processes keep step.
 		s.backoff = min(s.backoff+1, maxBackoff)
-		s.ticks = uint16(random.Uniform() * float64(uint(1)<<s.backoff))
+		s.since += Ticks(random.Uniform() * float64(uint(1)<<s.backoff))
 		return None
 	}
 	s.backoff = 0
@@ -97,18 +108,3 @@ func (s *Site) Meet() {
 		s.meetings, s.served, s.paired = s.meetings+1, min(s.served, 1), true
 	}
 }
-
-// Tick lets time pass.
-func (s *Site) Tick() {
-	switch {
-	case s.state == armed:
-		s.ticks = min(s.ticks, 1<<16-2) + 1
-	case s.state == resting && s.ticks > 0:
-		s.ticks--
-	case s.state == resting:
-		s.state = armed
-	}
-}
-
-// Forgive halves the count of the site's windows, so that a long run goes back to every site.
-func (s *Site) Forgive() { s.served, s.meetings = s.served/2, s.meetings/2 }

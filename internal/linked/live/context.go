@@ -31,15 +31,14 @@ func (e *Engine) Node(c Context) *Node {
 }
 
 // A knownChild is a worker's note of a context. From its low bits up: the context, its parent, the end of
-// the engine's serial, and the low 34 bits of the pc, but for the 12 that the note's place in the cache implies.
+// the engine's serial, and the low 31 bits of the pc, but for the 9 that the note's place in the cache implies.
 type knownChild uint64
 
 const (
 	contextBits = 19
 	serialBits  = 4
 
-	// LeastCache is the smallest cache that a worker can have.
-	LeastCache = 8 << 12
+	leastChildren = 1 << 9
 )
 
 // The contexts of one function lie side by side in the cache.
@@ -51,7 +50,7 @@ func (w *Worker) knownChild(parent Context, pc uintptr) *knownChild {
 
 //go:nosplit
 func (w *Worker) childKey(parent Context, pc uintptr) knownChild {
-	return ((knownChild(pc>>16<<4|pc&15)<<serialBits|knownChild(w.serial%(1<<serialBits)))<<contextBits | knownChild(parent)) << contextBits
+	return ((knownChild(pc>>13<<4|pc&15)<<serialBits|knownChild(w.serial%(1<<serialBits)))<<contextBits | knownChild(parent)) << contextBits
 }
 
 // QuickChild is [Worker.Child] if that is cached, and otherwise 0.

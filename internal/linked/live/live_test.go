@@ -54,10 +54,10 @@ func newHost(t *testing.T) *testHost {
 }
 
 func (h *testHost) worker(e *Engine, number int) *Worker {
-	const size = 64 << 10
-	w, cache := new(Worker), h.Map(size)
-	clear(offheap.Slice[byte](cache, size))
-	w.Init(uint32(number+1), cache, size)
+	caches := CachesWithin(uintptr(number%2) << 17) // the smallest, or middling ones
+	w, memory := new(Worker), h.Map(caches.Size())
+	clear(offheap.Slice[byte](memory, int(caches.Size())))
+	w.Init(uint32(number+1), caches, memory)
 	w.Attach(e)
 	return w
 }

@@ -36,13 +36,31 @@ func (s *System) Init(host Host, vectors bool) {
 	s.limit.Store(^uintptr(0))
 }
 
-// SetLimit sets the bytes at which an engine is full.
+// SetLimit sets the bytes at which an engine is full. Full engines take a moment to go, so all together may
+// have a third more. Beyond that, [System.NewEngine] and [Worker.Ready] fail.
 func (s *System) SetLimit(bytes uintptr) { s.limit.Store(bytes) }
+
+// Trim gives the host all memory that no engine uses.
+func (s *System) Trim() {
+	s.lock.lock(s)
+	addr := s.spare
+	s.spare, s.spareBytes = 0, 0
+	s.lock.unlock()
+	for addr != 0 {
+		next := offheap.At[chunk](addr).next
+		s.host.Unmap(addr, smallChunk)
+		addr = next
+	}
+}
 
 // Used returns the bytes that all engines hold.
 func (s *System) Used() uintptr { return s.used.Load() }
 
 func (s *System) take(size uintptr) (addr uintptr) {
+	if used := s.used.Add(size); used-used/4 > s.limit.Load() {
+		s.used.Add(-size)
+		return 0
+	}
 	if size == smallChunk {
 		s.lock.lock(s)
 		if addr = s.spare; addr != 0 {
@@ -52,11 +70,11 @@ func (s *System) take(size uintptr) (addr uintptr) {
 	}
 	if addr == 0 {
 		if addr = s.host.Map(size); addr == 0 {
+			s.used.Add(-size)
 			return 0
 		}
 	}
 	*offheap.At[chunk](addr) = chunk{size: size}
-	s.used.Add(size)
 	return addr
 }
 

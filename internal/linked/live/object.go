@@ -36,8 +36,15 @@ type knownObject struct {
 	tag    uint32 // of its address, which spares a look at the wrong object
 }
 
+const maxKnownObjects = 1 << 11
+
+//go:nosplit
+func (w *Worker) knownObject(addr uint64) *knownObject {
+	return offheap.At[knownObject](w.objects + uintptr(addr*spread/(1<<64/maxKnownObjects))&w.objectMask*unsafe.Sizeof(knownObject{}))
+}
+
 func (w *Worker) object(addr uint64) (*object, *knownObject) {
-	k := &w.objects[addr*spread>>53]
+	k := w.knownObject(addr)
 	if o := offheap.At[object](k.object); k.serial == w.serial && k.tag == uint32(addr) && o.addr == addr {
 		return o, k
 	}
@@ -48,7 +55,7 @@ func (w *Worker) object(addr uint64) (*object, *knownObject) {
 // LikelyObject returns where the object at addr probably is, with its clock after it. It is only for prefetching.
 //
 //go:nosplit
-func (w *Worker) LikelyObject(addr uint64) uintptr { return w.objects[addr*spread>>53].object }
+func (w *Worker) LikelyObject(addr uint64) uintptr { return w.knownObject(addr).object }
 
 const spread = 0x9e3779b97f4a7c15
 

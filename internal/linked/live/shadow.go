@@ -91,7 +91,7 @@ func wordIndex(addr uint64) uint64 { return addr / wordSize % 64 }
 
 //go:nosplit
 func (w *Worker) knownRegion(addr uint64) *knownRegion {
-	return &w.regions[addr/regionSize%uint64(len(w.regions))]
+	return offheap.At[knownRegion](w.regions + uintptr(addr/regionSize)&w.regionMask*unsafe.Sizeof(knownRegion{}))
 }
 
 // region returns addr's region, which it makes if there is none.

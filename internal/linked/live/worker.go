@@ -14,8 +14,10 @@ type Worker struct {
 	serial uint32  // the engine's
 	lane   uint32
 
-	children  uintptr // the cache of contexts
-	childMask uintptr
+	// The caches, each with its number of entries less one.
+	children, childMask uintptr
+	regions, regionMask uintptr
+	objects, objectMask uintptr
 
 	next, end, reserve uintptr // memory
 	unique             uint64  // the last number that it gave out
@@ -24,14 +26,32 @@ type Worker struct {
 	freedCount         int
 
 	scratch [maxSlots]epoch
-	regions [1 << 10]knownRegion
-	objects [1 << 11]knownObject
 }
 
-// Init prepares the worker with a given number. cache is zeroed memory for its own use, whose size is a power of two and at least [LeastCache].
-func (w *Worker) Init(number uint32, cache, size uintptr) {
+// Caches gives the number of entries in each of a worker's caches. They are powers of two.
+type Caches struct{ children, regions, objects uintptr }
+
+// CachesWithin returns the largest caches that take at most so many bytes, or else the smallest that work.
+func CachesWithin(bytes uintptr) Caches {
+	k := Caches{1 << 16, 1 << 10, maxKnownObjects}
+	for k.Size() > bytes && k.children > leastChildren {
+		k.children /= 2
+		k.regions, k.objects = min(k.regions, k.children/4), min(k.objects, k.children/4)
+	}
+	return k
+}
+
+// Size returns the bytes that k takes.
+func (k Caches) Size() uintptr {
+	return k.children*unsafe.Sizeof(knownChild(0)) + k.regions*unsafe.Sizeof(knownRegion{}) + k.objects*unsafe.Sizeof(knownObject{})
+}
+
+// Init prepares the worker with a given number. memory is k.Size() zero bytes for its own use.
+func (w *Worker) Init(number uint32, k Caches, memory uintptr) {
 	w.lane, w.unique = number%lanes, uint64(number)<<48
-	w.children, w.childMask = cache, size/unsafe.Sizeof(knownChild(0))-1
+	w.children, w.childMask = memory, k.children-1
+	w.regions, w.regionMask = w.children+k.children*unsafe.Sizeof(knownChild(0)), k.regions-1
+	w.objects, w.objectMask = w.regions+k.regions*unsafe.Sizeof(knownRegion{}), k.objects-1
 }
 
 // Attach makes w work on e, which the caller has retained.
@@ -41,7 +61,7 @@ func (w *Worker) Attach(e *Engine) {
 	}
 	w.engine, w.serial, w.thread = uintptr(unsafe.Pointer(e)), e.serial, 0
 	w.next, w.end, w.reserve, w.node, w.lastNode, w.freed, w.freedCount = 0, 0, 0, 0, 0, 0, 0
-	clear(w.regions[:])
+	clear(offheap.Slice[knownRegion](w.regions, int(w.regionMask)+1))
 }
 
 // Engine returns what w was last attached to.

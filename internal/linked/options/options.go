@@ -59,7 +59,7 @@ func Default() Options {
 }
 
 // Apply sets the "key=value key=value" pairs in text, from left to right.
-// It skips each bad pair, and returns one message for it.
+// It skips each bad pair, and returns one message for it. A profile undoes a mode from earlier calls, but not one in text.
 func (o *Options) Apply(text string) (problems []string) {
 	return o.apply(text, func(string) bool { return true })
 }
@@ -72,6 +72,7 @@ func (o *Options) ApplyGORACE(text string) (problems []string) {
 }
 
 func (o *Options) apply(text string, wanted func(key string) bool) (problems []string) {
+	hasMode := false
 	for {
 		var key, value string
 		if key, value, text = nextPair(text); key == "" && value == "" && text == "" {
@@ -83,6 +84,10 @@ func (o *Options) apply(text string, wanted func(key string) bool) (problems []s
 		changed := *o
 		if ok, allowed := changed.set(key, value); ok {
 			*o = changed
+			hasMode = hasMode || key == "mode"
+			if key == "profile" && !hasMode {
+				o.Mode = Sample // a profile means nothing in another mode
+			}
 		} else {
 			problems = append(problems, "bad option "+key+"="+value+": want "+allowed)
 		}

@@ -17,13 +17,13 @@ func (c *Coverage) Reset() { c.count, c.bytes = 0, 0 }
 // Empty reports whether c names no function.
 func (c *Coverage) Empty() bool { return c.count == 0 }
 
-// Full reports whether c is as long as a line should be. Container runtimes split lines at 16 KiB.
-func (c *Coverage) Full() bool { return c.count == len(c.functions) || c.bytes > 8<<10 }
+// Full reports whether c is as long as a line should be. A pipe takes 4 KiB at once, whoever else writes to it.
+func (c *Coverage) Full() bool { return c.count == len(c.functions) || c.bytes > 3<<10 }
 
 // Add adds a function to c, which must not be full.
 func (c *Coverage) Add(function Name, watched bool) {
 	c.functions[c.count].name, c.functions[c.count].watched = function, watched
-	c.count, c.bytes = c.count+1, c.bytes+function.size
+	c.count, c.bytes = c.count+1, c.bytes+function.size+len(`"",`)
 }
 
 // JSON appends c as one line.

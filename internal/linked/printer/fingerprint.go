@@ -54,25 +54,25 @@ func (f Frame) Declared() (path, name string) {
 
 // identity hashes what an access has in every build. Inside the standard library that is only
 // the function that the program called: the rest differs between releases of Go.
-func (a *Access) identity() uint64 {
+func (a *Access) identity(expression string) uint64 {
 	frames := a.Stack.Frames()
 	for i, f := range frames {
 		switch {
 		case f.Std || f.Maker.Std:
 		case i == 0:
-			return uint64(emptyHash.source(f).source(f).text(a.Expression.String()))
+			return uint64(emptyHash.source(f).source(f).text(expression))
 		default:
 			return uint64(emptyHash.source(frames[i-1]).source(f))
 		}
 	}
 	leaf, _ := a.Ends()
-	return uint64(emptyHash.source(leaf).add(0).text(a.Expression.String()))
+	return uint64(emptyHash.source(leaf).add(0).text(expression))
 }
 
 // names hashes the expression, and the functions at a's ends as this build names them.
-func (a *Access) names() hash {
+func (a *Access) names(expression string) hash {
 	leaf, user := a.Ends()
-	return emptyHash.function(leaf.Function).function(user.Function).text(a.Expression.String())
+	return emptyHash.function(leaf.Function).function(user.Function).text(expression)
 }
 
 // Identify returns r's fingerprint, and a key that also tells lines and closures apart.
@@ -82,14 +82,32 @@ func (r *Race) Identify() (fingerprint, key uint64) {
 	for i := range r.Accesses {
 		a := &r.Accesses[i]
 		leaf, user := a.Ends()
-		identities[i], lines[i] = a.identity(), uint64(a.names().number(uint64(leaf.Line)).number(uint64(user.Line)))
+		expression := a.Expression.String()
+		identities[i], lines[i] = a.identity(expression), uint64(a.names(expression).number(uint64(leaf.Line)).number(uint64(user.Line)))
 	}
 	return unordered(identities), unordered(lines)
 }
 
 // Former returns the fingerprint that the first release gave r, which users have saved.
 func (r *Race) Former() uint64 {
-	return unordered([2]uint64{uint64(r.Accesses[0].names()), uint64(r.Accesses[1].names())})
+	return r.Saved()[1]
+}
+
+// Saved returns each fingerprint under which a user may have saved r: by this release's formula and by the first's,
+// and each of those without one or both expressions, which earlier releases sometimes lost.
+func (r *Race) Saved() (forms [8]uint64) {
+	for lost := range 4 {
+		var identities, names [2]uint64
+		for i := range r.Accesses {
+			a, expression := &r.Accesses[i], ""
+			if lost>>i&1 == 0 {
+				expression = a.Expression.String()
+			}
+			identities[i], names[i] = a.identity(expression), uint64(a.names(expression))
+		}
+		forms[2*lost], forms[2*lost+1] = unordered(identities), unordered(names)
+	}
+	return forms
 }
 
 // Key returns a hash of f's function and line, and of an expression there.

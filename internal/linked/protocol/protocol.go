@@ -31,6 +31,11 @@ const (
 	// EdgeSizeShift places the size of the atomic access beside the kind.
 	EdgeSizeShift = 8
 
+	// The edges of an RWMutex say, beside their kind, what they do to it.
+	ReadLocks   = 1 << 8
+	ReadUnlocks = 2 << 8
+	WriteLocks  = 3 << 8
+
 	// A plain store or load also gives one of Buckets, counted from 1, that depends on its value.
 	BucketShift = 16
 	Buckets     = 3

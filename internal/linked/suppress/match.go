@@ -7,14 +7,23 @@ import (
 
 // A Subject is a race, with what entries ask about it.
 type Subject struct {
-	Race                *printer.Race
-	Fingerprint, Former uint64
-	Static              bool // the memory is that of a global variable
+	Race         *printer.Race
+	Fingerprints [8]uint64 // see [printer.Race.Saved]
+	Static       bool      // the memory is that of a global variable
+}
+
+func (s *Subject) has(fingerprint uint64) bool {
+	for _, f := range s.Fingerprints {
+		if f == fingerprint {
+			return true
+		}
+	}
+	return false
 }
 
 // Hides reports whether e matches s.
 func (e *Entry) Hides(s *Subject) bool {
-	if n, ok := parseFingerprint(e.Pattern); ok && (n == s.Fingerprint || n == s.Former) && (e.Kind == Anywhere || e.Kind == Fingerprint) {
+	if n, ok := parseFingerprint(e.Pattern); ok && s.has(n) && (e.Kind == Anywhere || e.Kind == Fingerprint) {
 		return true
 	}
 	for i := range s.Race.Accesses {

@@ -19,7 +19,7 @@ func subject(expression string, static bool) *Subject {
 	a.Stack.Add(frame("example.com/shop/store.(*lruCache[go.shape.string]).put", "/src/shop/store/domain.go", 14))
 	a.Stack.Add(frame("main.serve.func2", "/src/shop/serve.go", 120))
 	a.Created.Add(frame("main.start", "/src/shop/start.go", 7))
-	return &Subject{Race: race, Fingerprint: 0x65a7b38dc6be43ad, Former: 0xff, Static: static}
+	return &Subject{Race: race, Fingerprints: [8]uint64{0x65a7b38dc6be43ad, 0xff}, Static: static}
 }
 
 func hides(t *testing.T, line string, s *Subject) bool {

@@ -60,6 +60,7 @@ func (p *Package) Rewrite(about *facts.File, src *splice.Editor) error {
 	}
 	err := f.rewriteMarks(p.marked)
 	f.rewriteSockets()
+	f.shareStreams()
 	return err
 }
 

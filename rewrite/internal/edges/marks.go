@@ -159,7 +159,13 @@ func (f *file) markCall(function string, call *ast.CallExpr) (string, error) {
 		}
 		return fmt.Sprintf("%s_rpt.Atomic(%s, %d)", at, p, 4<<protocol.EdgeSizeShift|edge), nil
 	}
-	return fmt.Sprintf("%s_rpt.Edge(%s, %d)", at, p, edge), nil
+	return fmt.Sprintf("%s_rpt.Edge(%s, %d)", at, p, edge|lockEffects[function]), nil
+}
+
+// lockEffects tells the runtime who has an RWMutex, so that it holds no goroutine under one.
+var lockEffects = map[string]int{
+	"RWMutex.RLock": protocol.ReadLocks, "RWMutex.TryRLock": protocol.ReadLocks, "RWMutex.RUnlock": protocol.ReadUnlocks,
+	"RWMutex.Lock": protocol.WriteLocks, "RWMutex.TryLock": protocol.WriteLocks,
 }
 
 // rewriteTesting makes a test fail if it races. It reports whether it changed the function.

@@ -15,6 +15,8 @@ func describe(name, help string, labels ...string) *prometheus.Desc {
 
 var (
 	enabled     = describe("enabled", "1 if the program is instrumented and detection is not off.")
+	mode        = describe("mode", "1 for the present mode, and 0 for the others.", "mode")
+	budget      = describe("budget_ratio", "The share of CPU time that windows may use; 0 if nothing limits them.")
 	epsilon     = describe("epsilon", "The epsilon achieved in the present period; lower is more thorough.")
 	events      = describe("events_total", "Memory accesses and synchronisation, estimated outside windows.")
 	sampled     = describe("sampled_events_total", "Events that were analysed.")
@@ -38,7 +40,7 @@ func NewCollector() prometheus.Collector { return collector{} }
 
 func (collector) Describe(out chan<- *prometheus.Desc) {
 	for _, d := range []*prometheus.Desc{
-		enabled, epsilon, events, sampled, windows, races, occurrences, suppressed, dropped, aimed, holds, held, spent, run, watched,
+		enabled, mode, budget, epsilon, events, sampled, windows, races, occurrences, suppressed, dropped, aimed, holds, held, spent, run, watched,
 	} {
 		out <- d
 	}
@@ -50,6 +52,14 @@ func (collector) Collect(out chan<- prometheus.Metric) {
 		on = 1
 	}
 	out <- prometheus.MustNewConstMetric(enabled, prometheus.GaugeValue, on)
+	for _, name := range []string{"rpt", "full", "off"} {
+		present := 0.0
+		if name == s.Mode {
+			present = 1
+		}
+		out <- prometheus.MustNewConstMetric(mode, prometheus.GaugeValue, present, name)
+	}
+	out <- prometheus.MustNewConstMetric(budget, prometheus.GaugeValue, s.Budget)
 	out <- prometheus.MustNewConstMetric(epsilon, prometheus.GaugeValue, s.Epsilon)
 	out <- prometheus.MustNewConstMetric(run, prometheus.GaugeValue, float64(s.SitesRun))
 	out <- prometheus.MustNewConstMetric(watched, prometheus.GaugeValue, float64(s.SitesWatched))

@@ -48,7 +48,8 @@ func TestPlainBuildIsOff(t *testing.T) {
 }
 
 func TestValues(t *testing.T) {
-	const want = `rpt_budget_spent_seconds_total 0.25
+	const want = `rpt_budget_ratio 0.01
+rpt_budget_spent_seconds_total 0.25
 rpt_dropped_total{cause="windows_cut_budget"} 3
 rpt_dropped_total{cause="writes_failed"} 0
 rpt_enabled 1
@@ -56,6 +57,9 @@ rpt_epsilon 0.5
 rpt_events_total 1000
 rpt_held_seconds_total 0.0125
 rpt_holds_total 6
+rpt_mode{mode="full"} 0
+rpt_mode{mode="off"} 0
+rpt_mode{mode="rpt"} 1
 rpt_race_occurrences_total 5
 rpt_races_total 2
 rpt_sampled_events_total 100

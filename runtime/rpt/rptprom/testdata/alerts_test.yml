@@ -10,6 +10,18 @@ tests:
       - {series: 'rpt_dropped_total{job="well", instance="a", cause="windows_cut_budget"}', values: 0+1x90}
       - {series: 'rpt_budget_spent_seconds_total{job="well", instance="a"}', values: 0+1x90}
       - {series: 'process_cpu_seconds_total{job="well", instance="a"}', values: 0+100x90}
+      - {series: 'rpt_mode{job="well", instance="a", mode="full"}', values: 0x90}
+      - {series: 'rpt_mode{job="well", instance="a", mode="rpt"}', values: 1x90}
+      - {series: 'rpt_budget_ratio{job="well", instance="a"}', values: 0.01x90}
+      # One with a larger budget, which it keeps to.
+      - {series: 'rpt_budget_ratio{job="rich", instance="d"}', values: 0.05x90}
+      - {series: 'rpt_budget_spent_seconds_total{job="rich", instance="d"}', values: 0+5x90}
+      - {series: 'process_cpu_seconds_total{job="rich", instance="d"}', values: 0+100x90}
+      # One that was left in full mode, where nothing is charged.
+      - {series: 'rpt_mode{job="full", instance="e", mode="full"}', values: 1x90}
+      - {series: 'rpt_budget_ratio{job="full", instance="e"}', values: 0x90}
+      - {series: 'rpt_budget_spent_seconds_total{job="full", instance="e"}', values: 1x90}
+      - {series: 'process_cpu_seconds_total{job="full", instance="e"}', values: 0+100x90}
       # One with every trouble. Its race was found before the first scrape.
       - {series: 'rpt_enabled{job="ill", instance="b"}', values: 1x90}
       - {series: 'rpt_races_total{job="ill", instance="b"}', values: 1x90}
@@ -30,4 +42,5 @@ tests:
           - {labels: '{alertname="RaceReportsLost", job="ill"}', value: 1}
           - {labels: '{alertname="RaceDetectorBlind", job="ill"}', value: 1}
           - {labels: '{alertname="RaceDetectorOverBudget", job="ill"}', value: 1}
+          - {labels: '{alertname="RaceDetectorUnlimited", job="full"}', value: 1}
           - {labels: '{alertname="RaceDetectorOff", job="off"}', value: 1}

@@ -1,0 +1,87 @@
+package runtime
+
+import (
+	"sync/atomic"
+
+	"github.com/rpt/rpt/internal/linked/protocol"
+)
+
+// A hold under a lock would delay others too. The window sees the locks that are taken inside it, and their owners are not held.
+// Any other lock may belong to a held goroutine, so nobody is held while a goroutine waits for one of those.
+
+// takenInWindow holds, by a hash, the semaphores of locks that had one owner at some time in the window.
+// No goroutine has had those since before it. A collision only ends a hold early.
+var takenInWindow [1 << 10]atomic.Int64
+
+// These follow package sync. Were they wrong, there would only be fewer holds.
+const (
+	mutexSemaphore  = 4 // from the start of a Mutex
+	readerSemaphore = 4 // of an RWMutex, from its writers'
+)
+
+//go:nosplit
+func takenEntry(semaphore uintptr) (*atomic.Int64, int64) {
+	return &takenInWindow[uint64(semaphore)*0x9e3779b97f4a7c15>>54], int64(semaphore) ^ int64(window.number.Load())<<48
+}
+
+//go:nosplit
+func noteTaken(semaphore uintptr) {
+	if entry, value := takenEntry(semaphore); entry.Load() != value {
+		entry.Store(value)
+	}
+}
+
+// noteLock is told of an edge on p that takes or gives up a lock.
+//
+//go:nosplit
+//go:noinline
+func noteLock(p, effect uintptr) {
+	locks, number := &getg().rpt.locks, window.number.Load()
+	switch effect {
+	case protocol.Lock:
+		locks.Add(number, p)
+		noteTaken(p + mutexSemaphore)
+	case protocol.Unlock:
+		locks.Remove(p)
+	case protocol.ReadLocks:
+		locks.Add(number, p)
+	case protocol.ReadUnlocks:
+		locks.Remove(p + readerSemaphore)
+	case protocol.WriteLocks: // the inner Mutex is in the set already
+		noteTaken(p)
+	}
+}
+
+// mayWaitForHeld reports whether a goroutine that waits on a semaphore, for some reason, may be waiting for a held one.
+func mayWaitForHeld(semaphore uintptr, reason waitReason) bool {
+	entry, value := takenEntry(semaphore)
+	return reason.isMutexWait() && entry.Load() != value
+}
+
+// rptWaits is called in a window, when a goroutine has queued for a semaphore and is about to park.
+func rptWaits(semaphore uintptr, reason waitReason) {
+	if !control.whole && mayWaitForHeld(semaphore, reason) {
+		breakHolds()
+	}
+}
+
+// anyoneWaits reports whether a goroutine may be waiting for a lock that was taken before the window.
+func anyoneWaits() (waits bool) {
+	patience := 1 << 10 // semaphores; with more, the answer is yes
+	for i := 0; i < len(semtable) && !waits; i++ {
+		if root := &semtable[i].root; root.nwait.Load() != 0 {
+			lock(&root.lock)
+			waits = waitsIn(root.treap, &patience)
+			unlock(&root.lock)
+		}
+	}
+	return waits
+}
+
+func waitsIn(s *sudog, patience *int) bool {
+	if s == nil {
+		return false
+	}
+	*patience--
+	return *patience < 0 || mayWaitForHeld(s.elem.uintptr(), s.g.waitreason) || waitsIn(s.prev, patience) || waitsIn(s.next, patience)
+}
