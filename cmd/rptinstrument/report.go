@@ -26,7 +26,8 @@ var reportCommand = &command{
 Each FILE is a log, plain or gzip, a folder of logs, or a saved JSON report. With
 "-", or no FILE, it reads standard input. It finds the JSON lines of RPT=json=...
 and text reports, those of Go's own -race included, wherever a log system has put
-them: behind prefixes, inside JSON or CSV, in pieces, or newest first.
+them: behind prefixes, inside JSON or CSV, in pieces, or newest first. Each crash
+with "fatal error: concurrent map ..." counts as a race too.
 
 It exits 66 if there is a race that the baseline lacks, and 0 if there is none.
 It exits 2 if it cannot tell: the input cannot be read, holds neither a race nor

@@ -16,6 +16,8 @@ func TestReportCommand(t *testing.T) {
 	}
 	fleet := read("../../internal/report/merge/testdata/v1.jsonl")
 	lines := strings.SplitAfter(fleet, "\n")
+	crash := read("../../internal/report/logscan/testdata/crashes/write.txt")
+	const noStacks = "WARNING: DATA RACE\nWrite at 0x10 by goroutine 7:\nPrevious read at 0x10 by goroutine 8:\n==================\n"
 	files := map[string]string{
 		"fleet.log":    fleet,
 		"-odd.log":     fleet,
@@ -23,6 +25,11 @@ func TestReportCommand(t *testing.T) {
 		"clean.log":    lines[5],
 		"cut.log":      lines[0][:80],
 		"coverage.log": `{"version":1,"type":"coverage","watched":[],"unwatched":["main.f","main.reload"]}{"version":1,"type":"coverage","watched":["main.f"]}`,
+		"crash.log":    crash,
+		"moved.log":    strings.ReplaceAll(crash, "main.go:12", "cache.go:40"),
+		"renamed.log":  strings.ReplaceAll(crash, ".put", ".set"),
+		"none.log":     "fatal error: concurrent map writes\n",
+		"unread.log":   noStacks,
 		"other.log":    "served\n",
 		"saved.json":   read("../../internal/report/merge/testdata/v1-report.json"),
 	}
@@ -51,6 +58,14 @@ func TestReportCommand(t *testing.T) {
 		{"-baseline saved.json fleet.log", 0, "stdout", "0 new, 2 in the baseline"},
 		{"-baseline first.log fleet.log", 66, "stdout", "1 new, 1 in the baseline"},
 		{"-baseline other.log fleet.log", 2, "stderr", "-baseline: other.log is neither"},
+		{"clean.log crash.log", 66, "stdout", "#1 concurrent map writes in main.(*cache[...]).put, seen 1 time"},
+		{"crash.log -o page.html", 66, "page.html", "Previous write by an unknown goroutine"},
+		{"crash.log -format json", 66, "stdout", `"crash": "fatal error: concurrent map writes"`},
+		{"crash.log -format sarif", 66, "stdout", `"uri": "shop/main.go"`},
+		{"-baseline crash.log moved.log", 0, "stdout", "0 new, 1 in the baseline"},
+		{"-baseline crash.log renamed.log", 66, "stdout", "1 new, 0 in the baseline"},
+		{"-baseline none.log none.log", 66, "stdout", "GOTRACEBACK=none"},
+		{"-baseline unread.log unread.log", 66, "stdout", "could not be read in full. So no baseline accepts this race"},
 		{"other.log", 2, "stderr", "no race or summary record"},
 		{"cut.log", 2, "stderr", "1 cut off"},
 		{"fleet.log missing.log", 2, "stderr", "open missing.log"},

@@ -76,14 +76,15 @@ const cutRecord = "the record is cut off, or is not valid JSON"
 
 // withoutEscapes decodes a line that shows ours in an encoding that no quotes announced.
 func withoutEscapes(text string) (string, bool) {
+	_, next, _ := strings.Cut(text, opening(text))
 	switch {
-	case containsAny(text, `\"type\":`, `\\"type\\`, reportStart+`\n`, reportStart+`\r`):
+	case containsAny(text, `\"type\":`, `\\"type\\`), strings.HasPrefix(next, `\n`), strings.HasPrefix(next, `\r`):
 		return jsontree.Unescape(text), true
 	case strings.Contains(text, `""type"":`):
 		return strings.ReplaceAll(text, `""`, `"`), true
-	case containsAny(text, "&quot;type&", "&#34;type&", reportStart+"&#"):
+	case containsAny(text, "&quot;type&", "&#34;type&"), strings.HasPrefix(next, "&#"):
 		return html.UnescapeString(text), true
-	case strings.Contains(text, reportStart+"#012"): // syslog
+	case strings.HasPrefix(next, "#012"): // syslog
 		return strings.ReplaceAll(text, "#012", "\n"), true
 	}
 	return "", false

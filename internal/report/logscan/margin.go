@@ -71,7 +71,8 @@ func (m margin) cut(text string) (body, around string, ok bool) {
 	end, endOK := width(text[start:], m.after, true)
 	body, opened := strings.CutPrefix(text[start:len(text)-end], m.open)
 	body, closed := strings.CutSuffix(body, m.close)
-	return strings.TrimSpace(body), strings.TrimSpace(text[:start] + text[len(text)-end:]), ok && endOK && opened && closed
+	body = strings.TrimPrefix(strings.TrimSpace(body), "#011") // syslog's tab
+	return body, strings.TrimSpace(text[:start] + text[len(text)-end:]), ok && endOK && opened && closed
 }
 
 // The pod of "kubectl logs --prefix" or of a label, or the host of journald and syslog.

@@ -25,10 +25,11 @@ func (p *pass) takeManyLines(in *jsontree.Input, raw []byte, at Position) bool {
 	return length > 0
 }
 
-// rowOfManyLines returns the row of CSV that raw starts, if one of its cells is indented JSON or a whole text report.
+// rowOfManyLines returns the row of CSV that raw starts, if one of its cells is indented JSON, a whole text report or a crash.
 func rowOfManyLines(in *jsontree.Input, raw []byte) string {
 	text := bytes.TrimRight(raw, "\r\n")
-	if !bytes.HasSuffix(text, []byte(`"{`)) && !bytes.HasSuffix(text, []byte(`"`+reportEnd)) {
+	if !bytes.HasSuffix(text, []byte(`"{`)) && !bytes.HasSuffix(text, []byte(`"`+reportEnd)) &&
+		!bytes.HasSuffix(text, []byte(`"`+reportStart)) && !bytes.Contains(text, []byte(`"`+crashStart)) {
 		return ""
 	}
 	quoted := false

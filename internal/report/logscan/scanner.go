@@ -1,4 +1,4 @@
-// Package logscan finds our records and text reports in logs, wherever they are nested or quoted.
+// Package logscan finds our records, text reports and Go's map crashes in logs, wherever they are nested or quoted.
 // It knows no log system by name, and holds only a bounded part of a log in memory.
 //
 // A log passes through these stages, a file each:
@@ -10,7 +10,8 @@
 //	envelope.go   JSON to records, and to strings, which are lines again; fields.go reads what is said about them
 //	split.go      the marked pieces of a line to that line
 //	fragment.go   the unmarked pieces of a record to that record
-//	text.go       plain text to reports, with margin.go, order.go and layout.go
+//	text.go       plain text to the lines of each stream, with margin.go, kind.go and order.go
+//	layout.go     those lines to reports; crash.go reads the crashes among them, and stack.go the stacks of both
 //
 // Lines without any of our words (marks.go) are passed over. Whatever is left over
 // and looks like ours (signs.go) is counted as skipped.

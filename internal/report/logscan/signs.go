@@ -19,7 +19,7 @@ var (
 	// Beside a record that was read, these are what a logger added to it.
 	loneSign     = regexp.MustCompile(`\baccesses\b.*\bfingerprint\b|\bfingerprint\b.*\baccesses\b|\bfingerprint\W{1,9}[0-9a-f]{16}\W+(?:expression|address|count)\b`)
 	memberSign   = regexp.MustCompile(`\baccesses[\\"']+\s*:\s*\[$`)
-	textSign     = regexp.MustCompile(reportStart + `|(?i:read|write) at 0x[0-9a-f]+ by (?:main goroutine|goroutine \d)|Fingerprint: [0-9a-f]{16}\b`)
+	textSign     = regexp.MustCompile(reportStart + `|` + crashMessage.String() + `|(?i:read|write) at 0x[0-9a-f]+ by (?:main goroutine|goroutine \d)|Fingerprint: [0-9a-f]{16}\b`)
 	announcement = regexp.MustCompile(`Found [1-9]\d* data race\(s\)|race detected (?:during|outside of) (?:execution of test|test execution)`)
 )
 

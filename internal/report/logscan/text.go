@@ -8,9 +8,6 @@ import (
 )
 
 const (
-	reportStart = "WARNING: DATA RACE"
-	reportEnd   = "=================="
-
 	// Lines that may belong to text reports wait to be put in order. Those of one report must lie within half as many.
 	maxTextLines = 32 << 10
 	maxTextLine  = 64 << 10
@@ -31,6 +28,7 @@ type part struct {
 	body   string
 	margin int    // which of them fits
 	key    string // all that names its stream
+	bare   bool   // nothing was around it
 	used   bool
 }
 
@@ -55,7 +53,7 @@ func (p *pass) assemble(n int) {
 	var suspects []int // lines that are surely of a report
 	fields := map[string]bool{}
 	for i := range p.texts {
-		if l := &p.texts[i]; containsAny(l.text, reportStart, " at 0x", "Fingerprint: ") && textSign.MatchString(l.text) {
+		if l := &p.texts[i]; containsAny(l.text, reportStart, crashStart, " at 0x", "Fingerprint: ") && textSign.MatchString(l.text) {
 			suspects, fields[l.field] = append(suspects, i), true
 		}
 	}
@@ -66,7 +64,12 @@ func (p *pass) assemble(n int) {
 		}
 	}
 	for _, group := range groupBy(indexes, func(i int) string { return p.texts[i].field }) {
-		p.assembleField(p.partsOf(group), n)
+		p.assembleReports(p.assembleCrashes(p.partsOf(group), n), n)
+	}
+	for _, i := range suspects {
+		if l := &p.texts[i]; i < n && !l.done {
+			l.done = p.bareCrash(l)
+		}
 	}
 	p.countLost(suspects, n)
 	p.texts = slices.DeleteFunc(slices.Delete(p.texts, 0, n), func(l textLine) bool { return l.done })
@@ -88,17 +91,24 @@ func (p *pass) countLost(suspects []int, n int) {
 	}
 }
 
-// partsOf learns the margins of some lines from the first lines of reports, and cuts them off.
+// partsOf learns the margins of some lines from the first lines of reports and crashes, and cuts them off.
 func (p *pass) partsOf(indexes []int) (parts []*part) {
 	var margins []margin
+	learn := func(m margin) {
+		if !slices.Contains(margins, m) && len(margins) < maxMargins {
+			margins = append(margins, m)
+		}
+	}
 	known := map[string]bool{} // the streams that have begun a report
 	for _, i := range indexes {
 		l := &p.texts[i]
-		if before, after, ok := strings.Cut(l.text, reportStart); ok {
+		first := opening(l.text)
+		if first != reportStart {
+			learn(margin{}) // its traceback may lack the first line's
+		}
+		if before, after, ok := strings.Cut(l.text, first); ok {
 			known[l.stream+stamp.Mask(strings.TrimSpace(before+after))] = true
-			if m := marginOf(before, after); !slices.Contains(margins, m) && len(margins) < maxMargins {
-				margins = append(margins, m)
-			}
+			learn(marginOf(before, after))
 		}
 	}
 	for _, i := range indexes {
@@ -111,7 +121,7 @@ func (p *pass) partsOf(indexes []int) (parts []*part) {
 				// The widest margin wins, since the empty one fits every line.
 				key := l.stream + stamp.Mask(around)
 				if best == nil || known[key] && !known[best.key] || known[key] == known[best.key] && len(body) < len(best.body) {
-					best, bestAround = &part{origin: l.origin, index: i, kind: kind, body: body, margin: j, key: key}, around
+					best, bestAround = &part{origin: l.origin, index: i, kind: kind, body: body, margin: j, key: key, bare: around == ""}, around
 				}
 			}
 		}
@@ -123,26 +133,34 @@ func (p *pass) partsOf(indexes []int) (parts []*part) {
 	return parts
 }
 
-// assembleField finds the reports among parts. What names a stream may include something that changes with each line,
-// such as an id. So the lines that are left are tried without it, and last of all with stray lines forgiven.
-func (p *pass) assembleField(parts []*part, n int) {
-	byStream := func(x *part) string { return x.key }
-	byMargin := func(x *part) string { return string(rune(x.margin)) }
-	for _, attempt := range []struct {
-		key    func(*part) string
-		accept func(*layout) bool
-	}{
-		{byStream, func(l *layout) bool { return l.faults == 0 }},
-		{byMargin, func(l *layout) bool { return l.faults == 0 && l.sameMemory() }},
-		{byStream, func(*layout) bool { return true }},
-	} {
-		for _, group := range groupBy(parts, attempt.key) {
-			if slices.ContainsFunc(group, func(x *part) bool { return x.kind == startLine }) {
-				p.parseStream(likeliest(group), attempt.accept, n)
+func byStream(x *part) string { return x.key }
+func byMargin(x *part) string { return string(rune(x.margin)) }
+
+// assembleReports finds the reports among parts. What names a stream may include something that changes with each line,
+// such as an id. So the lines that are left are tried without it, and then with stray lines forgiven.
+// Only after all that is a report taken to lack its last line.
+func (p *pass) assembleReports(parts []*part, n int) {
+	for _, unended := range []bool{false, true} {
+		for _, a := range []attempt{
+			{byStream, unended, func(l *layout) bool { return l.faults == 0 }},
+			{byMargin, unended, func(l *layout) bool { return l.faults == 0 && l.sameMemory() }},
+			{byStream, unended, func(*layout) bool { return true }},
+		} {
+			for _, group := range groupBy(parts, a.key) {
+				if slices.ContainsFunc(group, func(x *part) bool { return x.kind == startLine }) {
+					p.parseStream(likeliest(group), a, n)
+				}
 			}
+			parts = slices.DeleteFunc(parts, func(x *part) bool { return x.used })
 		}
-		parts = slices.DeleteFunc(parts, func(x *part) bool { return x.used })
 	}
+}
+
+// An attempt is one way to read parts as reports.
+type attempt struct {
+	key     func(*part) string
+	unended bool // a report may lack its last line
+	accept  func(*layout) bool
 }
 
 // likeliest returns one stream's parts in the order in which the most of them follow the layout.
@@ -162,26 +180,30 @@ func likeliest(parts []*part) (best []*part) {
 	return best
 }
 
-func (p *pass) parseStream(parts []*part, accept func(*layout) bool, n int) {
-	var l *layout
-	first := 0
+func (p *pass) parseStream(parts []*part, a attempt, n int) {
 	for i, x := range parts {
-		if x.kind == startLine {
-			l, first = &layout{previous: startLine}, i
-			continue
-		} else if l == nil || !l.add(x.kind, x.body) {
+		if x.kind != startLine {
 			continue
 		}
-		if lines := parts[first : i+1]; l.complete() && accept(l) {
-			// A report among the latest lines waits, as more of its lines may come.
-			due := slices.ContainsFunc(lines, func(x *part) bool { return x.index < n })
-			for _, x := range lines {
-				x.used, p.texts[x.index].done = true, due
-			}
-			if due {
-				p.found(l.finish(), lines[0].origin)
+		l, lines, ended := &layout{previous: startLine}, []*part{x}, false
+		for _, next := range parts[i+1:] {
+			if ended || next.kind == startLine || a.unended && next.kind == goroutineLine {
+				break
+			} else if next.kind < crashLine {
+				lines, ended = append(lines, next), l.add(next.kind, next.body)
 			}
 		}
-		l = nil
+		if (ended || a.unended) && l.complete() && a.accept(l) && p.claim(lines, n) {
+			p.found(l.finish(), x.origin)
+		}
 	}
+}
+
+// claim marks the lines of one report, and reports whether it is due. One among the latest lines waits, as more of its lines may come.
+func (p *pass) claim(lines []*part, n int) (due bool) {
+	due = slices.ContainsFunc(lines, func(x *part) bool { return x.index < n })
+	for _, x := range lines {
+		x.used, p.texts[x.index].done = true, due
+	}
+	return due
 }

@@ -128,7 +128,7 @@ func (b *Baseline) compare(races []Race) *Comparison {
 			}
 		}
 		// Closures of one function share a fingerprint, so one more of them is a race that the baseline did not have.
-		if r.New = len(matches) == 0 || len(places) > 0 && len(r.Closures) > len(places); r.New {
+		if r.New = r.Unidentified || len(matches) == 0 || len(places) > 0 && len(r.Closures) > len(places); r.New {
 			c.New++
 		} else {
 			c.Known++

@@ -78,8 +78,12 @@ func (m *Merger) addRace(r *schema.Race, at logscan.Position) {
 	}
 	g := m.group(r.Fingerprint, at)
 	if g == nil {
+		if r.Unidentified && m.known[r.Fingerprint] != nil { // else group has counted it
+			m.unlisted.New++
+		}
 		return
 	}
+	g.Unidentified = g.Unidentified || r.Unidentified
 	g.addFormer(r.Former)
 	g.seenAt(r.Time)
 	m.offerSample(g, r, at)

@@ -37,6 +37,8 @@ type Race struct {
 	Builds      Names                `json:"builds"`
 	Programs    Names                `json:"programs"`
 	Closures    []string             `json:"closures,omitempty"` // a place in each that takes part, in the build that has most
+	// Unidentified says that some sighting got its fingerprint from incomplete stacks. No baseline knows such a race.
+	Unidentified bool `json:"unidentified,omitempty"`
 	// Accesses come from the latest record, whose lines are the likeliest to match the source.
 	// There are none for a race that only summaries name.
 	Accesses []schema.Access  `json:"accesses"`

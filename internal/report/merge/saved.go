@@ -61,6 +61,7 @@ func (m *Merger) AddSaved(v *jsontree.Value) error {
 // absorb adds to g all of r but its stacks.
 func (m *Merger) absorb(g *group, r Race) {
 	g.Count += r.Count
+	g.Unidentified = g.Unidentified || r.Unidentified
 	g.seenAt(r.FirstSeen)
 	g.seenAt(r.LastSeen)
 	g.closures.addSaved(r)

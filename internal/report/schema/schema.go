@@ -39,6 +39,9 @@ type Access struct {
 	Goroutine  uint64  `json:"goroutine"`
 	Stack      []Frame `json:"stack"`
 	Created    []Frame `json:"created"`
+	// These two are only for what was read from text.
+	Crash  string `json:"crash,omitempty"`  // the line with which Go's runtime ended the program here
+	Unread bool   `json:"unread,omitempty"` // the log lacks some of Stack, or has it in a form that could not be read
 }
 
 // Site returns the frame to look at first: the innermost one outside the standard library, or else the
@@ -57,6 +60,13 @@ func (a Access) Site() (Frame, bool) {
 
 // Title names what was accessed, or, where no expression is known, who accessed it.
 func Title(accesses []Access) string {
+	if crash := CrashOf(accesses); crash != "" {
+		crash = strings.TrimPrefix(crash, "fatal error: ")
+		if site, ok := accesses[0].Site(); ok {
+			return crash + " in " + site.Function
+		}
+		return crash
+	}
 	var expressions, functions []string
 	for _, a := range accesses {
 		if a.Expression != "" {
@@ -87,7 +97,7 @@ type Layout int
 const (
 	JSON   Layout = iota // a JSON line of ours
 	Text                 // a text report of ours
-	GoText               // a text report of Go's own detector
+	GoText               // a text report of Go's own detector, or a crash
 )
 
 // A Race is a process's first sighting of one distinct race.
@@ -98,6 +108,8 @@ type Race struct {
 	Former      Fingerprint `json:"former_fingerprint"` // that of the first release, if it differs
 	Accesses    []Access    `json:"accesses"`           // the later access, then the earlier one
 	Layout      Layout      `json:"-"`
+	// Unidentified says that Fingerprint was computed from stacks that are incomplete, so other races may share it.
+	Unidentified bool `json:"-"`
 }
 
 // A Summary covers the time since the process's previous summary.

@@ -28,6 +28,7 @@ type (
 			Driver sarifDriver `json:"driver"`
 		} `json:"tool"`
 		Invocations []sarifInvocation `json:"invocations"`
+		ColumnKind  string            `json:"columnKind"`
 		Results     []sarifResult     `json:"results"`
 	}
 	sarifDriver struct {
@@ -64,10 +65,18 @@ type (
 		Message             sarifMessage      `json:"message"`
 		Locations           []sarifLocation   `json:"locations"`
 		RelatedLocations    []sarifLocation   `json:"relatedLocations,omitempty"`
+		CodeFlows           []sarifCodeFlow   `json:"codeFlows,omitempty"`
 		Stacks              []sarifStack      `json:"stacks,omitempty"`
 		PartialFingerprints map[string]string `json:"partialFingerprints"`
 		OccurrenceCount     uint64            `json:"occurrenceCount,omitempty"`
 		BaselineState       string            `json:"baselineState,omitempty"`
+	}
+	sarifCodeFlow struct {
+		Message sarifMessage      `json:"message"`
+		Threads []sarifThreadFlow `json:"threadFlows"`
+	}
+	sarifThreadFlow struct {
+		Steps []sarifFrame `json:"locations"`
 	}
 	sarifStack struct {
 		Message sarifMessage `json:"message"`
@@ -130,7 +139,7 @@ func newSARIF(r *merge.Report, source *sourcetree.Tree, limit int) sarifLog {
 	rule := raceRule
 	rule.Default.Level, rule.Properties.Severity, rule.Properties.Precision = "error", "error", "very-high"
 	rule.Properties.Tags = []string{"correctness", "concurrency"}
-	run := sarifRun{Results: []sarifResult{}}
+	run := sarifRun{ColumnKind: "utf16CodeUnits", Results: []sarifResult{}}
 	run.Tool.Driver = sarifDriver{Name: "rptinstrument", Rules: []sarifRule{rule}}
 	races, notes := r.Races, append(caveats(r), Skipped(r.Input)...)
 	if len(races) > limit {
@@ -164,14 +173,16 @@ func newResult(r merge.Race, source *sourcetree.Tree) sarifResult {
 		PartialFingerprints: map[string]string{"rptinstrument/v1": r.Fingerprint.String(), "primaryLocationLineHash": r.Fingerprint.String() + ":1"},
 		OccurrenceCount:     r.Count,
 	}
-	text := fmt.Sprintf("Data race: %s, seen %s.", title(r), counted(r.Count, "time", "times"))
+	text := escape(fmt.Sprintf("Data race: %s, seen %s.", title(r), counted(r.Count, "time", "times")))
 	for i, a := range r.Accesses {
 		if site, ok := a.Site(); ok {
 			site = ownFrame(a.Stack, source, site)
-			text += fmt.Sprintf(" %s in %s.", action(i, a), Visible(site.Function))
 			related := newLocation(site, source, action(i, a))
 			related.ID = i + 1
 			result.RelatedLocations = append(result.RelatedLocations, related)
+			// Code scanning shows a related location only where the message links to it.
+			text += fmt.Sprintf(" %s in [%s](%d).", escape(action(i, a)), escape(Visible(site.Function)), related.ID)
+			result.CodeFlows = append(result.CodeFlows, newCodeFlow(a, source, action(i, a)))
 			result.Stacks = append(result.Stacks, newStack(a.Stack, source, action(i, a)))
 		}
 		if len(a.Created) > 0 {
@@ -181,7 +192,10 @@ func newResult(r merge.Race, source *sourcetree.Tree) sarifResult {
 	if len(r.Accesses) == 0 {
 		text += " " + noAccesses
 	}
-	result.Message = plainMessage(text)
+	for _, gap := range gaps(r) {
+		text += " " + escape(gap.Value)
+	}
+	result.Message = sarifMessage{text}
 	result.Locations = []sarifLocation{newLocation(alertFrame(r, source), source, "")}
 	return result
 }
@@ -212,6 +226,24 @@ func ownFrame(frames []schema.Frame, source *sourcetree.Tree, fallback schema.Fr
 	return fallback
 }
 
+// newCodeFlow gives the path to an access, from the start of its goroutine. Code scanning shows these, and not stacks.
+func newCodeFlow(a schema.Access, source *sourcetree.Tree, action string) sarifCodeFlow {
+	var steps []sarifFrame
+	for i, f := range a.Stack[:min(len(a.Stack), maxFrames)] {
+		label := Visible(f.Function)
+		if i == 0 {
+			label = action + " in " + label
+		}
+		steps = append(steps, sarifFrame{newLocation(f, source, label)})
+	}
+	if len(a.Created) > 0 {
+		f := ownFrame(a.Created, source, a.Created[0])
+		steps = append(steps, sarifFrame{newLocation(f, source, fmt.Sprintf("Creation of goroutine %d in %s", a.Goroutine, Visible(f.Function)))})
+	}
+	slices.Reverse(steps)
+	return sarifCodeFlow{plainMessage(action), []sarifThreadFlow{{steps}}}
+}
+
 func newStack(frames []schema.Frame, source *sourcetree.Tree, label string) sarifStack {
 	stack := sarifStack{Message: plainMessage(label)}
 	for _, f := range frames[:min(len(frames), maxFrames)] {
@@ -239,7 +271,7 @@ func newLocation(f schema.Frame, source *sourcetree.Tree, label string) sarifLoc
 	if lines := source.Excerpt(f, 0); len(lines) == 1 {
 		text := lines[0].Text
 		region.StartColumn += len(text) - len(strings.TrimLeft(text, " \t"))
-		region.EndColumn = 1 + len(utf16.Encode([]rune(text))) // SARIF's default unit
+		region.EndColumn = 1 + len(utf16.Encode([]rune(text))) // as the run's columnKind says
 	}
 	return l
 }
@@ -249,11 +281,14 @@ var (
 	escapeLinks        = strings.NewReplacer(`\`, `\\`, "[", `\[`, "]", `\]`)
 )
 
+// escape makes text safe beside a link, where any bracket could become part of one.
+func escape(text string) string { return escapePlaceholders.Replace(escapeLinks.Replace(text)) }
+
 // plainMessage escapes what SARIF reads into plain text: {0} placeholders and [text](target) links.
 // Brackets that cannot make a link, as in m[k], are left readable.
 func plainMessage(text string) sarifMessage {
 	if strings.Contains(text, "](") {
-		text = escapeLinks.Replace(text)
+		return sarifMessage{escape(text)}
 	}
 	return sarifMessage{escapePlaceholders.Replace(text)}
 }

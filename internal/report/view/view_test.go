@@ -2,6 +2,7 @@ package view
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -159,6 +160,23 @@ func TestSARIF(t *testing.T) {
 	}
 }
 
+func TestSARIFLeadsToBothAccesses(t *testing.T) {
+	r := fleet(t, nil)
+	wantInOrder(t, written(t, r, Options{Format: SARIF}), `"columnKind": "utf16CodeUnits"`)
+	result := results(t, r)[0]
+	if len(result.CodeFlows) != 2 || len(result.RelatedLocations) != 2 {
+		t.Fatalf("got %+v", result)
+	}
+	for i, a := range r.Races[0].Accesses {
+		related, steps := result.RelatedLocations[i], result.CodeFlows[i].Threads[0].Steps
+		wantInOrder(t, result.Message.Text, fmt.Sprintf("[%s](%d)", a.Stack[0].Function, related.ID))
+		first, last := steps[0].Location, steps[len(steps)-1].Location
+		if len(steps) != 1+len(a.Stack) || !strings.HasPrefix(first.Message.Text, "Creation of goroutine") || last.Physical != related.Physical {
+			t.Errorf("the flow of access %d is %+v", i, steps)
+		}
+	}
+}
+
 func TestSARIFPlaceOutsideTheCheckout(t *testing.T) {
 	for file, want := range map[string]string{
 		"/my src/a#b.go":   "file:///my%20src/a%23b.go",
@@ -178,7 +196,7 @@ func TestSARIFPlaceOutsideTheCheckout(t *testing.T) {
 func TestLogTextStaysText(t *testing.T) {
 	const s = "<script>\x1b[2J\u009b\u202e\r[a](b){0}"
 	frames := []schema.Frame{{Function: s, File: s}}
-	access := schema.Access{Kind: s, Expression: s, Stack: frames, Created: frames}
+	access := schema.Access{Kind: s, Expression: s, Crash: s, Stack: frames, Created: frames}
 	names := merge.Names{Count: 1, Names: []string{s}}
 	at := logscan.Position{File: s}
 	r := &merge.Report{

@@ -3,6 +3,7 @@ package view
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -94,20 +95,46 @@ func action(i int, a schema.Access) string {
 	if a.Expression != "" {
 		text += " of " + Visible(a.Expression)
 	}
+	if a.Goroutine == 0 {
+		return text + " by an unknown goroutine"
+	}
 	if a.Goroutine == schema.MainGoroutine && len(a.Created) == 0 {
 		return text + " by the main goroutine"
 	}
 	return fmt.Sprintf("%s by goroutine %d", text, a.Goroutine)
 }
 
-func place(f schema.Frame) string { return fmt.Sprintf("%s:%d", Visible(f.File), f.Line) }
+func place(f schema.Frame) string {
+	if f.File == "" {
+		return "?"
+	}
+	return fmt.Sprintf("%s:%d", Visible(f.File), f.Line)
+}
+
+// gaps says what the log does not tell of a race, in whole sentences.
+func gaps(r merge.Race) (facts []fact) {
+	crash := schema.CrashOf(r.Accesses)
+	if crash != "" {
+		facts = append(facts, fact{"Crash", "Go ended the program with \"" + Visible(crash) + "\", which does not show the other access."})
+	}
+	const unknown = " So no baseline accepts this race, and it may stand for several."
+	switch {
+	case r.Unidentified && crash != "":
+		facts = append(facts, fact{"Incomplete", "The traceback is cut off, garbled or turned off by GOTRACEBACK=none." + unknown})
+	case r.Unidentified:
+		facts = append(facts, fact{"Incomplete", "A stack in the log is missing or could not be read in full." + unknown})
+	case slices.ContainsFunc(r.Accesses, func(a schema.Access) bool { return a.Unread }):
+		facts = append(facts, fact{"Incomplete", "A stack in the log is missing or could not be read in full."})
+	}
+	return facts
+}
 
 // A fact is a labelled value.
 type fact struct{ Label, Value string }
 
 func raceFacts(r merge.Race) []fact {
 	const layout = time.DateTime + " UTC"
-	var facts []fact
+	facts := gaps(r)
 	if !r.FirstSeen.IsZero() {
 		facts = append(facts, fact{"First seen", r.FirstSeen.Format(layout)}, fact{"Last seen", r.LastSeen.Format(layout)})
 	}

@@ -58,6 +58,7 @@ func TestSARIFMeetsTheSchema(t *testing.T) {
 		clean = `{"version":1,"type":"summary","sampled_events":1,"events":2}`
 		odd   = `{"version":1,"type":"race","fingerprint":"00000000000000ff","accesses":[{"stack":[{"file":"C:\\a b\\é#.go"}]},{"stack":[{"file":""}]}]}
 			{"version":1,"type":"summary","sampled_events":1,"counts":[{"fingerprint":"00000000000000fe","count":1}]}
+			fatal error: concurrent map writes
 			{"version":1,"type":"race","cut`
 	)
 	for args, input := range map[string]string{
