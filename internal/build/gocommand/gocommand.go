@@ -89,7 +89,7 @@ func Env(s toolexec.Settings) (string, error) {
 		return "", err
 	}
 	if wantsRace("build", flags) {
-		s = inPlaceOfRace(s)
+		s, flags = inPlaceOfRace(s), append(flags, coverModeOfRace("build", flags)...)
 	}
 	flag, err := toolexecFlag(lastingPath(self), s)
 	if err != nil {
@@ -122,6 +122,10 @@ func Go(s toolexec.Settings, verb string, args []string, env ...string) (compile
 	var first, rest []string
 	if wantsRace(verb, slices.Concat(standing, args)) {
 		s, rest = inPlaceOfRace(s), []string{"-race=false"} // which overrides GOFLAGS
+		rest = append(rest, coverModeOfRace(verb, slices.Concat(standing, args))...)
+		if verb == "test" {
+			noteRaceTests(os.Stderr, standing, args)
+		}
 	}
 	self, err := os.Executable()
 	if err != nil {
@@ -154,7 +158,11 @@ func Go(s toolexec.Settings, verb string, args []string, env ...string) (compile
 func runChild(cmd *exec.Cmd) error {
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
 	signals := make(chan os.Signal, 4)
-	signal.Notify(signals, os.Interrupt, syscall.SIGQUIT, syscall.SIGTERM, syscall.SIGHUP)
+	for _, s := range []os.Signal{os.Interrupt, syscall.SIGQUIT, syscall.SIGTERM, syscall.SIGHUP} {
+		if !signal.Ignored(s) { // as under nohup: a handler here would take that protection from the child
+			signal.Notify(signals, s)
+		}
+	}
 	defer close(signals)
 	defer signal.Stop(signals)
 	if err := cmd.Start(); err != nil {

@@ -10,7 +10,19 @@ import (
 // planOf lists the packages that a go command would build. The listing is empty
 // if any of them is faulty, which that command will say best.
 func planOf(verb string, args []string) *listing {
-	var flags, patterns []string
+	flags, patterns := selection(verb, args)
+	if verb == "test" {
+		flags = append(flags, "-test")
+	}
+	l, err := list(append(flags, patterns...), false)
+	if err != nil || l.firstError() != nil {
+		return new(listing)
+	}
+	return l
+}
+
+// selection returns the arguments of a go command that say which packages and files it takes.
+func selection(verb string, args []string) (flags, patterns []string) {
 	known, ended := Flags(verb), false
 	scan(verb, args, func(f goFlag) {
 		if slices.Contains([]string{"C", "tags", "mod", "modfile", "overlay"}, f.name) {
@@ -27,14 +39,7 @@ func planOf(verb string, args []string) *listing {
 			patterns = append(patterns, arg)
 		}
 	})
-	if verb == "test" {
-		flags = append(flags, "-test")
-	}
-	l, err := list(append(flags, patterns...), false)
-	if err != nil || l.firstError() != nil {
-		return new(listing)
-	}
-	return l
+	return flags, patterns
 }
 
 // checkOnly refuses an -only that names no package, or would watch nothing of l.

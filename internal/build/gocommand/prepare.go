@@ -31,11 +31,13 @@ func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 	standing, _ := goFlags("build", args) // list has checked them
 	if wantsRace("build", slices.Concat(standing, flags)) {
 		s, flags = inPlaceOfRace(s), slices.DeleteFunc(flags, func(flag string) bool { return wantsRace("build", []string{flag}) })
+		flags = append(flags, coverModeOfRace("build", slices.Concat(standing, flags))...)
 		if wantsRace("build", standing) {
 			flags = append(flags, "-race=false")
 		}
 	}
-	flag, err := toolexecFlag(ownName(), s)
+	name := ownName()
+	flag, err := toolexecFlag(name, s)
 	if err != nil {
 		return err
 	}
@@ -50,7 +52,30 @@ func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 	if len(mains) == 0 {
 		fmt.Fprintln(log, "none is a main package; to run their tests: rptinstrument test", strings.Join(patterns, " "))
 	}
+	if !hasToolexec(standing) { // which can only be ours
+		fmt.Fprintf(log, "a bare go run, build or test is not instrumented; to make it so in this shell: %s\n", envLine(name, s))
+	}
 	return nil
+}
+
+func hasToolexec(flags []string) (has bool) {
+	scan("build", flags, func(f goFlag) {
+		if f.name == "toolexec" {
+			has = f.value != ""
+		}
+	}, func(...string) {})
+	return has
+}
+
+// envLine returns the shell command that applies what [Env] prints for s.
+func envLine(program string, s toolexec.Settings) string {
+	words := []string{shellWord(program), "env"}
+	for _, flag := range [][2]string{{"only", s.Only}, {"skip", s.Skip}, {"rpt", s.Options}} {
+		if flag[1] != "" {
+			words = append(words, shellWord("-"+flag[0]+"="+flag[1]))
+		}
+	}
+	return `eval "$(` + strings.Join(words, " ") + `)"`
 }
 
 // runTarget returns how "go run" can name p from the present folder.
