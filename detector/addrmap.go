@@ -1,10 +1,5 @@
 package detector
 
-const (
-	wordSize = 8
-	pageSize = 512
-)
-
 // An addrMap holds a value for some addresses, and can forget a range of them. The zero value is empty.
 type addrMap[T any] struct {
 	values map[uint64]*T
@@ -13,6 +8,9 @@ type addrMap[T any] struct {
 
 // addrMapOverhead is about the bytes that an entry takes besides its value.
 const addrMapOverhead = 48
+
+// entries counts those of both maps.
+func (m *addrMap[T]) entries() int { return len(m.values) + len(m.pages) }
 
 // at returns addr's value, which is zero at first.
 func (m *addrMap[T]) at(addr uint64) *T {
@@ -30,7 +28,7 @@ func (m *addrMap[T]) at(addr uint64) *T {
 
 // prune shows drop the entries in [addr, end), and removes those for which it returns true.
 func (m *addrMap[T]) prune(addr, end uint64, drop func(addr uint64, v *T) bool) {
-	visit := func(page uint64, keys []uint64) {
+	forEachIn(m.pages, addr/pageSize, (end-1)/pageSize, func(page uint64, keys []uint64) {
 		kept := keys[:0]
 		for _, key := range keys {
 			if addr <= key && key < end && drop(key, m.values[key]) {
@@ -44,17 +42,22 @@ func (m *addrMap[T]) prune(addr, end uint64, drop func(addr uint64, v *T) bool) 
 		} else {
 			m.pages[page] = kept
 		}
-	}
-	first, last := addr/pageSize, (end-1)/pageSize
-	if last-first < uint64(len(m.pages)) {
-		for page := first; page <= last; page++ {
-			visit(page, m.pages[page])
+	})
+}
+
+// forEachIn visits the entries of m with keys from first to last, by way of the range or the map, whichever is smaller.
+func forEachIn[T any](m map[uint64]T, first, last uint64, visit func(key uint64, value T)) {
+	if last-first < uint64(len(m)) {
+		for key := first; key <= last; key++ {
+			if value, ok := m[key]; ok {
+				visit(key, value)
+			}
 		}
 		return
 	}
-	for page, keys := range m.pages {
-		if first <= page && page <= last {
-			visit(page, keys)
+	for key, value := range m {
+		if first <= key && key <= last {
+			visit(key, value)
 		}
 	}
 }

@@ -1,13 +1,10 @@
 // Package detector finds data races in a stream of events.
 //
-// It does no I/O and has no globals. [FastTrack] and [Schedule] forward to the code that is
-// linked into instrumented programs. An [Engine] runs them, or a rival, on a trace.
+// It does no I/O and has no globals. An [Engine] runs [FastTrack], the paper's RPT or a rival on a trace.
+//
+// Instrumented programs do not run this package. Their engine is internal/linked/live, which takes events from
+// many threads at once, and is tested against the FastTrack here. [Schedule] does forward to their code.
 package detector
-
-import "github.com/rpt/rpt/detector/internal/fasttrack"
-
-// The types here repeat those of the linked code and are not aliases of them: released types
-// keep their package, and the linked code is free to change.
 
 // A Thread names a goroutine, or a thread of a recorded trace.
 type Thread uint64
@@ -16,16 +13,16 @@ type Thread uint64
 type Context uint32
 
 // MaxContexts is the number of contexts that an engine can tell apart.
-const MaxContexts = fasttrack.MaxContexts
+const MaxContexts = 1 << 26
 
 // A Kind says what an access does.
 type Kind uint8
 
 // The kinds of access. Atomic combines with Read or Write.
 const (
-	Read   = Kind(fasttrack.Read)
-	Write  = Kind(fasttrack.Write)
-	Atomic = Kind(fasttrack.Atomic)
+	Read   Kind = 0
+	Write  Kind = 1
+	Atomic Kind = 2
 )
 
 // An Access is one side of a race.

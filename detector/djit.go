@@ -1,11 +1,5 @@
 package detector
 
-import (
-	"unsafe"
-
-	"github.com/rpt/rpt/detector/internal/fasttrack"
-)
-
 const noSlot = -1
 
 // djit shares no state or rule with FastTrack, so that each is a check on the other.
@@ -82,11 +76,9 @@ func (d *djit) Process(index uint64, events []Event) {
 }
 
 func (d *djit) full() bool {
-	entries := uintptr(len(d.words.values) + len(d.objects.values) + len(d.threads))
-	return d.options.Memory > 0 && d.bytes+entries*(addrMapOverhead+unsafe.Sizeof(vector{})) > d.options.Memory
+	entries := uintptr(d.words.entries() + d.objects.entries() + len(d.threads))
+	return d.options.Memory > 0 && d.bytes+entries*(addrMapOverhead+sizeOf[vector]()) > d.options.Memory
 }
-
-func bytesOf[T any](list []T) uintptr { return uintptr(cap(list)) * unsafe.Sizeof(*new(T)) }
 
 func (d *djit) thread(id Thread) *djitThread {
 	t := d.threads[id]
@@ -180,13 +172,13 @@ func (d *djit) access(index uint64, e *Event) {
 	}
 	now := lastAccess{thread: e.Thread, time: t.clock[t.slot], slot: t.slot, context: e.Context, kind: e.Kind}
 	for addr, end := e.Addr, e.Addr+e.Size; addr < end && !d.full(); addr += wordSize - addr%wordSize {
-		now.mask = fasttrack.MaskOf(addr, end)
+		now.mask = maskOf(addr, end)
 		list := d.words.at(addr - addr%wordSize)
 		kept := (*list)[:0]
 		for _, old := range *list {
 			shared, conflict := old.mask&now.mask, (old.kind|now.kind)&Write != 0 && old.kind&now.kind&Atomic == 0
 			if shared != 0 && conflict && !t.clock.knows(old.slot, old.time) {
-				d.options.Report(index, Race{Addr: fasttrack.FirstByte(addr, shared), Current: d.describe(now), Previous: d.describe(old)})
+				d.options.Report(index, Race{Addr: firstByte(addr, shared), Current: d.describe(now), Previous: d.describe(old)})
 			}
 			if old.slot == now.slot && old.kind == now.kind {
 				old.mask &^= shared
@@ -212,7 +204,7 @@ func (d *djit) free(addr, end uint64) {
 	d.words.prune(addr-addr%wordSize, end, func(word uint64, list *[]lastAccess) bool {
 		var left uint8
 		for i := range *list {
-			(*list)[i].mask &^= fasttrack.MaskOf(max(word, addr), end)
+			(*list)[i].mask &^= maskOf(max(word, addr), end)
 			left |= (*list)[i].mask
 		}
 		if left == 0 {

@@ -1,9 +1,6 @@
 package detector
 
-import (
-	"github.com/rpt/rpt/detector/internal/fasttrack"
-	"github.com/rpt/rpt/internal/linked/schedule"
-)
+import "github.com/rpt/rpt/internal/linked/schedule"
 
 // pacer keeps its accesses and its threads' clocks in a FastTrack. That advances a clock only
 // to remember an access, so outside sampling periods time stands still, as Pacer requires.
@@ -49,13 +46,13 @@ func (p *pacer) Process(index uint64, events []Event) {
 		case p.sampling:
 			p.f.Access(e.Thread, e.Addr, e.Size, e.Kind, e.Context)
 		default:
-			fasttrack.Probe(&p.f.linked, fasttrack.Thread(e.Thread), e.Addr, e.Size, fasttrack.Kind(e.Kind), fasttrack.Context(e.Context))
+			p.f.probe(e.Thread, e.Addr, e.Size, e.Kind, e.Context)
 		}
 	}
 	if p.sampling {
 		p.stats.Sampled += uint64(len(events))
 	}
-	if p.f.Full() || p.memory > 0 && p.f.Memory()+p.bytes > p.memory {
+	if p.f.Full() || p.memory > 0 && p.f.Memory()+p.sharing.memory() > p.memory {
 		p.stats.Overflows++
 		p.Reset()
 	}

@@ -1,7 +1,5 @@
 package detector
 
-import "github.com/rpt/rpt/detector/internal/fasttrack"
-
 // Pacer's synchronisation. While time stands still, clocks soon stop changing. A release
 // then shares the copy that the last one made, and an acquire sees from the copy's version
 // that it has nothing to learn. Both take constant time.
@@ -10,32 +8,37 @@ import "github.com/rpt/rpt/detector/internal/fasttrack"
 type version struct {
 	serial uint64 // of the thread; 0 for a clock that mixes several threads'
 	number uint64
-	lane   int // the thread's place in tables of versions; handed on when it ends
+	index  int // the thread's place in tables of versions; handed on when it ends
 }
 
 // A sharedClock is what an object holds. It is never changed, unless it is a mix, which is not shared.
 type sharedClock struct {
-	times   []fasttrack.Epoch
+	times   clock
 	version version
 }
 
 type pacerThread struct {
-	fasttrack.Timeline
-	id      Thread
+	*thread
 	version version
-	copy    []fasttrack.Epoch // of the clock at that version; nil once the clock has learnt more
-	joined  []version         // by lane, the latest that the clock is known to include
+	copy    clock     // of the clock at that version; nil once the clock has learnt more
+	joined  []version // by index, the latest that the clock is known to include
 }
 
 // sharing is the state of Pacer's synchronisation. The zero value is empty.
 type sharing struct {
-	threads   map[Thread]*pacerThread
-	recent    *pacerThread
-	objects   addrMap[sharedClock]
-	serials   uint64
-	freeLanes []int
-	bytes     uintptr // in objects, counting a shared clock once for each
-	slow      uint64  // operations that went through a whole clock
+	threads     map[Thread]*pacerThread
+	recent      *pacerThread
+	objects     addrMap[sharedClock]
+	serials     uint64
+	freeIndexes []int
+	bytes       uintptr // in threads and objects, counting a shared clock once for each
+	slow        uint64  // operations that went through a whole clock
+}
+
+// memory returns about the bytes that s takes.
+func (s *sharing) memory() uintptr {
+	entries := uintptr(len(s.threads) + s.objects.entries())
+	return s.bytes + entries*(addrMapOverhead+sizeOf[sharedClock]())
 }
 
 func (p *pacer) thread(id Thread) *pacerThread {
@@ -48,9 +51,9 @@ func (p *pacer) thread(id Thread) *pacerThread {
 			p.threads = map[Thread]*pacerThread{}
 		}
 		p.serials++
-		t = &pacerThread{Timeline: fasttrack.TimelineOf(&p.f.linked, fasttrack.Thread(id)), id: id, version: version{serial: p.serials, lane: len(p.threads)}}
-		if last := len(p.freeLanes) - 1; last >= 0 {
-			t.version.lane, p.freeLanes = p.freeLanes[last], p.freeLanes[:last]
+		t = &pacerThread{thread: p.f.thread(id), version: version{serial: p.serials, index: len(p.threads)}}
+		if last := len(p.freeIndexes) - 1; last >= 0 {
+			t.version.index, p.freeIndexes = p.freeIndexes[last], p.freeIndexes[:last]
 		}
 		p.threads[id] = t
 	}
@@ -75,12 +78,14 @@ func (p *pacer) synchronise(e *Event) {
 		p.acquire(t, &held)
 	case OpFork:
 		p.replay.synchronise(e)
-		p.thread(Thread(e.Addr)).copy = nil
+		p.setCopy(p.thread(Thread(e.Addr)), nil)
 	case OpJoin, OpAcquireAll:
 		p.replay.synchronise(e)
-		p.thread(e.Thread).copy = nil
+		p.setCopy(p.thread(e.Thread), nil)
 	case OpEnd:
-		p.freeLanes = append(p.freeLanes, p.thread(e.Thread).version.lane)
+		t := p.thread(e.Thread)
+		p.freeIndexes = append(p.freeIndexes, t.version.index)
+		p.bytes -= bytesOf(t.joined) + bytesOf(t.copy)
 		delete(p.threads, e.Thread)
 		p.recent = nil
 		p.replay.synchronise(e)
@@ -98,17 +103,20 @@ func (p *pacer) store(object *sharedClock, c sharedClock) {
 	*object = c
 }
 
+func (s *sharing) setCopy(t *pacerThread, c clock) {
+	s.bytes += bytesOf(c) - bytesOf(t.copy)
+	t.copy = c
+}
+
 // share ends t's epoch and returns its clock, copying it only if it has changed.
 func (p *pacer) share(t *pacerThread) sharedClock {
-	times := t.Times()
-	slot, ok := t.Slot()
-	ticked := ok && (slot >= len(t.copy) || t.copy[slot] != times[slot])
+	ticked := t.slot != noSlot && !t.copy.knows(t.slot, t.clock[t.slot])
 	if t.copy == nil || ticked {
 		p.slow++
-		t.copy = append([]fasttrack.Epoch{}, times...)
+		p.setCopy(t, append(clock{}, t.clock...))
 		t.version.number++
 	}
-	t.EndEpoch()
+	t.endEpoch()
 	return sharedClock{t.copy, t.version}
 }
 
@@ -118,42 +126,44 @@ func (p *pacer) includes(t *pacerThread, c *sharedClock) bool {
 	if v.serial == t.version.serial {
 		return true
 	}
-	if v.serial != 0 && v.lane < len(t.joined) {
-		if seen := t.joined[v.lane]; seen.serial == v.serial && seen.number >= v.number {
+	if v.serial != 0 && v.index < len(t.joined) {
+		if seen := t.joined[v.index]; seen.serial == v.serial && seen.number >= v.number {
 			return true
 		}
 	}
 	p.slow++
 	for slot, e := range c.times {
-		if e != 0 && !t.Knows(slot, e) {
+		if e != 0 && !t.clock.knows(int32(slot), e) {
 			return false
 		}
 	}
-	t.note(v)
+	p.note(t, v)
 	return true
 }
 
-// maxLanes bounds a thread's table of versions. Threads in later lanes take the slow path.
-const maxLanes = 256
+// maxIndexes bounds a thread's table of versions. Threads with later indexes take the slow path.
+const maxIndexes = 256
 
 // note records that t's clock includes v.
-func (t *pacerThread) note(v version) {
-	if v.serial == 0 || v.lane >= maxLanes {
+func (s *sharing) note(t *pacerThread, v version) {
+	if v.serial == 0 || v.index >= maxIndexes {
 		return
 	}
-	for len(t.joined) <= v.lane {
+	for len(t.joined) <= v.index {
+		s.bytes -= bytesOf(t.joined)
 		t.joined = append(t.joined, version{})
+		s.bytes += bytesOf(t.joined)
 	}
-	t.joined[v.lane] = v
+	t.joined[v.index] = v
 }
 
 func (p *pacer) acquire(t *pacerThread, c *sharedClock) {
 	if p.includes(t, c) {
 		return
 	}
-	t.Learn(c.times)
-	t.copy = nil
-	t.note(c.version)
+	p.f.join(&t.clock, c.times)
+	p.setCopy(t, nil)
+	p.note(t, c.version)
 }
 
 func (p *pacer) merge(t *pacerThread, object *sharedClock) {
@@ -162,17 +172,11 @@ func (p *pacer) merge(t *pacerThread, object *sharedClock) {
 		return
 	}
 	mix := object.times
-	if object.version.serial != 0 || len(mix) < len(t.Times()) {
-		mix = make([]fasttrack.Epoch, max(len(mix), len(t.Times())))
+	if object.version.serial != 0 || len(mix) < len(t.clock) {
+		mix = make(clock, max(len(mix), len(t.clock)))
 		copy(mix, object.times)
 	}
-	raise(mix, t.Times())
+	mix.raise(t.clock)
 	p.store(object, sharedClock{times: mix})
-	t.EndEpoch()
-}
-
-func raise(into, from []fasttrack.Epoch) {
-	for i, e := range from {
-		into[i] = max(into[i], e)
-	}
+	t.endEpoch()
 }

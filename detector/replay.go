@@ -17,7 +17,7 @@ func NewFastTrack(options Options) Engine {
 
 func (r *replay) init(options Options) {
 	r.report = options.Report
-	r.f.Init(heap{}, Limits{Memory: options.Memory}, r)
+	r.f.Init(nil, Limits{Memory: options.Memory}, r)
 }
 
 func (r *replay) Report(race Race)                    { r.report(r.index, race) }

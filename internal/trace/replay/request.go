@@ -45,6 +45,7 @@ func (q Request) Do(out io.Writer, log *os.File) (racy bool, err error) {
 		return false, err
 	}
 	defer t.Close()
+	defer limitHeap(q.Memory)()
 
 	var found report
 	if q.Compare {
