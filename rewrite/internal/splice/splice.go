@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"path/filepath"
 	"strconv"
 	"strings"
 )
@@ -244,6 +245,12 @@ func (w *writer) moveTo(p token.Position) {
 		if name = p.Filename; name == w.file.Name() {
 			name = w.path
 		}
+	}
+	// Export data has the true column of each directive and of what follows it. -trimpath
+	// cannot trim those, so they may not depend on the length of a folder's name.
+	const longestPath = 4096
+	if filepath.IsAbs(name) {
+		w.out.WriteString(strings.Repeat(" ", max(longestPath-len(name), 0)))
 	}
 	fmt.Fprintf(&w.out, " /*line %s:%d:%d*/", name, p.Line, max(p.Column, 1))
 }
