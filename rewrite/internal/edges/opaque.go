@@ -40,11 +40,6 @@ const (
 var (
 	runtimeSymbol = regexp.MustCompile(`^(runtime|sync|sync/atomic|internal/sync|internal/poll|internal/runtime/atomic)\.(?:runtime_|sync_runtime_)?(.*)`)
 	otherSync     = regexp.MustCompile(`(?i)^(gopark|goready|ready$|(un)?lock2?$|note(t?sleep|wakeup)|futex|sema(sleep|wakeup)|coroswitch|(stop|start)TheWorld|atomic|cas|xadd|xchg)`)
-
-	// An instruction that orders memory, on any architecture. XCHG does only with an operand in memory.
-	atomicInstruction = regexp.MustCompile(`(?m)^[^/\n]*\b(LOCK|XCHG[BWLQ]\s.*\(|LDAX?[RP][BHW]?|STLX?[RP][BHW]?|(CAS|SWP|LDADD|LDOR|LDCLR|LDEOR)(AL|A|L)[BHWD]|LDREX[BD]?|AMO[A-Z]+|LWAR|LDAR)\b`)
-	assemblyFunction  = regexp.MustCompile(`(?m)^TEXT\s+[^(·]*·(\w+)`)
-	assemblyCall      = regexp.MustCompile(`\b(?:CALL|JMP|BL?)\s+(\S+)·(\w+)`)
 )
 
 // opaqueOf says how the function with a linker's name synchronises, or returns 0.
@@ -66,28 +61,6 @@ func opaqueOf(symbol string) opaque {
 		return unknownLink
 	}
 	return 0
-}
-
-// opaqueInAssembly returns the functions in some files that synchronise.
-func opaqueInAssembly(files [][]byte) map[string]opaque {
-	found := map[string]opaque{}
-	for _, text := range files {
-		starts := assemblyFunction.FindAllSubmatchIndex(text, -1)
-		for i, start := range starts {
-			body := text[start[0]:]
-			if i+1 < len(starts) {
-				body = text[start[0]:starts[i+1][0]]
-			}
-			synchronises := atomicInstruction.Match(body) || atomicInstruction.Match(text[:starts[0][0]]) // macros come first
-			for _, call := range assemblyCall.FindAllSubmatch(body, -1) {
-				synchronises = synchronises || opaqueOf(strings.ReplaceAll(string(call[1]), "∕", "/")+"."+string(call[2])) != 0
-			}
-			if synchronises {
-				found[string(text[start[2]:start[3]])] = unknownAssembly
-			}
-		}
-	}
-	return found
 }
 
 func (p *Package) findOpaque(about []*facts.File, assembly [][]byte) {

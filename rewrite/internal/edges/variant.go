@@ -63,6 +63,12 @@ func (r raceFunction) runtimeCall(n ast.Node) string {
 	return ""
 }
 
+// ownEdges returns the edges that r's own calls of the runtime log.
+func (r raceFunction) ownEdges() effect {
+	e, _ := effectOfVariant(r, nil, nil)
+	return e &^ accesses
+}
+
 // readVariants finds the switches and the notes among the package's declarations.
 func (p *Package) readVariants(about []*facts.File, sources [][]byte) {
 	functions := map[string]raceFunction{}
@@ -81,8 +87,10 @@ func (p *Package) readVariants(about []*facts.File, sources [][]byte) {
 			}
 		}
 		for _, decl := range functionsOf(tree) {
-			if decl.Body != nil {
-				functions[declaredName(decl)] = raceFunction{decl, imports}
+			// Under tags that we cannot know there may be several. To leave out an edge could invent a race.
+			r, name := raceFunction{decl, imports}, declaredName(decl)
+			if rival, ok := functions[name]; decl.Body != nil && (!ok || rival.ownEdges()&^r.ownEdges() == 0) {
+				functions[name] = r
 			}
 		}
 		p.findSwitches(tree)
