@@ -38,7 +38,7 @@ func findModules(tree fs.FS) (modules []module) {
 		case entries > maxEntries:
 			return fs.SkipAll
 		case err != nil || name == ".":
-		case entry.IsDir() && (entry.Name()[0] == '.' || entry.Name() == "vendor" || entry.Name() == "node_modules" || strings.Contains(entry.Name(), "@v")):
+		case entry.IsDir() && (entry.Name()[0] == '.' || entry.Name() == "node_modules" || holdsDependencies(tree, name)):
 			return fs.SkipDir
 		case entry.Name() == "go.mod" && entry.Type().IsRegular():
 			text, _ := fs.ReadFile(tree, name)

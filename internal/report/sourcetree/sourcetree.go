@@ -9,6 +9,7 @@ import (
 	"go/token"
 	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -20,6 +21,7 @@ import (
 // A Tree is a checkout. A nil Tree has no files.
 type Tree struct {
 	root  *os.Root
+	dir   string           // absolute, with slashes
 	files map[string]*file // by path in the tree; nil for one that cannot be read
 
 	modules func() []module
@@ -49,7 +51,10 @@ func Open(dir string) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Tree{root: root, files: map[string]*file{}, paths: map[[2]string]string{}}
+	if abs, err := filepath.Abs(dir); err == nil {
+		dir = abs
+	}
+	t := &Tree{root: root, dir: filepath.ToSlash(dir), files: map[string]*file{}, paths: map[[2]string]string{}}
 	t.modules = sync.OnceValue(func() []module { return findModules(root.FS()) })
 	return t, nil
 }
@@ -67,7 +72,9 @@ func (t *Tree) Path(f schema.Frame) (string, bool) {
 	if !ok {
 		for _, name := range t.candidates(f) {
 			if src := t.load(name); src != nil && slices.ContainsFunc(src.functions, func(fn function) bool { return fn.ran(f) }) {
-				found = name
+				if !t.amongDependencies(name) {
+					found = name
+				}
 				break
 			}
 		}
@@ -85,12 +92,11 @@ func (t *Tree) candidates(f schema.Frame) (names []string) {
 			names = append(names, path.Join(m.dir, rest))
 		}
 	}
-	// A version also marks the module cache, whose files only look like the checkout's. Nor is vendored code the user's.
-	if strings.Contains(file, "@v") || strings.Contains(file, "/vendor/") {
-		return names
-	}
 	importPath, _ := symbol.Split(f.Function)
 	importPath = strings.ReplaceAll(strings.TrimSuffix(importPath, "_test"), "%2e", ".")
+	if t.isDependency(importPath, file) { // whose files only look like the checkout's
+		return names
+	}
 	for _, m := range t.modules() {
 		if rest, ok := m.holds(importPath + "/" + path.Base(file)); ok && strings.HasSuffix(file, "/"+rest) {
 			names = append(names, path.Join(m.dir, rest))

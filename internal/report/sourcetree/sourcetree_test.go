@@ -64,6 +64,9 @@ func TestNestedModules(t *testing.T) {
 		"go.mod":              {Data: []byte("module example.com/repo\n")},
 		"services/api/go.mod": {Data: []byte("// The API.\nmodule \"example.com/api/v2\"\n")},
 	}
+	files["vendor/modules.txt"] = &fstest.MapFile{Data: []byte("a.com/cart\n")}
+	files["third/vendor/tool@v2/go.mod"] = &fstest.MapFile{Data: []byte("module example.com/tool\n")}
+	files["third/vendor/tool@v2/main.go"] = &fstest.MapFile{Data: []byte(source)}
 	for _, name := range strings.Fields("main.go cart/cart.go services/api/main.go services/api/cart/cart.go services/api/cmd/serve/main.go vendor/a.com/cart/cart.go") {
 		files[name] = &fstest.MapFile{Data: []byte(source)}
 	}
@@ -85,6 +88,18 @@ func TestNestedModules(t *testing.T) {
 		{"main.main", "/app/cmd/serve/main.go", "services/api/cmd/serve/main.go"},
 		{"main.main", "/home/ci/repo/services/api/main.go", "services/api/main.go"},
 		{"a.com/cart.Add", "/app/vendor/a.com/cart/cart.go", ""},
+		{"a.com/cart.Add", filepath.Join(dir, "vendor/a.com/cart/cart.go"), ""},
+		{"main.main.Add.func1", "/app/vendor/a.com/cart/cart.go", ""}, // inlined
+		{"a.com/Big/cart.Add", "/mod/a.com/!big@v1.2.3/cart/cart.go", ""},
+		{"example.com/repo/cart.Add", "/mod/example.com/repo@v1.2.3/cart/cart.go", ""},
+		{"main.main", "/mod/a.com/tool@v1.2.3/main.go", ""},
+		// A checkout may lie anywhere.
+		{"main.main", "/home/vendor/repo/main.go", "main.go"},
+		{"main.main", "/ci/repo@v1.2.3/main.go", "main.go"},
+		{"example.com/repo/cart.Add", "/home/vendor/example.com/repo/cart/cart.go", "cart/cart.go"},
+		{"example.com/repo/cart.Add", "/ci/repo@v1.2.3/cart/cart.go", "cart/cart.go"},
+		{"example.com/repo/cart.Add", "/home/me@vm/cart/cart.go", "cart/cart.go"},
+		{"main.main", "example.com/tool/main.go", "third/vendor/tool@v2/main.go"},
 	} {
 		if got, _ := tree.Path(schema.Frame{Function: c.function, File: c.file}); got != c.want {
 			t.Errorf("%+v: got %q", c, got)
