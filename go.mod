@@ -7,6 +7,7 @@ require (
 	github.com/prometheus/client_golang v1.0.0
 	github.com/rogpeppe/go-internal v1.11.0
 	golang.org/x/arch v0.2.0
+	golang.org/x/mod v0.9.0
 	golang.org/x/sys v0.0.0-20220722155257-8c9f86f7a55f
 	golang.org/x/term v0.1.0
 	golang.org/x/text v0.3.7
@@ -20,5 +21,4 @@ require (
 	github.com/prometheus/client_model v0.0.0-20190129233127-fd36f4220a90 // indirect
 	github.com/prometheus/common v0.4.1 // indirect
 	github.com/prometheus/procfs v0.0.2 // indirect
-	golang.org/x/mod v0.9.0 // indirect
 )

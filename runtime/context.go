@@ -5,6 +5,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/symbol"
 	"github.com/rpt/rpt/runtime/internal/abi"
 )
 
@@ -45,7 +46,7 @@ func symbolise(e *live.Engine, c live.Context, skew uintptr, stack *printer.Stac
 			file, line := u.fileLine(call)
 			stack.Add(printer.Frame{
 				Function: printer.NameOf(name), File: printer.NameOf(file), Line: line,
-				Offset: call.pc + 1 - f.entry(), Std: isStandard(name, file),
+				Offset: call.pc + 1 - f.entry(), Std: isStandard(file),
 			})
 		}
 	}
@@ -64,17 +65,12 @@ func isHidden(function string) bool {
 
 const gatePath = "rpt/gate"
 
-// isStandard reports whether a function is in the standard library.
-func isStandard(function, file string) bool {
+// isStandard reports whether a file is in the standard library.
+func isStandard(file string) bool {
 	if goSource != "" {
 		return hasPrefix(file, goSource)
 	}
-	// With -trimpath, only the standard library and a main module can have no dot in the first element of a path.
-	first := 0
-	for first < len(file) && file[first] != '/' && file[first] != '.' {
-		first++
-	}
-	return first < len(file) && file[first] == '/' && !hasPrefix(function, "main.") && (mainModule == "" || !hasPrefix(file, mainModule))
+	return symbol.InPackages(file, rptStandard)
 }
 
 // isGoMemory reports whether addr is in Go's heap or globals. Other memory can be reused without our knowing.

@@ -115,7 +115,6 @@ var (
 	allglen    uintptr
 	gomaxprocs int32
 	argslice   []string
-	modinfo    string
 	mheap_     struct{ sweepgen uint32 }
 
 	extraMInUse, extraMLength atomic.Uint32

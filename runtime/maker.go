@@ -63,7 +63,7 @@ func makerOf(chain, file string, pc uintptr) printer.Maker {
 		longest = symbol.Innermost(chain)
 	}
 	path, _ := symbol.Split(neighbour)
-	return printer.Maker{Path: printer.NameOf(path), Name: printer.NameOf(longest), Std: isStandard(neighbour, file)}
+	return printer.Maker{Path: printer.NameOf(path), Name: printer.NameOf(longest), Std: isStandard(file)}
 }
 
 // endOfCode returns the address after the last function, given one in any function.

@@ -14,15 +14,15 @@ import (
 var (
 	rptDefaults string // the options given to -rpt
 	rptBuild    string
+	rptStandard string // the import paths of the standard library
 )
 
 // These are fixed before the reporter starts.
 var (
-	started    bool
-	paths      options.Paths
-	process    printer.Process
-	goSource   string // GOROOT/src/, or "" under -trimpath
-	mainModule string // its path and a slash
+	started  bool
+	paths    options.Paths
+	process  printer.Process
+	goSource string // GOROOT/src/, or "" under -trimpath
 )
 
 // rptShuffle stands in the scheduler for the constant with which -race varies the order of goroutines.
@@ -131,16 +131,6 @@ func describeProcess() {
 		}
 	}
 	goSource = file
-	for rest := modinfo; rest != ""; rest = rest[1:] {
-		if hasPrefix(rest, "\nmod\t") {
-			end := len("\nmod\t")
-			for end < len(rest) && rest[end] != '\t' {
-				end++
-			}
-			mainModule = rest[len("\nmod\t"):end] + "/"
-			break
-		}
-	}
 }
 
 func decimal(n uint64) string {

@@ -41,7 +41,7 @@ func show(s toolexec.Settings, p *listed, pkg *rewrite.Package, dir string, out,
 		fmt.Fprintf(log, "%s is part of Go's runtime, whose accesses are not watched\n", p.ImportPath)
 		return nil
 	}
-	result, err := rewrite.Rewrite(pkg, rewrite.Config{Watch: s.Watches(p.ImportPath, p.Dir, pkg.Standard), Aim: !pkg.Standard, Own: toolexec.IsOwn(p.Dir)})
+	result, err := rewrite.Rewrite(pkg, rewrite.Config{Watch: s.Watches(p.ImportPath, p.Dir, pkg.Standard), Aim: !pkg.Standard, Own: toolexec.IsOwn(p.ImportPath, p.Dir)})
 	if err != nil {
 		return err
 	}

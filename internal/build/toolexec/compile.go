@@ -47,7 +47,6 @@ func compile(s Settings, c *call) error {
 	if err != nil {
 		return err
 	}
-	importPath, _, _ := strings.Cut(os.Getenv("TOOLEXEC_IMPORTPATH"), " ")
 	_, goarch := target()
 	request := &typecheck.Request{
 		Path: path, Language: c.value("lang"), GOARCH: goarch, Standard: c.has("std"), Archives: config.archives, Aliases: config.aliases,
@@ -56,12 +55,15 @@ func compile(s Settings, c *call) error {
 	for _, name := range c.files {
 		request.Files = append(request.Files, absolute(name))
 	}
-	request.Config.Watch = s.Watches(strings.TrimSuffix(importPath, "_test"), dir, request.Standard)
+	request.Config.Watch = s.Watches(strings.TrimSuffix(importPath(), "_test"), dir, request.Standard)
 	if how := &request.Config; !request.Standard {
 		// The main package that go test writes is nobody's code, and should get no windows.
 		how.Aim = !slices.ContainsFunc(c.files, func(name string) bool { return filepath.Base(name) == "_testmain.go" })
-		how.Own = IsOwn(dir)
-		if how.Assembly, how.RaceOnly, err = c.unbuilt(dir); err != nil {
+		how.Own = IsOwn(importPath(), dir)
+		if how.Assembly, err = c.assembly(); err != nil {
+			return err
+		}
+		if how.RaceOnly, err = c.raceOnly(dir); err != nil {
 			return err
 		}
 	}

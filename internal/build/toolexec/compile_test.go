@@ -23,7 +23,7 @@ func TestSourceDirSeesThroughGeneratedFiles(t *testing.T) {
 		tempFile(t, "p.cgo1.go", "//line "+filepath.Join(want, "p.go")+":1:1\npackage p\n"),
 		tempFile(t, "_cgo_import.go", "package p\n"), tempFile(t, "covervars.go", "package p\n"),
 	}
-	if got := (&call{files: files}).sourceDir(); got != want {
+	if got := (&call{flags: []string{"-importcfg", filepath.Join(filepath.Dir(files[0]), "importcfg")}, files: files}).sourceDir(); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

@@ -1,6 +1,7 @@
 package toolexec
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -35,6 +36,10 @@ func link(s Settings, c *call) error {
 	if slices.Contains(c.flags, "testing.testBinary=1") {
 		s.Options = options.ForTests + " " + s.Options
 	}
-	c.flags = append(c.flags, "-X=runtime.rptDefaults="+s.Options, "-X=runtime.rptBuild="+build)
+	standard, err := standardPackages(c.goroot(), slices.Collect(maps.Keys(config.archives)))
+	if err != nil {
+		return err
+	}
+	c.flags = append(c.flags, "-X=runtime.rptDefaults="+s.Options, "-X=runtime.rptBuild="+build, "-X=runtime.rptStandard="+strings.Join(standard, " "))
 	return c.run()
 }

@@ -8,32 +8,36 @@ import (
 	"strings"
 )
 
-// sourceDir returns the folder of a package's source. Files from cgo or cover name it in a
-// line directive. A file of an overlay may be anywhere, but -trimpath says what it stands for.
+// sourceDir returns the folder of a package's source.
 func (c *call) sourceDir() (dir string) {
+	// The go command's -trimpath comes before any of the user's. It says what each file of an overlay
+	// stands for. In a build with -trimpath, it first replaces the folder with an import path.
 	standsFor := map[string]string{}
-	for rule := range strings.SplitSeq(c.value("trimpath"), ";") {
-		from, to, _ := strings.Cut(rule, "=>")
-		standsFor[from] = to
-	}
-	for _, path := range slices.Backward(c.files) {
-		if base := filepath.Base(path); strings.HasPrefix(base, "_cgo_") || base == "covervars.go" {
-			continue
-		}
-		fset := token.NewFileSet()
-		if tree, err := parser.ParseFile(fset, absolute(path), nil, parser.PackageClauseOnly); err == nil {
-			name := fset.Position(tree.Package).Filename
-			if standsFor[name] == "" {
-				return filepath.Dir(name)
+	if i := slices.Index(c.flags, "-trimpath"); i >= 0 && i+1 < len(c.flags) {
+		for rule := range strings.SplitSeq(c.flags[i+1], ";") {
+			from, to, _ := strings.Cut(rule, "=>")
+			if len(standsFor) == 0 && to != "" && !filepath.IsAbs(to) {
+				return from
 			}
-			dir = filepath.Dir(standsFor[name])
+			standsFor[from] = to
 		}
+	}
+	generated := filepath.Dir(c.value("importcfg"))
+	for _, path := range slices.Backward(c.files) {
+		name := absolute(path)
+		switch base := filepath.Base(path); {
+		case strings.HasPrefix(base, "_cgo_") || base == "covervars.go" || base == "_gomod_.go":
+			continue
+		case filepath.Dir(name) == generated: // cgo and cover name their source in a line directive
+			fset := token.NewFileSet()
+			if tree, err := parser.ParseFile(fset, name, nil, parser.PackageClauseOnly); err == nil {
+				name = fset.Position(tree.Package).Filename
+			}
+		}
+		if standsFor[name] == "" {
+			return filepath.Dir(name)
+		}
+		dir = filepath.Dir(standsFor[name])
 	}
 	return dir
-}
-
-// IsOwn reports whether a folder holds the user's own code, and not a dependency from the module cache or a vendor folder.
-func IsOwn(dir string) bool {
-	elements := strings.Split(filepath.ToSlash(dir), "/")
-	return !slices.ContainsFunc(elements, func(name string) bool { return name == "vendor" || strings.Contains(name, "@v") })
 }

@@ -2,84 +2,116 @@ package toolexec
 
 import (
 	"go/build"
+	"go/build/constraint"
+	"go/version"
+	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 )
 
-// selects reports whether a file is built for the target with the race tag, and whether it is without.
-func selects(path string) (withRace, without bool) {
-	context := build.Default
-	context.GOOS, context.GOARCH = target()
-	without, _ = context.MatchFile(filepath.Split(path))
-	context.BuildTags = []string{"race"}
-	withRace, _ = context.MatchFile(filepath.Split(path))
-	return withRace, without
-}
+// The go command does not tell its tools the build's tags, nor are those in the keys of its cache. So a tag that
+// the target does not settle is never assumed to be off: all that is known of it is which files were passed.
 
-// stem returns what a file's name keeps when cgo or cover makes another of it.
-func stem(path string) string {
-	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-	return strings.TrimSuffix(strings.TrimSuffix(name, ".cover"), ".cgo1")
-}
+// A fileConstraint is the condition at the top of a file. Its zero value always holds.
+type fileConstraint struct{ constraint.Expr }
 
-// filesLeftOut returns those in dir, with the extension, that are neither tests nor among given, and that match accepts.
-func filesLeftOut(dir, extension string, given []string, match func(withRace, without bool) bool) (paths []string) {
-	entries, _ := os.ReadDir(dir) // a package that is all overlay has no folder
-	for _, entry := range entries {
-		path := filepath.Join(dir, entry.Name())
-		if filepath.Ext(path) == extension && !strings.HasSuffix(path, "_test.go") &&
-			!slices.ContainsFunc(given, func(file string) bool { return stem(file) == stem(path) }) && match(selects(path)) {
-			paths = append(paths, path)
+func readConstraint(path string) (c fileConstraint) {
+	text, _ := os.ReadFile(path) // the go command has said so if it matters
+	inComment := false
+	for line := range strings.Lines(strings.TrimPrefix(string(text), "\ufeff")) {
+		line = strings.TrimSpace(line)
+		switch expr, err := constraint.Parse(line); {
+		case inComment || strings.HasPrefix(line, "/*"):
+			inComment = !strings.Contains(line, "*/")
+		case err == nil && constraint.IsGoBuild(line):
+			return fileConstraint{expr}
+		case err == nil && c.Expr != nil: // lines of the older form add up
+			c.Expr = &constraint.AndExpr{X: c.Expr, Y: expr}
+		case err == nil:
+			c.Expr = expr
+		case line != "" && !strings.HasPrefix(line, "//"):
+			return c
 		}
 	}
-	return paths
+	return c
 }
 
-func onlyWithRace(withRace, without bool) bool { return withRace && !without }
-func onlyWithout(withRace, without bool) bool  { return !withRace && without }
+func (c fileConstraint) holds(on func(tag string) bool) bool { return c.Expr == nil || c.Eval(on) }
 
-// unbuilt returns the text of the files that say how a package synchronises, but that the compiler is not given.
-func (c *call) unbuilt(dir string) (assembly, race [][]byte, err error) {
-	read := func(paths []string) (texts [][]byte) {
-		for _, path := range paths {
-			text, failure := os.ReadFile(path)
-			if texts = append(texts, text); failure != nil {
-				err = failure
+func (c fileConstraint) tags() (tags []string) {
+	c.holds(func(tag string) bool { // which is asked about every tag
+		tags = append(tags, tag)
+		return false
+	})
+	return tags
+}
+
+// matchesSystem reports whether a file with that name and text is for a system.
+func matchesSystem(goos, goarch, name, text string) bool {
+	context := build.Context{GOOS: goos, GOARCH: goarch, Compiler: "gc", OpenFile: func(string) (io.ReadCloser, error) {
+		return io.NopCloser(strings.NewReader(text + "\n\npackage p\n")), nil
+	}}
+	match, _ := context.MatchFile("", name) // the text is valid
+	return match
+}
+
+// settled returns the value of a tag that follows from the target and the toolchain.
+func settled(tag string) (on, known bool) {
+	goos, goarch := target()
+	switch {
+	case tag == "cgo":
+		return os.Getenv("CGO_ENABLED") == "1", true
+	case version.IsValid(tag):
+		return version.Compare(tag, version.Lang(strings.Fields(os.Getenv("GOVERSION") + " ?")[0])) <= 0, true
+	case slices.Contains([]string{"unix", "gc", "gccgo", "ignore"}, tag),
+		!strings.ContainsAny(tag, "._") && !matchesSystem("", "", "a_"+tag+".go", ""): // a system or an architecture
+		return matchesSystem(goos, goarch, "a.go", "//go:build "+tag), true
+	}
+	return false, false
+}
+
+// needsRaceTag reports whether a file may be one that is built when the race tag has the wanted value, and not when it has the
+// other. The built constraints are known to hold for that other value.
+func needsRaceTag(wanted bool, file fileConstraint, built []fileConstraint) bool {
+	if !slices.Contains(file.tags(), "race") {
+		return false
+	}
+	values, open := map[string]bool{"race": wanted}, []string{}
+	for _, tag := range file.tags() {
+		if _, seen := values[tag]; !seen {
+			on, known := settled(tag)
+			if values[tag] = on; !known {
+				open = append(open, tag)
 			}
 		}
-		return texts
 	}
-	if c.value("symabis") != "" {
-		assembly = read(filesLeftOut(dir, ".s", nil, func(_, without bool) bool { return without }))
+	isOpen := func(tag string) bool {
+		if _, seen := values[tag]; seen {
+			return false
+		}
+		on, known := settled(tag)
+		if known {
+			values[tag] = on
+		}
+		return !known
 	}
-	race = read(filesLeftOut(dir, ".go", c.files, onlyWithRace))
-	return assembly, race, err
-}
-
-// withoutRaceTag returns the files that a standard package would have without -tags race, which
-// selects ThreadSanitizer's glue there. A program's own files behind that tag are built as asked.
-func withoutRaceTag(dir, extension string, files []string) []string {
-	kept := slices.DeleteFunc(slices.Clone(files), func(path string) bool {
-		return filepath.Ext(path) == extension && strings.Contains(stem(path), "race") && onlyWithRace(selects(filepath.Join(dir, stem(path)+extension)))
-	})
-	if len(kept) == len(files) {
-		return files
+	built = slices.DeleteFunc(slices.Clone(built), func(c fileConstraint) bool { return slices.ContainsFunc(c.tags(), isOpen) })
+	with := func(race bool) func(string) bool {
+		return func(tag string) bool { return tag == "race" && race || tag != "race" && values[tag] }
 	}
-	return append(kept, filesLeftOut(dir, extension, files, onlyWithout)...)
-}
-
-// assemblerArguments is withoutRaceTag for a run of the assembler, which is in the package's folder.
-func assemblerArguments(args []string) []string {
-	path, _, _ := strings.Cut(os.Getenv("TOOLEXEC_IMPORTPATH"), " ")
-	first := slices.IndexFunc(args, func(arg string) bool { return filepath.Ext(arg) == ".s" })
-	if first < 0 || path != "runtime" && path != "sync/atomic" {
-		return args
+	const mostOpen = 12 // each doubles the search
+	if len(open) > mostOpen {
+		return true
 	}
-	files := withoutRaceTag(filepath.Dir(absolute(args[first])), ".s", args[first:])
-	if len(files) == 0 {
-		files = []string{os.DevNull} // the go command still expects an object file
+	for choice := range 1 << len(open) {
+		for i, tag := range open {
+			values[tag] = choice>>i&1 != 0
+		}
+		if file.holds(with(wanted)) && !file.holds(with(!wanted)) &&
+			!slices.ContainsFunc(built, func(c fileConstraint) bool { return !c.holds(with(!wanted)) }) {
+			return true
+		}
 	}
-	return slices.Concat(args[:first], files)
+	return false
 }

@@ -2,11 +2,9 @@
 package toolexec
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"go/version"
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -81,38 +79,6 @@ func run(tool string, args []string) error {
 	return cmd.Run()
 }
 
-// identify extends the tool's version, which is part of every key in the build cache.
-func identify(s Settings, tool string) error {
-	out, err := exec.Command(tool, "-V=full").Output()
-	if err != nil {
-		return fmt.Errorf("%s -V=full: %w", tool, err)
-	}
-	line := strings.TrimSpace(string(out))
-	if err := CheckGo(strings.Fields(line + " ? ?")[2]); err != nil {
-		return err
-	}
-	self, err := os.Executable()
-	if err != nil {
-		return err
-	}
-	file, err := os.Open(self)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	hash := sha256.New()
-	if _, err := io.Copy(hash, file); err != nil {
-		return err
-	}
-	if toolName(tool) == "link" {
-		fmt.Fprintf(hash, "%q", s.Options)
-	} else {
-		fmt.Fprintf(hash, "%q %q", splitPatterns(s.Only), splitPatterns(s.Skip))
-	}
-	fmt.Printf("%s rpt=%x\n", line, hash.Sum(nil)[:16])
-	return nil
-}
-
 // tested lists the Go releases whose runtime and compiler we know.
 var tested = []string{"go1.26", "go1.27"}
 
@@ -133,6 +99,12 @@ func CheckGo(goVersion string) error {
 // ErrRace is the refusal of -race under the plain go command, which has by then chosen the race runtime's files.
 var ErrRace = errors.New("-race cannot be combined with -toolexec=rptinstrument, which replaces it: remove -race and set RPT=mode=full, " +
 	"or use 'rptinstrument test -race'")
+
+// importPath returns that of the package which the tool is run for.
+func importPath() string {
+	path, _, _ := strings.Cut(os.Getenv("TOOLEXEC_IMPORTPATH"), " ")
+	return path
+}
 
 func target() (goos, goarch string) {
 	// The go command passes its whole configuration to tools.
