@@ -3,7 +3,6 @@ package gocommand
 import (
 	"bytes"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,10 +51,7 @@ func TestsMayDefine(name string, args []string) bool {
 		if p.Standard {
 			continue
 		}
-		for _, file := range slices.Concat(p.GoFiles, p.CgoFiles) {
-			if !filepath.IsAbs(file) {
-				file = filepath.Join(p.Dir, file)
-			}
+		for _, file := range p.GoFiles {
 			if text, _ := os.ReadFile(file); bytes.Contains(text, []byte(strconv.Quote(name))) { // the go command will say if it cannot be read
 				return true
 			}

@@ -1,31 +1,24 @@
 package gocommand
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
+
+	"golang.org/x/tools/go/packages"
 )
 
-// A listed is a package as "go list" describes it.
+// A listed is a package with its files and imports. It has no types: only a compiler call has what those need.
 type listed struct {
-	ImportPath, Name, Dir string
-	Standard, DepOnly     bool
-	GoFiles, CgoFiles     []string
-	CompiledGoFiles       []string
-	Imports               []string
-	ImportMap             map[string]string
-	Module                *struct{ GoVersion string }
-	Error                 *struct{ Pos, Err string }
+	*packages.Package
+	Standard bool
 }
 
 // A listing is the packages that a command line names, and all that they import.
-//
-// It comes straight from the go command: a library for this would be required,
-// at a recent version, of every program that imports runtime/rpt.
 type listing struct {
 	all, named      []*listed // each follows its imports
 	flags, patterns []string  // the command line, divided
@@ -33,63 +26,97 @@ type listing struct {
 }
 
 // list lists the packages that args name, under the go command's flags among them.
-// With compile it also compiles them, plainly, which finds their errors and runs cgo.
-func list(args []string, compile bool) (*listing, error) {
+func list(args []string) (*listing, error) {
 	if _, err := goFlags("build", args); err != nil {
 		return nil, err
 	}
 	l := new(listing)
-	words := []string{"list", "-e", "-deps", "-toolexec=", "-race=false", "-buildvcs=false", "-pgo=off",
-		"-json=ImportPath,Name,Dir,Standard,DepOnly,GoFiles,CgoFiles,Imports,ImportMap,Module,Error"}
-	if compile {
-		words = append(words, "-compiled", "-export", "-json=CompiledGoFiles,Export")
+	config := &packages.Config{
+		Mode:       packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps,
+		BuildFlags: []string{"-toolexec=", "-race=false"},
+		Env:        append(os.Environ(), "GOPACKAGESDRIVER=off"), // it is the go command that will build them
 	}
 	scan("build", args, func(f goFlag) {
-		if l.flags = append(l.flags, f.written...); f.name == "C" {
+		switch l.flags = append(l.flags, f.written...); {
+		case f.name == "C":
 			l.dir = f.value
-		} else if f.name != "race" {
-			words = append(words, f.written...)
+		case f.name == "test":
+			config.Tests = true
+		case f.name != "race" && f.name != "json":
+			config.BuildFlags = append(config.BuildFlags, f.written...)
 		}
 	}, func(args ...string) { l.patterns = append(l.patterns, args...) })
-	if len(l.patterns) > 0 {
-		words = slices.Concat(words, []string{"--"}, l.patterns)
+	if lacksValue(args) {
+		return nil, fmt.Errorf("flag needs an argument: %s", args[len(args)-1])
 	}
-	out, err := l.goOutput(words...)
-	if err != nil {
+	var err error
+	if config.Dir, err = filepath.Abs(l.dir); err != nil {
 		return nil, err
 	}
-	for decoder := json.NewDecoder(bytes.NewReader(out)); decoder.More(); {
-		p := new(listed)
-		if err := decoder.Decode(p); err != nil {
-			return nil, fmt.Errorf("reading the output of go list: %w", err)
-		}
-		if l.all = append(l.all, p); !p.DepOnly {
-			l.named = append(l.named, p)
+	named, err := load(config, l.patterns...)
+	if err != nil {
+		return nil, err
+	} else if len(named) == 0 {
+		return nil, fmt.Errorf("%s matches no packages", strings.Join(l.patterns, " "))
+	}
+	var implied []*packages.Package // a program has the runtime, even if nothing imports that
+	if !slices.ContainsFunc(slices.Collect(packages.Postorder(named)), func(p *packages.Package) bool { return p.ID == "runtime" }) &&
+		slices.ContainsFunc(named, func(p *packages.Package) bool { return p.Name == "main" }) {
+		config.Tests = false
+		if implied, err = load(config, "runtime"); err != nil {
+			return nil, err
 		}
 	}
-	if len(l.named) == 0 {
-		return nil, fmt.Errorf("%s matches no packages", strings.Join(l.patterns, " "))
+	query := exec.Command("go", "env", "GOROOT")
+	query.Dir = config.Dir
+	goroot, err := query.Output()
+	if err != nil {
+		return nil, fmt.Errorf("go env GOROOT: %w", err)
+	}
+	seen := map[string]bool{}
+	for p := range packages.Postorder(slices.Concat(implied, named)) {
+		if seen[p.ID] {
+			continue
+		}
+		seen[p.ID] = true
+		entry := &listed{p, p.Dir == filepath.Join(strings.TrimSpace(string(goroot)), "src", strings.TrimSuffix(p.PkgPath, "_test"))}
+		if l.all = append(l.all, entry); slices.ContainsFunc(named, func(n *packages.Package) bool { return n.ID == p.ID }) {
+			l.named = append(l.named, entry)
+		}
 	}
 	return l, nil
 }
 
-// goOutput runs the go command. If that fails, its own message is the error.
-func (l *listing) goOutput(args ...string) ([]byte, error) {
-	cmd := exec.Command("go", args...)
-	var stderr strings.Builder
-	cmd.Dir, cmd.Stderr = l.dir, &stderr
-	out, err := cmd.Output()
-	if err != nil && stderr.Len() > 0 {
-		err = errors.New(strings.TrimSpace(stderr.String()))
+// lacksValue reports whether args end where a flag's value should follow.
+func lacksValue(args []string) (lacks bool) {
+	scan("build", args, func(f goFlag) {
+		lacks = takesValue(f.name) && len(f.written) == 1 && !strings.Contains(f.written[0], "=")
+	}, func(...string) {})
+	return lacks
+}
+
+// load is [packages.Load], but if the go command fails, its own message is the error.
+func load(config *packages.Config, patterns ...string) ([]*packages.Package, error) {
+	var queries []string
+	for _, pattern := range patterns {
+		if pattern != "--" {
+			queries = append(queries, "pattern="+pattern) // or one with = in it would be another kind of query
+		}
 	}
-	return out, err
+	loaded, err := packages.Load(config, queries...)
+	if err != nil {
+		if _, message, ok := strings.Cut(err.Error(), "stderr: "); ok {
+			err = errors.New(strings.TrimSpace(message))
+		}
+	}
+	return loaded, err
 }
 
 // firstError returns the first error that the go command found in a package.
 func (l *listing) firstError() error {
 	for _, p := range l.all {
-		if e := p.Error; e != nil {
-			return errors.New(strings.TrimPrefix(e.Pos+": "+strings.TrimSpace(e.Err), ": "))
+		if len(p.Errors) > 0 {
+			return errors.New(strings.TrimPrefix(p.Errors[0].Pos+": "+p.Errors[0].Msg, ": "))
 		}
 	}
 	return nil

@@ -14,7 +14,7 @@ func planOf(verb string, args []string) *listing {
 	if verb == "test" {
 		flags = append(flags, "-test")
 	}
-	l, err := list(append(flags, patterns...), false)
+	l, err := list(append(flags, patterns...))
 	if err != nil || l.firstError() != nil {
 		return new(listing)
 	}
@@ -49,13 +49,7 @@ func (l *listing) checkOnly(s toolexec.Settings) error {
 	}
 	var built []toolexec.Package
 	for _, p := range l.all {
-		built = append(built, toolexec.Package{ImportPath: strings.TrimSuffix(p.plainPath(), "_test"), Dir: p.Dir, Standard: p.Standard})
+		built = append(built, toolexec.Package{ImportPath: strings.TrimSuffix(p.PkgPath, "_test"), Dir: p.Dir, Standard: p.Standard})
 	}
 	return s.CheckOnly(l.dir, built)
-}
-
-// plainPath drops what go list adds to the path of a package that is compiled again for a test.
-func (p *listed) plainPath() string {
-	path, _, _ := strings.Cut(p.ImportPath, " ")
-	return path
 }

@@ -16,7 +16,7 @@ import (
 // log what it did, and writes to out a line that runs each main package.
 func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 	start := time.Now()
-	l, err := list(args, false)
+	l, err := list(args)
 	if err != nil {
 		return err
 	}
@@ -41,7 +41,7 @@ func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 	if err != nil {
 		return err
 	}
-	mains := slices.DeleteFunc(loaded, func(p *listed) bool { return p.Name != "main" || len(p.GoFiles)+len(p.CgoFiles) == 0 })
+	mains := slices.DeleteFunc(loaded, func(p *listed) bool { return p.Name != "main" || len(p.GoFiles) == 0 })
 	for _, p := range mains {
 		words := slices.Concat([]string{"go", "run"}, flags, []string{flag}, runTarget(p, patterns, flags))
 		for i := range words {
@@ -80,14 +80,14 @@ func envLine(program string, s toolexec.Settings) string {
 
 // runTarget returns how "go run" can name p from the present folder.
 func runTarget(p *listed, patterns, flags []string) []string {
-	if p.ImportPath == "command-line-arguments" {
+	if p.PkgPath == "command-line-arguments" {
 		return patterns
 	}
 	cwd, _ := os.Getwd()
 	elsewhere := slices.ContainsFunc(flags, func(flag string) bool { return flag == "-C" || strings.HasPrefix(flag, "-C=") })
 	switch dir, err := filepath.Rel(cwd, p.Dir); {
 	case err != nil || !filepath.IsLocal(dir) || elsewhere:
-		return []string{p.ImportPath}
+		return []string{p.PkgPath}
 	case dir == ".":
 		return []string{dir}
 	default:

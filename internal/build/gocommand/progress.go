@@ -79,16 +79,16 @@ func progressLine(plan []*listed, compiled []string) string {
 	}
 	reached := 0
 	for _, p := range slices.Backward(plan) {
-		name := p.plainPath()
+		name := p.PkgPath
 		if p.Name == "main" && started[name] == 0 {
 			name = "main" // as the compiler calls them all
 		}
-		if started[name] == 0 && !imported[p.ImportPath] {
+		if started[name] == 0 && !imported[p.ID] {
 			continue
 		}
 		started[name], reached = max(started[name]-1, 0), reached+1
-		for _, path := range p.Imports {
-			imported[path] = true
+		for _, dependency := range p.Imports {
+			imported[dependency.ID] = true
 		}
 	}
 	return fmt.Sprintf("instrumenting: %d of %d packages (%d%%), %.30s", reached, len(plan), 100*reached/len(plan), latest)

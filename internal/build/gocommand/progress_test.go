@@ -9,7 +9,7 @@ import (
 
 func TestProgressCountsCachedImports(t *testing.T) {
 	plan := planOf("run", []string{"../../../testprograms/hello", "an argument"}).all
-	sync := slices.IndexFunc(plan, func(p *listed) bool { return p.ImportPath == "sync" })
+	sync := slices.IndexFunc(plan, func(p *listed) bool { return p.ID == "sync" })
 	if sync < 0 {
 		t.Fatalf("the plan lacks sync: %v", plan)
 	}

@@ -22,7 +22,7 @@ import (
 func compile(s Settings, c *call) error {
 	path := c.value("p")
 	s.noteProgress(path)
-	dir := c.sourceDir()
+	dir, captures := c.sourceDir(), c.takeCaptureFlag()
 	if c.has("std") && !c.has("race") {
 		c.files = withoutRaceTag(dir, ".go", c.files)
 	}
@@ -59,7 +59,7 @@ func compile(s Settings, c *call) error {
 	if how := &request.Config; !request.Standard {
 		// The main package that go test writes is nobody's code, and should get no windows.
 		how.Aim = !slices.ContainsFunc(c.files, func(name string) bool { return filepath.Base(name) == "_testmain.go" })
-		how.Own = IsOwn(importPath(), dir)
+		how.Own = isOwn(importPath(), dir)
 		if how.Assembly, err = c.assembly(); err != nil {
 			return err
 		}
@@ -67,7 +67,7 @@ func compile(s Settings, c *call) error {
 			return err
 		}
 	}
-	return compileRewritten(c, config, request)
+	return compileRewritten(c, config, request, captures)
 }
 
 func (s Settings) noteProgress(path string) {
@@ -79,7 +79,8 @@ func (s Settings) noteProgress(path string) {
 
 // compileRewritten compiles the instrumented package. If the compiler refuses what is valid as
 // it was written, it leaves the statements at fault unwatched; failing that their functions, and then all of them.
-func compileRewritten(c *call, config *importConfig, request *typecheck.Request) error {
+// What it compiles in the end goes to the folder captures, unless that is "".
+func compileRewritten(c *call, config *importConfig, request *typecheck.Request, captures string) error {
 	// For faulty source, the compiler says it best.
 	checkOriginal := sync.OnceValue(func() error {
 		out, err := c.output()
@@ -109,6 +110,11 @@ func compileRewritten(c *call, config *importConfig, request *typecheck.Request)
 				fmt.Println("rptinstrument:", message)
 			}
 			os.Stdout.Write(out)
+			if captures != "" {
+				if err := c.capture(captures, &response.Result); err != nil {
+					return err
+				}
+			}
 			return improveLayout(c)
 		}
 		if err := checkOriginal(); err != nil {

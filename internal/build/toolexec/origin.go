@@ -11,9 +11,9 @@ import (
 
 // A package is of the standard library, of a dependency, or the user's own. The spelling of its path does not tell which.
 
-// IsOwn reports whether a package outside the standard library is the user's: the go command took it
+// isOwn reports whether a package outside the standard library is the user's: the go command took it
 // neither from the module cache, whose place it passes to its tools, nor from a vendor folder.
-func IsOwn(importPath, dir string) bool {
+func isOwn(importPath, dir string) bool {
 	if cache := os.Getenv("GOMODCACHE"); cache != "" {
 		if inside, err := filepath.Rel(cache, dir); err == nil && filepath.IsLocal(inside) {
 			return false

@@ -26,12 +26,12 @@ func TestIsOwn(t *testing.T) {
 		{"a.com/lib_test", "app/vendor/a.com/lib", false},
 		{"a.com/lib", "mod/a.com/lib@v1.0.0", false},
 	} {
-		if IsOwn(c.path, filepath.Join(root, c.dir)) != c.want {
+		if isOwn(c.path, filepath.Join(root, c.dir)) != c.want {
 			t.Errorf("%+v", c)
 		}
 	}
 	t.Setenv("GO111MODULE", "off")
-	if IsOwn("app/vendor/lib", filepath.Join(root, "src/app/vendor/lib")) || !IsOwn("app", filepath.Join(root, "vendor/src/app")) {
+	if isOwn("app/vendor/lib", filepath.Join(root, "src/app/vendor/lib")) || !isOwn("app", filepath.Join(root, "vendor/src/app")) {
 		t.Error("wrong without modules")
 	}
 }

@@ -8,36 +8,47 @@ import (
 	"strings"
 )
 
-// sourceDir returns the folder of a package's source.
-func (c *call) sourceDir() (dir string) {
-	// The go command's -trimpath comes before any of the user's. It says what each file of an overlay
-	// stands for. In a build with -trimpath, it first replaces the folder with an import path.
-	standsFor := map[string]string{}
+// pathRules returns the go command's -trimpath, which comes before any of the user's. That says what each file
+// of an overlay stands for. In a build with -trimpath, it first replaces the package's folder with an import path.
+func (c *call) pathRules() []string {
 	if i := slices.Index(c.flags, "-trimpath"); i >= 0 && i+1 < len(c.flags) {
-		for rule := range strings.SplitSeq(c.flags[i+1], ";") {
-			from, to, _ := strings.Cut(rule, "=>")
-			if len(standsFor) == 0 && to != "" && !filepath.IsAbs(to) {
-				return from
-			}
-			standsFor[from] = to
+		return strings.Split(c.flags[i+1], ";")
+	}
+	return []string{""}
+}
+
+// hasNoSource reports whether one of the go command's tools made a file from nothing of the user's.
+func hasNoSource(path string) bool {
+	base := filepath.Base(path)
+	return strings.HasPrefix(base, "_cgo_") || base == "covervars.go" || base == "_gomod_.go"
+}
+
+// sourceOf returns the file of the package that one of the call's stands for.
+func (c *call) sourceOf(path string) string {
+	path = absolute(path)
+	if filepath.Dir(path) == filepath.Dir(c.value("importcfg")) { // cgo and cover name their source in a line directive
+		fset := token.NewFileSet()
+		if tree, err := parser.ParseFile(fset, path, nil, parser.PackageClauseOnly); err == nil {
+			path = fset.Position(tree.Package).Filename
 		}
 	}
-	generated := filepath.Dir(c.value("importcfg"))
+	for _, rule := range c.pathRules() {
+		if to, ok := strings.CutPrefix(rule, path+"=>"); ok {
+			return to
+		}
+	}
+	return path
+}
+
+// sourceDir returns the folder of a package's source.
+func (c *call) sourceDir() string {
+	if from, to, _ := strings.Cut(c.pathRules()[0], "=>"); to != "" && !filepath.IsAbs(to) {
+		return from
+	}
 	for _, path := range slices.Backward(c.files) {
-		name := absolute(path)
-		switch base := filepath.Base(path); {
-		case strings.HasPrefix(base, "_cgo_") || base == "covervars.go" || base == "_gomod_.go":
-			continue
-		case filepath.Dir(name) == generated: // cgo and cover name their source in a line directive
-			fset := token.NewFileSet()
-			if tree, err := parser.ParseFile(fset, name, nil, parser.PackageClauseOnly); err == nil {
-				name = fset.Position(tree.Package).Filename
-			}
+		if !hasNoSource(path) {
+			return filepath.Dir(c.sourceOf(path))
 		}
-		if standsFor[name] == "" {
-			return filepath.Dir(name)
-		}
-		dir = filepath.Dir(standsFor[name])
 	}
-	return dir
+	return ""
 }
