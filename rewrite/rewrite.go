@@ -44,8 +44,8 @@ Otherwise the call moves out, together with all that the compiler evaluates befo
 	hook(read(&v))
 	return v, _rpt1
 
-Some accesses have no source: those of the compiler's wrappers for methods, and of the
-standard library's assembly. The caller logs them:
+Some accesses have no source that can be watched: those of the compiler's wrappers for methods,
+of the standard library's assembly, and of the packages that Go's runtime imports. The caller logs them:
 
 	w.Write(b)
 

@@ -193,6 +193,9 @@ func (p *plan) order(e ast.Expr) {
 		}
 		p.add(s)
 		p.fill(e)
+		if call, ok := e.(*ast.CallExpr); ok {
+			p.afterContract(call)
+		}
 	}
 }
 

@@ -1,0 +1,3 @@
+package strconv
+
+func AppendInt(dst []byte, i int64, base int) []byte { return dst }
