@@ -37,6 +37,10 @@ func symbolise(e *live.Engine, c live.Context, skew uintptr, stack *printer.Stac
 		if pc == skew || !f.valid() {
 			continue
 		}
+		if isReadByWrapper(e.Node(c)) {
+			stack.Add(wrapperFrame(f, pc))
+			continue
+		}
 		for u, call := newInlineUnwinder(f, pc-1); call.valid(); call = u.next(call) {
 			function := u.srcFunc(call)
 			name := function.name()

@@ -11,6 +11,7 @@ import (
 // A call through an interface may reach its method by a wrapper that the compiler made: one that copies
 // a value receiver from behind a pointer, or loads an embedded pointer or interface. Wrappers have no
 // source to rewrite. So the call's hook hands over the interface, and we log what the wrapper will read.
+// For calls that have no source either, see wrapper.go.
 //
 // A label names the call: "w.Write", or for an unexported method its package first, "net/http\nw.close".
 // Like the call that follows them, these functions may grow the stack.
@@ -68,12 +69,25 @@ func rptAccessBound(f any, text string) bool {
 
 // followMethod logs the reads on the way from x to the method whose name ends the given text.
 func followMethod(x dynamic, text, label string) bool {
+	pkg, name := splitLast(label, '\n')
+	key := unsafe.Pointer(unsafe.StringData(text))
+	return x.follow(key, func() selector {
+		_, method := splitLast(text, '.')
+		return selector{pkg, method}
+	}, func(p unsafe.Pointer, size uintptr) bool {
+		return observe(p, size, protocol.Read, name)
+	})
+}
+
+// follow passes read what wrappers will read on the way from x to a method, until that returns false.
+// The key is an address that never moves, and stands for the method.
+func (x dynamic) follow(key unsafe.Pointer, method func() selector, read func(p unsafe.Pointer, size uintptr) bool) bool {
 	const most = 64 // a value may embed itself
 	for range most {
 		if x.typ == nil || x.data == nil {
 			break
 		}
-		r := cachedRoute(x.typ, text, label)
+		r := cachedRoute(x.typ, uintptr(key), method)
 		if r.target == 0 {
 			break
 		}
@@ -85,9 +99,12 @@ func followMethod(x dynamic, text, label string) bool {
 			x.typ = target
 			continue
 		}
+		if target.Size_ == 0 {
+			break // its address may be that of the next object
+		}
 		// What an interface holds by value never changes.
 		p := unsafe.Add(x.data, r.offset)
-		if _, name := splitLast(label, '\n'); x.typ.Kind() == abi.Pointer && !observe(p, target.Size_, protocol.Read, name) {
+		if x.typ.Kind() == abi.Pointer && !read(p, target.Size_) {
 			return false
 		}
 		switch target.Kind() {
@@ -118,9 +135,9 @@ func splitLast(s string, separator byte) (before, after string) {
 
 // Threads read and replace cached routes without a lock. One that was torn fails its sum.
 type routeSlot struct {
-	typ, text uintptr
-	route     route
-	sum       uint64
+	typ, key uintptr
+	route    route
+	sum      uint64
 }
 
 const routeBits = 11
@@ -129,19 +146,16 @@ var routeCache [1 << routeBits]routeSlot
 
 func mixWords(a, b uint64) uint64 { return (a ^ a>>29 + b) * 0x9e3779b97f4a7c15 }
 
-// cachedRoute returns the route from a value of type t. The text never moves, so its address stands for it.
-func cachedRoute(t *abi.Type, text, label string) route {
-	typ, key := uintptr(unsafe.Pointer(t)), uintptr(unsafe.Pointer(unsafe.StringData(text)))
+// cachedRoute returns the route from a value of type t to the method that key stands for.
+func cachedRoute(t *abi.Type, key uintptr, method func() selector) route {
+	typ := uintptr(unsafe.Pointer(t))
 	hash := mixWords(mixWords(0, uint64(typ)), uint64(key))
 	slot := &routeCache[hash>>(64-routeBits)]
 	s := *slot
-	if s.typ == typ && s.text == key && s.sum == s.route.sum(hash) {
+	if s.typ == typ && s.key == key && s.sum == s.route.sum(hash) {
 		return s.route
 	}
-	var m selector
-	m.pkg, _ = splitLast(label, '\n')
-	_, m.name = splitLast(text, '.')
-	r := m.routeFrom(t)
+	r := method().routeFrom(t)
 	*slot = routeSlot{typ, key, r, r.sum(hash)}
 	return r
 }

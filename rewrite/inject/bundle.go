@@ -203,11 +203,9 @@ func (b *bundler) print(file *ast.File, edit func(*decorator.Decorator, *dst.Fil
 
 // Assembly returns the assembly that goes with what [Runtime] adds, or nil if the architecture has none.
 func Assembly(goarch string) []byte {
-	text, _ := rpt.Sources.ReadFile("internal/linked/live/clock_" + goarch + ".s")
-	if text == nil {
-		return nil
-	}
-	return bytes.ReplaceAll(text, []byte("TEXT ·"), []byte("TEXT runtime·rpt_live_"))
+	clock, _ := rpt.Sources.ReadFile("internal/linked/live/clock_" + goarch + ".s")
+	wrapper, _ := rpt.Sources.ReadFile("runtime/wrapper_" + goarch + ".s")
+	return append(bytes.ReplaceAll(clock, []byte("TEXT ·"), []byte("TEXT runtime·rpt_live_")), wrapper...)
 }
 
 // Lease returns a package runtime that has only the counting gate.

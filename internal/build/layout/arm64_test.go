@@ -98,7 +98,7 @@ func TestUnknownWordsLeaveAFunctionAsItIs(t *testing.T) {
 		s := &f.Symbols[slices.IndexFunc(f.Symbols, func(s object.Symbol) bool { return s.Name == "p.F" })]
 		copy(s.Data[wordSize:], w.bytes())
 		code := slices.Clone(s.Data)
-		if arm64.Improve(f); !bytes.Equal(s.Data, code) {
+		if arm64.Improve(f, false); !bytes.Equal(s.Data, code) {
 			t.Errorf("a function with %s was changed", name)
 		}
 	}

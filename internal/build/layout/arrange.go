@@ -1,5 +1,7 @@
 package layout
 
+import "slices"
+
 // split returns the hot instructions and then the cold ones, among which are the copies.
 func (fn *function) split() []*instruction {
 	var hot, cold []*instruction
@@ -32,7 +34,7 @@ func (fn *function) split() []*instruction {
 			read.bytes = in.gate.standIn
 		}
 	}
-	return append(hot, cold...)
+	return slices.Concat(fn.first, hot, cold, fn.last)
 }
 
 // erase leaves only a label, from which control goes to next.

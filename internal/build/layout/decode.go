@@ -6,7 +6,7 @@ import (
 	"github.com/rpt/rpt/internal/build/object"
 )
 
-// An instruction is one of the old code, a copy of one, or a jump that the new order needs.
+// An instruction is one of the old code, a copy of one, a jump that the new order needs, or a part of a wrapper's hook.
 // Several of the machine's count as one if they must stay together.
 type instruction struct {
 	old    int // its offset; a new jump has its target's, whose state it shares

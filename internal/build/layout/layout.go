@@ -16,6 +16,8 @@ That is much of what a closed window costs. Instructions are moved, and a few ar
 in every table that the runtime or a debugger looks up by pc. A function in which anything
 is not as expected stays as it is, which is slower and just as right.
 
+The compiler's wrappers for methods have no source to rewrite, so the pass also gives them their hook (see wrapper.go).
+
 What differs between architectures is in a [Machine], and in the files named after them.
 */
 package layout
@@ -34,18 +36,31 @@ var siteArray = regexp.MustCompile(`\._rptx*S\d+$`)
 
 var errUnexpected = errors.New("unexpected code or table")
 
-// Improve rearranges the functions of f that have gates, and reports whether there are any.
-func (m *Machine) Improve(f *object.File) (found bool) {
-	m.rearrangeAll(f, func(s *object.Symbol) bool {
-		gated := slices.ContainsFunc(s.Relocs, isGate)
-		found = found || gated
-		return gated
-	}, (*function).markHot)
-	return found
+// An Outcome says what became of the functions that had gates, or were to get one.
+type Outcome struct {
+	Changed int
+	Skipped []string // they were not understood, and stay as compiled
 }
 
-// rearrangeAll puts what mark finds hot first, in the chosen functions. It returns those that it had to leave.
-func (m *Machine) rearrangeAll(f *object.File, chosen func(*object.Symbol) bool, mark func(*function)) (left []string) {
+// Improve rearranges the functions of f that have gates. If hookWrappers is set, each wrapper of a method gets one.
+func (m *Machine) Improve(f *object.File, hookWrappers bool) Outcome {
+	var wrappers map[*object.Symbol]wrapperHook
+	if hookWrappers {
+		wrappers = findWrappers(f)
+	}
+	return m.rearrangeAll(f, func(s *object.Symbol) bool {
+		_, isWrapper := wrappers[s]
+		return isWrapper || slices.ContainsFunc(s.Relocs, isGate)
+	}, func(fn *function) {
+		fn.markHot()
+		if hook, ok := wrappers[fn.Symbol]; ok {
+			fn.addHook(hook)
+		}
+	})
+}
+
+// rearrangeAll puts what mark finds hot first, in the chosen functions.
+func (m *Machine) rearrangeAll(f *object.File, chosen func(*object.Symbol) bool, mark func(*function)) (outcome Outcome) {
 	owners := map[*object.Symbol]int{}
 	for i := range f.Symbols {
 		for _, aux := range f.Symbols[i].Aux {
@@ -53,16 +68,22 @@ func (m *Machine) rearrangeAll(f *object.File, chosen func(*object.Symbol) bool,
 		}
 	}
 	for i := range f.Symbols {
-		s := &f.Symbols[i]
-		if find(s, object.FuncInfo) != nil && chosen(s) && m.improve(s, owners, mark) != nil {
-			left = append(left, s.Name)
+		switch s := &f.Symbols[i]; {
+		case find(s, object.FuncInfo) == nil || !chosen(s):
+		case m.improve(s, owners, mark) != nil:
+			outcome.Skipped = append(outcome.Skipped, s.Name)
+		default:
+			outcome.Changed++
 		}
 	}
-	return left
+	return outcome
 }
 
+// gateName is the variable of the gates that have no site.
+const gateName = "runtime.RptGate"
+
 func isGate(r object.Reloc) bool {
-	return r.Target != nil && (r.Target.Name == "runtime.RptGate" || r.Target.Name == "runtime.RptEdgeGate") || isSite(r)
+	return r.Target != nil && (r.Target.Name == gateName || r.Target.Name == "runtime.RptEdgeGate") || isSite(r)
 }
 
 func isSite(r object.Reloc) bool {
@@ -85,6 +106,8 @@ type function struct {
 	code    []instruction // in the old order
 	index   []int32       // for each old offset, and the end: the instruction that holds it
 	tables  []*object.Symbol
+
+	first, last []*instruction // new code, to go around the old
 
 	placed   []*instruction // in the new order
 	hotSize  int

@@ -49,7 +49,7 @@ func (a architecture) compile(t *testing.T, source string, flags ...string) []by
 // improved returns a function of an archive before and after the pass, and checks that the two do the same.
 func (a architecture) improved(t *testing.T, archive []byte, name string) (old, now *object.Symbol) {
 	before, edited := parse(t, archive), parse(t, archive)
-	a.Improve(edited)
+	a.Improve(edited, false)
 	at := slices.IndexFunc(before.Symbols, func(s object.Symbol) bool { return s.Name == name })
 	old, now = &before.Symbols[at], &parse(t, edited.Bytes()).Symbols[at]
 	if err := a.compare(old, now); err != nil {
@@ -97,7 +97,7 @@ func testAnyOrder(t *testing.T, a architecture) {
 			for i, hot := 0, true; i < len(fn.code); i++ {
 				fn.code[i].hot, hot = hot, hot != (random.IntN(6) == 0)
 			}
-		})
+		}).Skipped
 		if left != nil {
 			t.Errorf("%s: not understood: %v", path, left)
 		}
@@ -124,7 +124,7 @@ func testUnknownTable(t *testing.T, a architecture) {
 	code, lines := slices.Clone(s.Data), slices.Clone(find(s, object.PCLine).Data)
 	left := a.rearrangeAll(f, func(other *object.Symbol) bool { return other == s }, func(fn *function) {
 		fn.code[0].hot, fn.code[5].hot = true, true
-	})
+	}).Skipped
 	if len(left) != 1 || !bytes.Equal(s.Data, code) || !bytes.Equal(find(s, object.PCLine).Data, lines) {
 		t.Errorf("left %v, but changed its code or a table", left)
 	}

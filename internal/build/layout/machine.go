@@ -17,6 +17,9 @@ type Machine struct {
 	// encode makes the bytes of an instruction that holds a distance, and reports whether they have room for it.
 	encode func(*instruction) (reaches bool)
 
+	// hook makes the code for a wrapper: the read of the gate, a test that holds if that is open, and what then runs.
+	hook func(wrapperHook) (read instruction, test uint32, cold instruction)
+
 	// padding returns the room to leave at an offset, before the rest of the code. If it is nil there is none, nor for loops.
 	padding func(offset int, rest []*instruction) int
 	fillers []string // instructions that do nothing, by length
@@ -28,8 +31,8 @@ func For(goarch string) *Machine {
 }
 
 var amd64 = Machine{
-	pcUnit: 1, opcodeSize: 1, decode: decodeAMD64, gate: gateAMD64, encode: encodeAMD64,
+	pcUnit: 1, opcodeSize: 1, decode: decodeAMD64, gate: gateAMD64, encode: encodeAMD64, hook: hookAMD64,
 	padding: paddingAMD64, fillers: fillersAMD64,
 }
 
-var arm64 = Machine{pcUnit: wordSize, decode: decodeARM64, gate: gateARM64, encode: encodeARM64}
+var arm64 = Machine{pcUnit: wordSize, decode: decodeARM64, gate: gateARM64, encode: encodeARM64, hook: hookARM64}

@@ -1,7 +1,7 @@
 // Package object edits the symbols in an archive from Go's compiler.
 //
 // The object file in the archive is a header and a series of blocks. Those that describe symbols
-// are tables of fixed-size records, so an edit can change what a symbol holds, but adds none.
+// are tables of fixed-size records, so an edit can change what a symbol holds and refers to, but defines none.
 package object
 
 import (
@@ -26,6 +26,8 @@ type Symbol struct {
 	Aux     []Aux
 	Align   int // if Set is called, the least alignment to give it
 	changed bool
+
+	reference [8]byte // how a relocation names it; zero if the file only numbers it
 }
 
 // Set gives s new contents. It must be called after any change, also one to its relocations, which stay in order.
@@ -37,6 +39,31 @@ type Reloc struct {
 	Addend       int64
 	Target       *Symbol // nil if it has no name here
 	record       [relocSize]byte
+}
+
+// A RelocKind says what the linker puts in.
+type RelocKind uint16
+
+// Some kinds of [Reloc], as the compiler numbers them.
+const (
+	AddressARM64  RelocKind = 3  // in ADRP and ADD
+	CallAMD64     RelocKind = 7  // in a call or a jump
+	CallARM64     RelocKind = 9  // likewise
+	DistanceAMD64 RelocKind = 14 // from the end of the place
+	MethodOffset  RelocKind = 26 // in a type's table of methods
+	LoadByteARM64 RelocKind = 37 // in ADRP and MOVBU
+)
+
+// Kind returns the kind of r.
+func (r Reloc) Kind() RelocKind { return RelocKind(le.Uint16(r.record[5:])) }
+
+// NewReloc returns a relocation. Its target is one of the file's symbols, or from [File.Refer].
+func NewReloc(kind RelocKind, offset, size int, addend int64, target *Symbol) Reloc {
+	r := Reloc{Offset: offset, Size: size, Addend: addend, Target: target}
+	r.record[4] = byte(size)
+	le.PutUint16(r.record[5:], uint16(kind))
+	copy(r.record[15:], target.reference[:])
+	return r
 }
 
 // An Aux is a symbol that describes another.
@@ -100,6 +127,7 @@ var le = binary.LittleEndian
 type File struct {
 	Symbols []Symbol
 
+	added    []*Symbol // by Refer
 	builtins []Symbol
 	foreign  map[[8]byte]*Symbol
 	archive  []byte
@@ -141,6 +169,14 @@ func Parse(archive []byte, builtins []string) (f *File, err error) {
 	return f, nil
 }
 
+// Experiments returns the GOEXPERIMENT settings that were on when an archive was compiled.
+func Experiments(archive []byte) []string {
+	_, header, _ := bytes.Cut(archive, []byte("go object "))
+	header, _, _ = bytes.Cut(header, []byte("\n"))
+	_, list, _ := strings.Cut(string(header), " X:")
+	return strings.Split(list, ",")
+}
+
 func (f *File) size() int {
 	size, _ := strconv.ParseUint(strings.TrimSpace(string(f.archive[f.member+memberSizeField:][:10])), 10, 31)
 	return int(size)
@@ -164,7 +200,7 @@ func (f *File) part(index, b, size, i int) []byte {
 func (f *File) readSymbol(i int) {
 	s := &f.Symbols[i]
 	s.Name = string(f.archive[f.start+word(f.record(i), 1):][:word(f.record(i), 0)])
-	if i >= f.first(blockReferred) {
+	if s.reference = f.referenceTo(i); i >= f.first(blockReferred) {
 		return
 	}
 	s.Data = f.part(blockDataIndex, blockData, 1, i)
@@ -176,34 +212,74 @@ func (f *File) readSymbol(i int) {
 	}
 }
 
-// resolve returns the symbol that a reference names: a package, of which the highest numbers are special, and an index.
+// A reference is a package and an index. The highest numbers stand for no package, but for a block of this file.
+const highestPackage, builtinPackage = 1<<31 - 1, highestPackage - 3
+
+// ownBlocks is indexed by how far below the highest the number is. Indexes in blockNamed run on into blockReferred.
+var ownBlocks = []int{blockNamed, blockHashed - 1, blockHashed, highestPackage - builtinPackage: -1, blockSymbols}
+
+// resolve returns the symbol that a reference names.
 func (f *File) resolve(reference []byte) *Symbol {
-	var block int
-	switch 1<<31 - 1 - word(reference, 0) {
-	case 0:
-		block = blockNamed
-	case 1:
-		block = blockHashed - 1
-	case 2:
-		block = blockHashed
-	case 3:
-		if i := word(reference, 1); i < len(f.builtins) {
-			return &f.builtins[i]
-		}
-		return nil
-	case 4:
-		block = blockSymbols
-	default:
-		return f.foreign[[8]byte(reference)]
+	switch pkg, i := word(reference, 0), word(reference, 1); {
+	case pkg == builtinPackage && i < len(f.builtins):
+		return &f.builtins[i]
+	case pkg != builtinPackage && highestPackage-pkg < len(ownBlocks):
+		return &f.Symbols[f.first(ownBlocks[highestPackage-pkg])+i]
 	}
-	return &f.Symbols[f.first(block)+word(reference, 1)]
+	return f.foreign[[8]byte(reference)]
+}
+
+// referenceTo is the reverse of resolve, for symbol i.
+func (f *File) referenceTo(i int) (reference [8]byte) {
+	block := blockNamed
+	for i < f.first(block) {
+		block--
+	}
+	le.PutUint32(reference[:], uint32(highestPackage-slices.Index(ownBlocks, block)))
+	le.PutUint32(reference[4:], uint32(i-f.first(block)))
+	return reference
+}
+
+// Refer returns a variable, or a function in assembly, that the linker is to find by its name.
+func (f *File) Refer(name string) *Symbol {
+	if i := slices.IndexFunc(f.added, func(s *Symbol) bool { return s.Name == name }); i >= 0 {
+		return f.added[i]
+	}
+	s := &Symbol{Name: name, reference: f.referenceTo(len(f.Symbols) + len(f.added))}
+	f.added = append(f.added, s)
+	return s
 }
 
 // Bytes returns the edited archive. The file cannot be used afterwards.
 func (f *File) Bytes() []byte {
-	defined := f.Symbols[:f.first(blockReferred)]
-	data, relocs := make([]byte, 0, len(f.block(blockData))*9/8), make([]byte, 0, len(f.block(blockRelocs))*9/8)
-	for i, s := range defined {
+	var edited [blocks - 1][]byte
+	for b := range edited {
+		edited[b] = f.block(b)
+	}
+	edited[blockRelocs], edited[blockData] = f.writeSymbols()
+	// A name may lie anywhere in the file. After the last symbol's data, it moves no other name.
+	names := f.offsets[blockRelocs] - f.start + len(f.added)*symbolSize + len(edited[blockRelocs]) + len(edited[blockAux])
+	for _, s := range f.added {
+		var record [symbolSize]byte
+		le.PutUint32(record[:], uint32(len(s.Name)))
+		le.PutUint32(record[4:], uint32(names+len(edited[blockData])))
+		edited[blockReferred] = slices.Concat(edited[blockReferred], record[:])
+		edited[blockData] = append(edited[blockData], s.Name...)
+	}
+	end := f.offsets[0]
+	for b, block := range edited {
+		end += len(block)
+		le.PutUint32(f.archive[f.start+firstBlockOffset+4*(b+1):], uint32(end-f.start))
+	}
+	copy(f.archive[f.member+memberSizeField:], fmt.Sprintf("%-10d", end-f.member-memberSize))
+	parts := append([][]byte{f.archive[:f.offsets[0]]}, edited[:]...)
+	return slices.Concat(append(parts, make([]byte, end%2))...)
+}
+
+// writeSymbols returns the blocks of relocations and of data, and brings their indexes up to date.
+func (f *File) writeSymbols() (relocs, data []byte) {
+	data, relocs = make([]byte, 0, len(f.block(blockData))*9/8), make([]byte, 0, len(f.block(blockRelocs))*9/8)
+	for i, s := range f.Symbols[:f.first(blockReferred)] {
 		if s.changed {
 			f.writeSymbol(i)
 		}
@@ -216,13 +292,7 @@ func (f *File) Bytes() []byte {
 		le.PutUint32(f.block(blockRelocIndex)[4*(i+1):], uint32(len(relocs)/relocSize))
 		le.PutUint32(f.block(blockDataIndex)[4*(i+1):], uint32(len(data)))
 	}
-	parts, end := [][]byte{f.archive[:f.offsets[blockRelocs]], relocs, f.block(blockAux), data, f.block(blockData + 1)}, f.offsets[blockRelocs]
-	for i, part := range parts[1:] {
-		end += len(part)
-		le.PutUint32(f.archive[f.start+firstBlockOffset+4*(blockRelocs+1+i):], uint32(end-f.start))
-	}
-	copy(f.archive[f.member+memberSizeField:], fmt.Sprintf("%-10d", end-f.member-memberSize))
-	return slices.Concat(append(parts, make([]byte, end%2))...)
+	return relocs, data
 }
 
 func (f *File) writeSymbol(i int) {

@@ -115,7 +115,7 @@ func compileRewritten(c *call, config *importConfig, request *typecheck.Request,
 					return err
 				}
 			}
-			return improveLayout(c)
+			return improveLayout(c, how.Watch)
 		}
 		if err := checkOriginal(); err != nil {
 			return err
@@ -245,7 +245,7 @@ func compileRuntime(c *call) error {
 	if err := patched.run(); err != nil {
 		return err
 	}
-	return improveLayout(c)
+	return improveLayout(c, false)
 }
 
 var inliningFlag = regexp.MustCompile(`^--?l(=.*)?$`)

@@ -4,13 +4,15 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 
 	"github.com/rpt/rpt/internal/build/layout"
 	"github.com/rpt/rpt/internal/build/object"
 )
 
-// improveLayout moves hooks out of line in the archive that a call made. A build for a debugger, with -N, is left alone.
-func improveLayout(c *call) error {
+// improveLayout moves hooks out of line in the archive that a call made, and in a watched package gives wrappers theirs.
+// A build for a debugger, with -N, is left alone.
+func improveLayout(c *call, watched bool) error {
 	goos, goarch := target()
 	machine := layout.For(goarch)
 	if goos != "linux" || machine == nil || c.has("N") || !c.has("pack") {
@@ -21,10 +23,16 @@ func improveLayout(c *call) error {
 		return err
 	}
 	// An archive that we cannot read is right as it is.
-	if file, err := object.Parse(archive, builtins(c)); err == nil && machine.Improve(file) {
+	if file, err := object.Parse(archive, builtins(c)); err == nil && machine.Improve(file, watched && canHookWrappers(c, archive)).Changed > 0 {
 		return os.WriteFile(c.value("o"), file.Bytes(), 0o666)
 	}
 	return nil
+}
+
+// canHookWrappers reports whether code may name the runtime's symbols directly, and passes no
+// arguments in the upper parts of vector registers, which the hook does not keep.
+func canHookWrappers(c *call, archive []byte) bool {
+	return !c.has("dynlink") && !slices.Contains(object.Experiments(archive), "simd")
 }
 
 // builtins returns the compiler's numbered symbols of the runtime, from its source. Without them fewer gates are spared.

@@ -1,0 +1,25 @@
+package layout
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/rpt/rpt/internal/build/object"
+)
+
+// hookAMD64 uses R12, R13 and R15, which hold nothing when a function is entered.
+func hookAMD64(hook wrapperHook) (read instruction, test uint32, cold instruction) {
+	read.bytes = []byte{0x80, 0x3d, 0, 0, 0, 0, 0} // CMPB gate, $0
+	read.relocs = []object.Reloc{object.NewReloc(object.DistanceAMD64, 2, 4, -1, hook.gate)}
+	cold.bytes = slices.Concat(
+		[]byte{0x4c, 0x8d, 0x25, 0, 0, 0, 0},                              // LEAQ receiver, R12
+		binary.LittleEndian.AppendUint32([]byte{0x41, 0xbf}, hook.method), // MOVL $method, R15
+		[]byte{0x4c, 0x8d, 0x2d, 5, 0, 0, 0},                              // LEAQ what follows the jump, R13
+		[]byte{farJump, 0, 0, 0, 0},
+	)
+	cold.relocs = []object.Reloc{
+		object.NewReloc(object.DistanceAMD64, 3, 4, 0, hook.receiver),
+		object.NewReloc(object.CallAMD64, cold.size()-4, 4, 0, hook.entry),
+	}
+	return read, equal, cold
+}
