@@ -16,7 +16,7 @@ import (
 func TestNosplitFunctionsCallNoOthers(t *testing.T) {
 	paths, _ := filepath.Glob("*.go")
 	engine, _ := filepath.Glob("../internal/linked/live/*.go")
-	paths = append(append(paths, engine...), "../internal/linked/offheap/arena.go", "../internal/linked/hold/locks.go")
+	paths = append(append(paths, engine...), "../internal/linked/offheap/arena.go", "../internal/linked/hold/locks.go", "../internal/linked/aim/trail.go")
 	nosplit, splits := map[string]*ast.FuncDecl{}, map[string]bool{}
 	for _, path := range paths {
 		if strings.HasPrefix(path, "host") || strings.HasSuffix(path, "_test.go") {

@@ -52,9 +52,12 @@ type bundler struct {
 	files    []*ast.File
 }
 
+// buildTags select among the embedded files.
+var buildTags []string
+
 func newBundler(goos, goarch string) *bundler {
 	context := build.Context{
-		GOOS: goos, GOARCH: goarch, Compiler: "gc", JoinPath: path.Join,
+		GOOS: goos, GOARCH: goarch, Compiler: "gc", BuildTags: buildTags, JoinPath: path.Join,
 		OpenFile: func(name string) (io.ReadCloser, error) { return rpt.Sources.Open(name) },
 	}
 	info := &types.Info{Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{}}
@@ -204,7 +207,7 @@ func (b *bundler) print(file *ast.File, edit func(*decorator.Decorator, *dst.Fil
 // Assembly returns the assembly that goes with what [Runtime] adds, or nil if the architecture has none.
 func Assembly(goarch string) []byte {
 	clock, _ := rpt.Sources.ReadFile("internal/linked/live/clock_" + goarch + ".s")
-	wrapper, _ := rpt.Sources.ReadFile("runtime/wrapper_" + goarch + ".s")
+	wrapper, _ := rpt.Sources.ReadFile("runtime/hook_wrapper_" + goarch + ".s")
 	return append(bytes.ReplaceAll(clock, []byte("TEXT ·"), []byte("TEXT runtime·rpt_live_")), wrapper...)
 }
 

@@ -7,10 +7,7 @@ package aim
 
 import "github.com/rpt/rpt/internal/linked/schedule"
 
-// Tick is the unit of a site's time, in nanoseconds.
-const Tick = 100e6
-
-// Ticks is a time in that unit.
+// Ticks is a time in units of [Tick].
 type Ticks int32
 
 // TicksAt converts a time in nanoseconds.
@@ -34,14 +31,6 @@ const (
 	unseen state = iota
 	armed
 	resting
-)
-
-const (
-	coldAfter   = 2 // ticks
-	maxBackoff  = 5
-	maxServed   = 15
-	maxMeetings = 3
-	forgiveness = 1200 // ticks after which the counts of windows are halved, so that a long run goes back to every site
 )
 
 // A Claim ranks a site's right to a window.
@@ -78,21 +67,14 @@ func (s *Site) Visit(now Ticks, own, writes bool, random *schedule.Random) Claim
 	switch {
 	case own && s.served == 0:
 		return First
-	case own && s.served <= 2, writes && s.served == 0:
+	case own && s.served <= earlyServed, writes && s.served == 0:
 		return Early
 	}
 	return Again
 }
 
-// How long a window stays open after a claim, in nanoseconds. A short one is enough where the other side of the race is hot.
-const (
-	Short = 10e6
-	Long  = 300e6
-)
-
 // Length returns how long a window is to stay open for a claim. Code that may never run again gets a long one.
 func (s *Site) Length(claim Claim, random *schedule.Random) int64 {
-	const longShare = 0.15
 	if claim == First || s.paired || s.served == 0 && claim == Early || random.Uniform() < longShare {
 		return Long
 	}

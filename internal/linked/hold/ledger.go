@@ -37,15 +37,15 @@ type Request struct {
 	Access    bool // the hold comes just before an access
 }
 
-// A Ticket names a hold that was granted. It is below [Capacity].
-type Ticket int
+// An ID names a hold that was granted. It is below [Capacity].
+type ID int
 
 // A Ledger knows the recent holds. The zero value grants none.
 type Ledger struct {
 	limit            int64
 	share            float64
 	balance, checked int64
-	oldest           Ticket
+	oldest           ID
 	recent           [Capacity]entry // a ring, in the order of their starts
 }
 
@@ -67,7 +67,7 @@ func (l *Ledger) Configure(now, limit int64, share float64) {
 }
 
 // Grant returns the length of a hold that starts now, or 0. One that is granted must be finished.
-func (l *Ledger) Grant(now int64, r Request) (Ticket, int64) {
+func (l *Ledger) Grant(now int64, r Request) (ID, int64) {
 	l.balance = min(l.balance+int64(float64(now-l.checked)*l.share), maxBalance)
 	l.checked = now
 
@@ -80,19 +80,19 @@ func (l *Ledger) Grant(now int64, r Request) (Ticket, int64) {
 	}
 	own, covered, until := l.used(now, r.Goroutine)
 	length := min(l.limit*int64(r.Stage)/int64(ForWrite)-own, max(chain-covered, 0)+until-now, l.balance-reserve)
-	ticket := l.oldest
-	if length < shortest || l.recent[ticket].counts(now) {
+	id := l.oldest
+	if length < shortest || l.recent[id].counts(now) {
 		return 0, 0
 	}
-	l.recent[ticket] = entry{r.Goroutine, now, now + length, true}
-	l.oldest = (ticket + 1) % Capacity
+	l.recent[id] = entry{r.Goroutine, now, now + length, true}
+	l.oldest = (id + 1) % Capacity
 	l.balance -= length
-	return ticket, length
+	return id, length
 }
 
 // used returns for how long the holds that count cover one goroutine, and any goroutine, and until when they go on.
 func (l *Ledger) used(now int64, goroutine uint64) (own, covered, until int64) {
-	for i := range Ticket(Capacity) {
+	for i := range ID(Capacity) {
 		e := &l.recent[(l.oldest+i)%Capacity]
 		if !e.counts(now) {
 			continue
@@ -111,8 +111,8 @@ func (l *Ledger) used(now int64, goroutine uint64) (own, covered, until int64) {
 }
 
 // Finish records that a held goroutine runs again, which may be earlier or later than was granted. It returns how long the hold took.
-func (l *Ledger) Finish(now int64, t Ticket) int64 {
-	e := &l.recent[t]
+func (l *Ledger) Finish(now int64, id ID) int64 {
+	e := &l.recent[id]
 	l.balance -= now - e.end
 	e.end, e.unfinished = now, false
 	return now - e.start

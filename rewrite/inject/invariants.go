@@ -1,0 +1,6 @@
+//go:build rptinvariants
+
+package inject
+
+// A tool that is built with the tag gives it to the runtime that it adds.
+func init() { buildTags = []string{"rptinvariants"} }

@@ -1,0 +1,53 @@
+package runtime
+
+import (
+	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/hold"
+)
+
+// rptGoroutine is our part of a g.
+type rptGoroutine struct {
+	epoch   uint64  // of the checker that last took its accesses; 0 if it needs another
+	thread  uintptr // in the engine whose serial is era
+	era     uint32
+	granted int32
+	wides   uint16 // window.wides, when the lease was granted
+	cleanup uint16 // the one that it runs, or 0
+	ignore  int16  // calls of rpt.Ignore in progress
+
+	// Outside wide windows:
+	allowance int16  // accesses that it may have checked, having passed a site
+	site      uint32 // the number of the one that made its claim
+	cold      int16  // its allowance for having asked for the window
+	locks     hold.Locks
+	skipped   uint8 // accesses that were not wanted, since they were last charged for
+	claim     aim.Claim
+	owed      hold.Stage // of a hold that is due
+}
+
+// threadID returns the detector's name for gp. Timers run on a thread's system stack,
+// with no goroutine, and count as one more thread.
+//
+//go:nosplit
+func threadID(gp *g) uint64 {
+	if gp.goid == 0 {
+		return 1<<63 | uint64(gp.m.id)
+	}
+	return gp.goid | uint64(gp.rpt.cleanup)<<cleanupShift
+}
+
+// cleanupShift places the number of a cleanup above the id of the goroutine that runs it.
+const cleanupShift = 46
+
+// actor returns the goroutine that gp, which may be a system stack, is working for.
+//
+//go:nosplit
+func actor(gp *g) *g {
+	if gp.goid == 0 && gp.m != nil && gp.m.curg != nil {
+		return gp.m.curg
+	}
+	return gp
+}
+
+//go:nosplit
+func onStack(gp *g, addr uintptr) bool { return addr-gp.stack.lo < gp.stack.hi-gp.stack.lo }

@@ -1,0 +1,5 @@
+//go:build !rptinvariants
+
+package runtime
+
+const checksInvariants = false

@@ -1,0 +1,114 @@
+package runtime
+
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/runtime/internal/sys"
+)
+
+// currentChecker returns the checker that can take gp's accesses at once, or nil.
+//
+//go:nosplit
+func currentChecker(gp *g) *checker {
+	if c := checkerOf(gp); c != nil && c.epoch == gp.rpt.epoch && c.state == window.state.Load() && c.quota > 0 {
+		return c
+	}
+	return nil
+}
+
+// admit is the slow path of currentChecker, and the place where a gate's spent lease is renewed.
+//
+//go:nosplit
+//go:noinline
+func admit(gp *g) *checker {
+	if gp != gp.m.curg || gp.syscallsp != 0 {
+		return nil // a timer's function on the system stack, or the middle of a system call
+	}
+	var addr uintptr
+	systemstack(func() {
+		if renewLease(gp); gp.rpt.ignore > 0 {
+			return
+		}
+		c := ready()
+		if c == nil {
+			return
+		}
+		// If the window has just changed, this access is still of the old one, and the next comes back here.
+		state := window.state.Load()&^(1<<32-1) | int64(c.window)
+		if c.epoch != gp.rpt.epoch || c.state != state {
+			t := c.threadOf(gp)
+			if t == nil {
+				return
+			}
+			c.worker.Run(t)
+			if c.state, c.wideState = state, -1; c.wide && c.phase == window.phase.Load() {
+				c.wideState = state
+			}
+			c.newEpoch(gp)
+		}
+		addr = uintptr(unsafe.Pointer(c))
+	})
+	return checkerAt(addr)
+}
+
+// check gives the engine an access by the caller of its caller.
+//
+//go:nosplit
+//go:noinline
+func (c *checker) check(addr uintptr, op uint32, name string) {
+	gp := getg()
+	if checksInvariants {
+		invariant(c.window != 0, "an access goes to an engine that was let go")
+		invariant(c.epoch == gp.rpt.epoch, "an access is logged for another goroutine")
+		invariant(!onStack(gp, addr), "an access to the stack is logged")
+	}
+	*c.filterSlot(addr) = filterKey(addr, op, c.salt)
+	if d := &firstmoduledata; addr-d.types < d.etypes-d.types || gp.syscallsp != 0 { // reflection reads types a lot, and nothing writes them
+		return
+	}
+	size, kind, glance := uint64(op>>protocol.SizeShift), live.Kind(op&(protocol.Write|protocol.Atomic)), live.Glance{}
+	if !recorder.enabled {
+		if glance = c.worker.Look(uint64(addr), size, kind); glance.Repeats() {
+			return
+		}
+		sys.Prefetch(glance.Cell(uint64(addr)) + 64) // the next fields are likely to follow
+	}
+	var pc uintptr
+	if hasFramePointers {
+		fp := callerFrame(getfp())
+		pc = returnAddress(fp) - accessSkew
+		if context := c.quickContext(gp, callerFrame(fp), pc); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
+			return
+		}
+	}
+	c.checkSlowly(addr, op, pc, packName(name))
+}
+
+//go:nosplit
+//go:noinline
+func (c *checker) checkSlowly(addr uintptr, op uint32, pc uintptr, name uint64) {
+	gp := getg()
+	systemstack(func() {
+		if !hasFramePointers {
+			c.unwind(gp)
+		}
+		if caller, ok := c.context(); ok {
+			c.access(gp, addr, op, c.worker.Child(caller, pc, name))
+		}
+	})
+}
+
+// access is the end of the slow path. It runs on the system stack.
+func (c *checker) access(gp *g, addr uintptr, op uint32, context live.Context) {
+	size, kind := uint64(op>>protocol.SizeShift), live.Kind(op&(protocol.Write|protocol.Atomic))
+	if context != 0 && c.provide() {
+		if c.worker.Access(uint64(addr), size, kind, context); recorder.enabled {
+			recorder.access(c, threadID(gp), uint64(addr), size, kind, context)
+		}
+	}
+	if c.worker.Engine().Full() {
+		c.epoch = noEpoch // so that the next access replaces it
+	}
+}

@@ -1,0 +1,165 @@
+package runtime
+
+import (
+	"sync/atomic"
+
+	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/protocol"
+)
+
+// The events that are neither accesses nor edges on an object.
+const (
+	eventFork = protocol.Edges + iota
+	eventEnd
+	eventAcquireAll
+	eventFree
+)
+
+// bucketShift places a bucket above the address in an operand.
+const bucketShift = 62
+
+// logEdge gives the engine an edge of gp, which is the caller or is parked.
+//
+//go:nosplit
+func logEdge(gp *g, kind uint8, operand uint64) {
+	systemstack(func() {
+		if c := ready(); c != nil {
+			c.edge(actor(gp), kind, operand)
+		}
+	})
+}
+
+func (c *checker) edge(gp *g, kind uint8, operand uint64) {
+	if checksInvariants {
+		invariant(c.window != 0, "an edge goes to an engine that was let go")
+	}
+	w, t := &c.worker, c.threadOf(gp)
+	if t == nil {
+		return
+	}
+	c.quota--
+	addr, bucket := operand&(1<<bucketShift-1), operand>>bucketShift
+	if kind == protocol.Lock || kind == protocol.Unlock {
+		countHeld(kind)
+	}
+	switch kind {
+	case protocol.Acquire, protocol.Lock:
+		if kind == protocol.Acquire && c.hasBuckets() && w.Marked(addr) {
+			c.acquireBuckets(gp, t, addr, bucket)
+			return
+		}
+		w.Acquire(t, addr)
+	case protocol.Merge, protocol.Unlock:
+		if bucket != 0 && c.hasBuckets() {
+			if w.Mark(addr); !c.provide() {
+				return
+			}
+			addr += bucket
+		}
+		w.Merge(t, addr)
+	case protocol.Release:
+		w.Release(t, addr)
+	case protocol.Exchange:
+		w.Exchange(t, addr)
+	case eventEnd:
+		w.End(t)
+	case eventAcquireAll:
+		w.AcquireAll(t)
+	}
+	if recorder.enabled {
+		recorder.event(c, kind, threadID(gp), addr)
+	}
+	if kind == eventEnd {
+		gp.rpt.epoch = 0
+	} else if kind != protocol.Acquire && kind != protocol.Lock {
+		c.endEpoch(gp)
+	}
+}
+
+// endEpoch follows a release by gp: what it does next is no repeat of what it did before.
+func (c *checker) endEpoch(gp *g) {
+	if gp.rpt.epoch == c.epoch {
+		c.newEpoch(gp)
+	} else {
+		gp.rpt.epoch = 0
+	}
+}
+
+// locking measures the paper's h. Above the mutexes that the window has seen locked, it counts the times that it changed.
+var locking struct {
+	_     [64]byte
+	state atomic.Int64
+	_     [64]byte
+}
+
+// countHeld stops after a while, or all threads would go on writing one word.
+func countHeld(kind uint8) {
+	const step, most = 1 << 32, 1 << 18
+	if state := locking.state.Load(); state >= most*step {
+		return
+	} else if kind == protocol.Unlock {
+		if int32(state) > 0 {
+			locking.state.Add(step - 1)
+		}
+	} else if held := int64(int32(locking.state.Add(step + 1))); held > control.locks.Load() {
+		control.locks.Store(held)
+	}
+}
+
+func logFork(child *g) {
+	c := ready()
+	if c == nil {
+		return
+	}
+	parent := actor(getg())
+	switch {
+	case parent.goid == 0:
+		c.depth = 0
+	case hasFramePointers:
+		c.followFrames(parent, parent.sched.bp)
+	default:
+		c.unwind(parent)
+	}
+	origin, _ := c.context()
+	if !c.provide() {
+		return
+	}
+	if t := c.threadOf(parent); t != nil {
+		c.fork(t, threadID(parent), child, origin)
+		c.endEpoch(parent)
+	}
+}
+
+func (c *checker) fork(parent *live.Thread, parentID uint64, child *g, origin live.Context) {
+	c.quota--
+	c.forks++
+	t := c.placeOf(child)
+	c.worker.Begin(t, threadID(child), origin)
+	if c.worker.Fork(parent, t); recorder.enabled {
+		recorder.event(c, eventFork, parentID, threadID(child))
+	}
+}
+
+// hasBuckets reports whether c's engine has seen all of the run. Only then are there buckets: an Add from
+// before a window may land inside it, and pass on a store's edge under another value with nothing to show that.
+func (c *checker) hasBuckets() bool { return fromStart && c.window == 1 }
+
+// acquireBuckets takes an Acquire of a word that has buckets. Once anything else has been
+// released to the word, such as an Add, a value may stem from any store.
+func (c *checker) acquireBuckets(gp *g, t *live.Thread, addr, bucket uint64) {
+	first, last := bucket, bucket
+	if bucket == 0 || c.worker.Holds(addr) {
+		first, last = 0, protocol.Buckets
+	}
+	for bucket := first; bucket <= last && c.provide(); bucket++ {
+		if c.worker.Acquire(t, addr+bucket); recorder.enabled {
+			recorder.event(c, protocol.Acquire, threadID(gp), addr+bucket)
+		}
+	}
+}
+
+func (c *checker) free(addr, size uintptr) {
+	if c.worker.Free(uint64(addr), uint64(size)); recorder.enabled {
+		recorder.event(c, eventFree, uint64(size), uint64(addr))
+	}
+}

@@ -1,0 +1,34 @@
+package runtime
+
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/protocol"
+)
+
+// The filter drops repeats of an access: until the goroutine's next release they tell nothing new.
+// It holds a hash of each access, salted with the goroutine's epoch and the window's state. A collision only loses an access.
+const maxFilter = 1 << 13
+
+//go:nosplit
+func (c *checker) filterSlot(addr uintptr) *uint64 {
+	return offheap.At[uint64](uintptr(unsafe.Pointer(&c.filter)) + (addr>>3^addr*(maxFilter/8))&c.filterMask*8)
+}
+
+// saltOf is even, to leave the bit of a write alone.
+//
+//go:nosplit
+func saltOf(epoch uint64, state int64) uint64 { return epoch ^ uint64(state*0x6b43a9b6) }
+
+//go:nosplit
+func filterKey(addr uintptr, op uint32, salt uint64) uint64 {
+	return uint64(addr)<<16 ^ salt ^ uint64(op)
+}
+
+// repeats reports whether the filter holds this access, or a write of the same bytes.
+//
+//go:nosplit
+func (c *checker) repeats(addr uintptr, op uint32, salt uint64) bool {
+	return (*c.filterSlot(addr)^filterKey(addr, op, salt))&(^uint64(protocol.Write)|uint64(op)) == 0
+}

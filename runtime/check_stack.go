@@ -1,0 +1,149 @@
+package runtime
+
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/offheap"
+)
+
+// Every access has its stack, so the earlier of two can always be shown. To make
+// that cheap, a checker keeps the stack of its last access, and looks up only what changed.
+
+const (
+	hasFramePointers = GOARCH == "amd64" || GOARCH == "arm64"
+
+	maxFrames   = 256
+	freshFrames = 192 // taken from a deeper stack, which leaves room to grow
+	leastFrames = 128 // of a deeper stack, below which it is taken afresh
+)
+
+// A frame is one return address, outermost first.
+type frame struct {
+	offset uintptr // of the frame pointer from the stack's top, so negative; it holds when the stack moves
+	pc     uintptr
+}
+
+//go:nosplit
+func callerFrame(fp uintptr) uintptr { return *offheap.At[uintptr](fp) }
+
+//go:nosplit
+func returnAddress(fp uintptr) uintptr { return *offheap.At[uintptr](fp + unsafe.Sizeof(fp)) }
+
+// followFrames makes the checker's stack that of gp, from the frame at fp outwards.
+//
+//go:nosplit
+func (c *checker) followFrames(gp *g, fp uintptr) { c.quickContext(gp, fp, 0) }
+
+// quickContext is followFrames, and returns the context of pc inside that stack if all of it is cached. Otherwise it returns 0.
+//
+// A chain of frame pointers is slow to follow, as each load waits for the last. But a return
+// address fixes the size of the caller's frame. So once the chain meets a remembered frame,
+// and the return addresses outside it are still in place, the rest is known.
+//
+//go:nosplit
+func (c *checker) quickContext(gp *g, fp, pc uintptr) live.Context {
+	top, n := gp.stack.hi, int(c.depth)
+	for n > 0 && c.frames[uint8(n-1)].offset < fp-top {
+		n--
+	}
+	n = c.framesInPlace(n, top)
+	if c.depth = int32(n); n == 0 || c.frames[uint8(n-1)].offset != fp-top || c.truncated && n < leastFrames {
+		c.walkFrames(gp, fp, n)
+	}
+	for i := c.interned; i < c.depth; i++ {
+		context := c.worker.QuickChild(c.contexts[uint8(i)], c.frames[uint8(i)].pc)
+		if context == 0 {
+			return 0
+		}
+		c.contexts[int(uint8(i))+1], c.interned = context, i+1
+	}
+	return c.worker.QuickChild(c.contexts[c.depth], pc)
+}
+
+// framesInPlace returns how many of the first n frames, from the outermost, still have their return addresses.
+//
+//go:nosplit
+func (c *checker) framesInPlace(n int, top uintptr) int {
+	const size = unsafe.Sizeof(frame{})
+	first := uintptr(unsafe.Pointer(&c.frames))
+	at, end := first, first+uintptr(n)*size
+	for top += unsafe.Sizeof(top); at < end; at += size {
+		if f := offheap.At[frame](at); *offheap.At[uintptr](top + f.offset) != f.pc {
+			break
+		}
+	}
+	return int((at - first) / size)
+}
+
+// walkFrames follows the chain until it meets one of the first keep frames of the checker's stack.
+//
+//go:nosplit
+func (c *checker) walkFrames(gp *g, start uintptr, keep int) {
+	for top := gp.stack.hi; ; keep = 0 {
+		n, fp, met := 0, start, false
+		// The chain leaves the stack at its bottom, and where C code called back.
+		for ; onStack(gp, fp) && n < freshFrames; fp = callerFrame(fp) {
+			for keep > 0 && c.frames[keep-1].offset < fp-top {
+				keep--
+			}
+			if met = keep > 0 && c.frames[keep-1].offset == fp-top; met {
+				break
+			}
+			c.scratch[n] = frame{fp - top, returnAddress(fp)}
+			n++
+		}
+		if !met {
+			keep, c.truncated = 0, n == freshFrames
+		}
+		if keep+n <= maxFrames && (!c.truncated || keep+n >= leastFrames) {
+			c.setFrames(keep, n)
+			return
+		}
+	}
+}
+
+// unwind makes the checker's stack that of gp, where there are no frame pointers. It runs on the system stack.
+func (c *checker) unwind(gp *g) {
+	var u unwinder
+	n := 0
+	u.init(gp, unwindSilentErrors)
+	// The first frame only marks the switch to the system stack, and its pc is not a return address.
+	for u.next(); u.valid() && n < freshFrames; u.next() {
+		c.scratch[n].pc = u.frame.pc
+		n++
+	}
+	keep := 0
+	for keep < int(c.depth) && n > 0 && c.frames[keep].pc == c.scratch[n-1].pc {
+		keep, n = keep+1, n-1
+	}
+	c.setFrames(keep, n)
+}
+
+// setFrames keeps some frames, and puts the first n of scratch, which is innermost first, inside them.
+//
+//go:nosplit
+func (c *checker) setFrames(keep, n int) {
+	if checksInvariants {
+		invariant(keep <= int(c.depth) && keep+n <= maxFrames, "a stack is built from frames that are not there")
+	}
+	c.depth, c.interned = int32(keep+n), min(c.interned, int32(keep))
+	for ; n > 0; keep, n = keep+1, n-1 {
+		c.frames[uint8(keep)] = c.scratch[uint8(n-1)]
+	}
+}
+
+// context returns that of the checker's stack, unless the engine is full. It leaves memory for one more step.
+func (c *checker) context() (context live.Context, ok bool) {
+	for ; c.interned < c.depth; c.interned++ {
+		if !c.provide() {
+			return 0, false
+		}
+		if context = c.worker.Child(c.contexts[c.interned], c.frames[c.interned].pc, 0); context == 0 {
+			c.epoch = noEpoch
+			return 0, false
+		}
+		c.contexts[c.interned+1] = context
+	}
+	return c.contexts[c.depth], c.provide()
+}

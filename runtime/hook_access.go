@@ -1,0 +1,132 @@
+package runtime
+
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/protocol"
+)
+
+// rptAccess is the hot path of a window: [observe], for an op that is a constant.
+//
+//go:nosplit
+//go:noinline
+//rpt:linkname rptAccess
+func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
+	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
+	if pp := getg().m.p; pp != 0 {
+		if c := checkerOn(pp); c != nil && c.quota > 0 {
+			// Only a wide window puts this salt into the filter.
+			state := window.state.Load()
+			if c.repeats(addr, short, saltOf(getg().rpt.epoch, state)) {
+				c.quota--
+				return true
+			}
+			if uint64(c.wideState^state)|(c.epoch^getg().rpt.epoch) == 0 && p != nil {
+				if c.quota--; !onStack(getg(), addr) {
+					c.check(addr, short, name)
+				}
+				return true
+			}
+		}
+	}
+	gp := getg()
+	if p == nil {
+		return !rptRenew()
+	}
+	if gp.rpt.allowance|gp.rpt.cold == 0 && !isWide() && !onTrail(addr, short) {
+		skip(gp)
+		return window.breadth.Load() == deep // a later term may be on the trail
+	}
+	return observe(unsafe.Add(p, op>>protocol.OffsetShift), uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
+}
+
+// observe checks an access by the calling goroutine. It takes a pointer, since the goroutine may be held first.
+//
+//go:nosplit
+//go:noinline
+func observe(p unsafe.Pointer, size uintptr, kind uint32, name string) bool {
+	const most = 1 << 29 // what an op can hold
+	gp, addr := getg(), uintptr(p)
+	if !isWide() {
+		ok, claimed := wanted(gp, addr, kind)
+		if !ok {
+			return false
+		}
+		// The runtime's own accesses have no name. An empty one may point past its object.
+		if claimed && name != "" && size > 0 {
+			maybeHold(p, hold.ForRead+hold.Stage(kind&protocol.Write))
+		}
+	}
+	for ; ; addr, size = addr+most, size-most {
+		c := currentChecker(gp)
+		if c == nil {
+			if c = admit(gp); c == nil {
+				return false
+			}
+		}
+		c.quota--
+		op := uint32(min(size, most))<<protocol.SizeShift | kind
+		if size > 0 && addr != 0 && !onStack(gp, addr) && !c.repeats(addr, op, c.salt) {
+			c.check(addr, op, name)
+		}
+		if size <= most {
+			return true
+		}
+	}
+}
+
+//go:nosplit
+//rpt:linkname rptRange
+func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
+	swept := op&protocol.EachAnEvent != 0
+	if swept && n >= longSweep {
+		markExact()
+	}
+	ok := n >= 0 && observe(p, uintptr(n)*(op>>protocol.SizeShift), uint32(op&protocol.Write), name)
+	if c := currentChecker(getg()); c != nil && c.wide && swept {
+		c.quota -= int32(min(n-1, 1<<30))
+		c.meter.exact = c.meter.exact || n >= longSweep
+	}
+	return ok
+}
+
+//go:nosplit
+//rpt:linkname rptAppend
+func rptAppend(p unsafe.Pointer, length, capacity, n int, name string, size uintptr) bool {
+	if n < 0 { // from append(s, make([]T, n)...), which is about to panic
+		return false
+	} else if n > capacity-length { // the elements are copied to a new array, which nobody else has
+		return observe(p, uintptr(length)*size, protocol.Read, name)
+	}
+	return observe(unsafe.Add(p, uintptr(length)*size), uintptr(n)*size, protocol.Write, name)
+}
+
+// dataOf returns the pointer in an interface value.
+//
+//go:nosplit
+func dataOf(x any) unsafe.Pointer { return (*[2]unsafe.Pointer)(unsafe.Pointer(&x))[1] }
+
+// rptMap checks a map as the first byte of its header.
+//
+//go:nosplit
+//rpt:linkname rptMap
+func rptMap(m any, name string, kind uintptr) bool {
+	return observe(dataOf(m), 1, uint32(kind), name)
+}
+
+//go:nosplit
+//rpt:linkname rptRenew
+func rptRenew() bool {
+	rptPay()
+	return true
+}
+
+//go:nosplit
+//rpt:linkname rptPay
+func rptPay() bool {
+	if !isWide() {
+		skip(getg())
+	}
+	return window.breadth.Load() < deep
+}

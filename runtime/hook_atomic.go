@@ -1,0 +1,52 @@
+package runtime
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/runtime/internal/sys"
+)
+
+// A load follows only the store whose value it read. But racing stores may reach the engine in another order than they
+// land in, so the last there need not be that one. So stores are merged by their value, into one of a few
+// buckets: objects at the next bytes of the word. A load acquires the bucket that holds every store it can have read.
+
+// rptAtomic logs an edge and the atomic access that makes it, in the order that -race does.
+//
+//go:nosplit
+//rpt:linkname rptAtomic
+func rptAtomic(p unsafe.Pointer, op uintptr) bool {
+	addr, size, kind, bucket := uintptr(p), uintptr(uint8(op>>protocol.EdgeSizeShift)), uint8(op), op>>protocol.BucketShift
+	if c := checkerOf(getg()); c != nil {
+		// Another core had these last. They can be on their way while the access is checked.
+		object := c.worker.LikelyObject(uint64(addr))
+		sys.Prefetch(object)
+		sys.Prefetch(object + 64)
+	}
+	if kind == protocol.Load {
+		synchroniseIn(getg(), protocol.Acquire, addr, bucket)
+		return observe(p, size, protocol.Atomic, "")
+	}
+	observe(p, size, protocol.Atomic|protocol.Write, "")
+	if kind == protocol.Store {
+		kind = protocol.Merge
+	} else if !control.whole {
+		noteLock(addr, uintptr(kind))
+	}
+	synchroniseIn(getg(), kind, addr, bucket)
+	return true
+}
+
+// rptSwaps lets a compare-and-swap fail at this instant, if the word is not old. Then it needs no release.
+//
+//go:nosplit
+//rpt:linkname rptSwaps
+func rptSwaps(p unsafe.Pointer, old uint64, size uintptr) bool {
+	may := p == nil || uintptr(p)%size != 0 || // the operation itself is to panic
+		size == 4 && (*atomic.Uint32)(p).Load() == uint32(old) || size == 8 && uint64((*atomic.Int64)(p).Load()) == old
+	if observe(p, size, protocol.Atomic|protocol.Write, ""); may {
+		synchronise(getg(), protocol.Merge, uintptr(p))
+	}
+	return may
+}

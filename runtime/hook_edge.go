@@ -1,0 +1,132 @@
+package runtime
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/protocol"
+)
+
+var cleanups atomic.Uint32
+
+// rptEnterCleanup makes a cleanup a thread of its own: it may run beside any other, even if this time it does not.
+func rptEnterCleanup() {
+	gp := getg()
+	systemstack(func() {
+		outer, c := threadID(gp), ready()
+		var parent *live.Thread
+		if c != nil {
+			parent = c.threadOf(gp)
+		}
+		if gp.rpt.cleanup, gp.rpt.epoch = uint16(cleanups.Add(1))|1<<15, 0; parent != nil {
+			c.fork(parent, outer, gp, 0)
+		}
+	})
+}
+
+func rptLeaveCleanup() {
+	if gp := getg(); gp.rpt.cleanup != 0 {
+		logEdge(gp, eventEnd, 0)
+		gp.rpt.cleanup, gp.rpt.epoch = 0, 0
+	}
+}
+
+// synchronise logs an edge of gp on the object at p.
+//
+//go:nosplit
+func synchronise(gp *g, kind uint8, p uintptr) { synchroniseIn(gp, kind, p, 0) }
+
+// synchroniseIn is synchronise, with the bucket of an atomic's value or 0.
+//
+//go:nosplit
+func synchroniseIn(gp *g, kind uint8, p, bucket uintptr) {
+	self := getg()
+	if self.raceignore != 0 || p == 0 || onStack(self, p) {
+		return
+	}
+	// If a window opens after this, it has no access from before the edge.
+	number, slot := uint32(window.state.Load()), releaseSlot(p)
+	for last := slot.Load(); int32(last-number) < 0; last = slot.Load() {
+		if kind != protocol.Acquire {
+			slot.CompareAndSwap(last, number) // a thread that was held up must not undo a later window's mark
+		} else if isWide() {
+			break
+		} else {
+			return
+		}
+	}
+	logEdge(gp, kind, uint64(p)|uint64(bucket)<<bucketShift)
+}
+
+// Most acquires, such as the loads of a sync.Once or sync.Map, are of objects that nobody has released in this window.
+// They order nothing, and an aimed window leaves them out. The table holds, by a hash of the
+// object, the window of its last release. That is written before the release acts, and read after the acquire has.
+var released [1 << 12]atomic.Uint32
+
+//go:nosplit
+func releaseSlot(p uintptr) *atomic.Uint32 { return &released[uint64(p)*0x9e3779b97f4a7c15>>52] }
+
+//go:nosplit
+//rpt:linkname rptEdge
+func rptEdge(p unsafe.Pointer, kind uintptr) bool {
+	if effect := kind &^ 0xff; effect != 0 && !control.whole {
+		noteLock(uintptr(p), effect)
+	}
+	synchronise(getg(), uint8(kind), uintptr(p))
+	return true
+}
+
+//go:nosplit
+//rpt:linkname rptPool
+func rptPool(x any, kind uintptr) bool {
+	synchronise(getg(), uint8(kind), uintptr(dataOf(x)))
+	return true
+}
+
+// RptIO is the one object through which all I/O is ordered, and RptOpaque that for synchronisation whose object is not known.
+//
+//rpt:linkname RptIO
+//rpt:linkname RptOpaque
+var RptIO, RptOpaque int64
+
+// RptExactReleases and RptRoughReleases pair a library's annotations whose objects are known with those whose objects are not.
+//
+//rpt:linkname RptExactReleases
+//rpt:linkname RptRoughReleases
+var RptExactReleases, RptRoughReleases int64
+
+// rptPinned logs an edge on the P that the goroutine is pinned to.
+//
+//go:nosplit
+//rpt:linkname rptPinned
+func rptPinned(kind uintptr) bool {
+	synchronise(getg(), uint8(kind), uintptr(getg().m.p))
+	return true
+}
+
+// rptFork is called on the system stack for each new goroutine.
+func rptFork(child *g) {
+	if child.rpt.epoch != 0 || child.rpt.ignore != 0 || child.raceignore != 0 { // a write would take the line from another core
+		child.rpt.epoch, child.rpt.ignore, child.raceignore = 0, 0, 0
+	}
+	if child.rpt.cold != 0 || child.rpt.locks.Any(window.number.Load()) {
+		child.rpt.cold, child.rpt.owed, child.rpt.locks = 0, 0, hold.Locks{}
+	}
+	if parent := getg().m.curg; aiming.waiting != 0 && parent != nil {
+		askAtFirstFork(parent)
+	}
+	if isOpen(window.state.Load()) {
+		logFork(child)
+	}
+}
+
+// rptSignal is called when a sync.Cond is about to wake gp, which is parked. It follows the caller, and no earlier signal.
+func rptSignal(gp *g) {
+	synchronise(getg(), protocol.Release, uintptr(unsafe.Pointer(gp)))
+	synchronise(gp, protocol.Acquire, uintptr(unsafe.Pointer(gp)))
+}
+
+// rptEnd is called on the system stack when a goroutine has returned.
+func rptEnd(gp *g) { logEdge(gp, eventEnd, 0) }

@@ -1,0 +1,39 @@
+package runtime
+
+import "unsafe"
+
+// rptSweep is called before the unmarked objects of a span are freed.
+func rptSweep(s *mspan) {
+	systemstack(func() {
+		c := ready()
+		if c == nil {
+			return
+		}
+		bits, run := s.markBitsForBase(), uintptr(0)
+		for i := uintptr(0); i <= uintptr(s.nelems); i++ {
+			if i < uintptr(s.nelems) && !bits.isMarked() {
+				run += s.elemsize
+			} else if run > 0 {
+				c.free(s.base()+i*s.elemsize-run, run)
+				run = 0
+			}
+			bits.advance()
+		}
+	})
+	// What a sweep frees was dead when the collection ended, so emptying the filters once since then is enough.
+	if window.cycle.Load() != s.sweepgen {
+		outdateCheckers()
+		window.cycle.Store(s.sweepgen)
+	}
+}
+
+// rptFreeNow is called when an object is freed without a sweep.
+func rptFreeNow(p unsafe.Pointer, size uintptr) {
+	addr := uintptr(p)
+	systemstack(func() {
+		if c := ready(); c != nil {
+			c.free(addr, size)
+			c.epoch = noEpoch // only this P will use the memory again soon
+		}
+	})
+}

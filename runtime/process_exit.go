@@ -1,0 +1,73 @@
+package runtime
+
+import "github.com/rpt/rpt/internal/linked/options"
+
+// rptExit is called when main returns or the program calls Exit. It returns the status to exit with.
+func rptExit(status int) int {
+	if !started {
+		return status
+	}
+	if status == 0 && tuning.Mode != options.Off {
+		linger(nanotime() + tuning.ExitSleep)
+	}
+	systemstack(func() {
+		schedEnableUser(false) // goroutines that exit would have cut short get no extra time to run
+		rptCrash()
+	})
+	if status == 0 && reports.seen.Load() > 0 {
+		return int(tuning.ExitCode)
+	}
+	return status
+}
+
+// linger gives the goroutines that are left a chance to race, as -race does. It ends early if none can run before the deadline.
+func linger(deadline int64) {
+	const step, systemCall = 1e6, 10e6 // a call that takes longer is taken to block
+	for lastBusy := nanotime(); nanotime() < deadline && getg().bubble == nil; timeSleep(step) {
+		running, inCall := otherGoroutines()
+		if now := nanotime(); running || holds.count.Load() > 0 || timeSleepUntil() < deadline {
+			lastBusy = now
+		} else if now-lastBusy > step/2 && !inCall || now-lastBusy > systemCall {
+			return
+		}
+	}
+}
+
+// otherGoroutines reports whether another goroutine of the program can run, and whether one is in a system call.
+func otherGoroutines() (running, inCall bool) {
+	self := getg()
+	forEachG(func(gp *g) {
+		if status := readgstatus(gp) &^ _Gscan; gp != self && !isSystemGoroutine(gp, false) {
+			running = running || status == _Grunnable || status == _Grunning || status == _Gpreempted
+			inCall = inCall || status == _Gsyscall
+		}
+	})
+	return running, inCall
+}
+
+// rptCrash is called before a panic or a fatal error ends the program.
+//
+//go:nosplit
+func rptCrash() {
+	if started {
+		systemstack(func() {
+			stop()
+			reporter.exiting.Store(true)
+			awaitRound()
+			flushAll(func() {}) // the reporter does the pumping
+			for signalled.Load() != 0 {
+				usleep(1000) // a signal came first, and decides how the process ends
+			}
+		})
+	}
+}
+
+// rptLeaveLibrary is called when a call from C returns. A C host may exit at any time after that without telling us.
+func rptLeaveLibrary() {
+	if started && (islibrary || isarchive) && getg().m.ncgo == 0 && unreported() {
+		systemstack(flushHere)
+	}
+}
+
+// unreported reports whether a race may be on its way out.
+func unreported() bool { return reporting() || recordsPending() }

@@ -1,0 +1,29 @@
+package runtime
+
+import "github.com/rpt/rpt/internal/linked/budget"
+
+// funds is the budget. control.lock guards all but its charges.
+var funds budget.Budget
+
+func readClocks() budget.Clocks {
+	return budget.Clocks{Wall: nanotime(), CPU: processTime(), Index: control.index.Load()}
+}
+
+// earn brings the accounts up to date.
+func earn() {
+	assertControl()
+	if funds.Due(nanotime()) {
+		funds.Earn(readClocks())
+	}
+}
+
+// chargeReporting charges for the reporter's work on findings.
+func chargeReporting(time int64) {
+	switch {
+	case control.patient:
+	case tuning.Aims():
+		funds.Aimed.Spend(time)
+	default:
+		funds.Random.Spend(time)
+	}
+}

@@ -1,0 +1,247 @@
+package runtime
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/estimate"
+	"github.com/rpt/rpt/internal/linked/options"
+	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/schedule"
+	"github.com/rpt/rpt/runtime/lease"
+)
+
+// window holds the one word that says whether an event is checked, and for which window.
+// Its low half counts openings and closings; its high half counts other changes (see outdateCheckers).
+var window struct {
+	_       [64]byte
+	state   atomic.Int64
+	cycle   atomic.Uint32 // changes when memory that a filter may hold is freed
+	breadth atomic.Uint32
+	phase   atomic.Uint32 // changes when the window opens, or becomes or stops being wide
+	number  atomic.Uint32 // how often it has opened
+	wides   atomic.Uint32 // how often it has become wide
+	_       [64]byte
+}
+
+//go:nosplit
+func isOpen(state int64) bool { return state&1 != 0 }
+
+const shut, narrow, deep, wide = aim.Shut, aim.Narrow, aim.Deep, aim.Wide
+
+//go:nosplit
+func isWide() bool { return window.breadth.Load() == wide }
+
+// control decides when windows open and close. No thread waits while it holds the lock.
+var control struct {
+	_      [64]byte
+	index  atomic.Int64 // the global event index
+	until  atomic.Int64 // the index at which to decide again
+	slack  atomic.Int64 // how late that may be noticed, outside wide windows
+	opened atomic.Int64 // the index at which the latest window opened
+
+	lock     mutex
+	owner    uintptr // the thread that has the lock, if invariants are checked
+	seed     uint64
+	sampler  schedule.Sampler
+	sampling bool // the sampler, or the mode, wants a wide window
+	watchers int  // calls of rpt.Watch in progress
+	stopped  bool // for good: the program is exiting, or the detector failed
+	whole    bool // every event is to be analysed
+	patient  bool // a full queue of findings waits for the reporter
+	threads  uint64
+	locks    atomic.Int64 // see countHeld
+}
+
+func lockControl() {
+	lock(&control.lock)
+	if checksInvariants {
+		control.owner = uintptr(unsafe.Pointer(getg().m))
+	}
+}
+
+func unlockControl() {
+	if checksInvariants {
+		assertControl()
+		checkGates()
+		control.owner = 0
+	}
+	unlock(&control.lock)
+}
+
+// assertControl says that the caller holds control.lock.
+func assertControl() {
+	if checksInvariants {
+		invariant(control.owner == uintptr(unsafe.Pointer(getg().m)), "control.lock is not held")
+	}
+}
+
+// checkGates states what holds whenever control.lock is free.
+func checkGates() {
+	breadth := window.breadth.Load()
+	invariant(isOpen(window.state.Load()) == (breadth != shut), "the window's state and breadth disagree")
+	invariant(lease.RptEdgeGate.Shut == (breadth == shut), "the gates of edges do not follow the window")
+	invariant(lease.RptGate.Shut == (breadth < deep), "the gates of accesses do not follow the window")
+	invariant(control.sampling == (breadth == wide), "a random window is not wide")
+	invariant(breadth != shut || engines.current == 0, "an engine outlives its window")
+	invariant(breadth == shut || !control.stopped, "a window is open after the detector has stopped")
+}
+
+// estimates corrects what gates count outside wide windows.
+var estimates estimate.Calibration
+
+// weight returns the paper's m. The lock is held.
+func weight() uint64 {
+	threads, locks := threadsAndLocks()
+	return schedule.Weight(threads, locks)
+}
+
+// peakGoroutines follows the peak of the program's live goroutines, since Go reuses the g of a finished one.
+func peakGoroutines() int64 { return int64(allglen) - int64(sched.ngsys.Load()) }
+
+// threadsAndLocks returns the paper's |T| and h. The lock is held.
+func threadsAndLocks() (threads, locks uint64) {
+	control.threads = max(control.threads, uint64(max(peakGoroutines(), 1)))
+	threads, locks = control.threads, uint64(control.locks.Load())
+	if t := tuning.Threads; t >= 0 {
+		threads = uint64(t)
+	}
+	if h := tuning.Locks; h >= 0 {
+		locks = uint64(h)
+	}
+	return threads, locks
+}
+
+func eventIndex() uint64 { return uint64(control.index.Load()) }
+
+// restartSchedule begins the schedule at the present index. The lock is held.
+func restartSchedule() {
+	t := &tuning
+	control.seed++
+	params := schedule.Params{Epsilon: t.Epsilon, Delta: t.Delta, Events: t.Events, Window: t.Window, Rate: t.Rate, Seed: control.seed}
+	control.sampler.Start(params, eventIndex(), weight())
+	decide()
+}
+
+// decide opens or closes the random window, and sets the index at which to decide again. The lock is held.
+func decide() {
+	assertControl()
+	t, s, index := &tuning, &control.sampler, eventIndex()
+	control.whole = t.Mode == options.Full || control.watchers > 0
+	control.patient = control.whole || t.Budget == 0
+	switch {
+	case control.stopped || t.Mode == options.Off:
+		s.Force(index, false)
+		aiming.window.Breadth = shut
+		setSampling(false, schedule.Never)
+	case control.whole:
+		s.Force(index, true)
+		setSampling(true, schedule.Never)
+	case t.Budget == 0:
+		setSampling(s.At(index, weight()))
+	default:
+		decideWithinBudget(index)
+	}
+}
+
+func decideWithinBudget(index uint64) {
+	earn()
+	open, until, cut := funds.Decide(&control.sampler, control.sampling, index, weight(), sites.count)
+	if cut {
+		counters[printer.CutBudget].Add(1)
+	}
+	setSampling(open, until)
+}
+
+// setSampling is called with the lock held.
+func setSampling(on bool, until uint64) {
+	control.until.Store(int64(min(until, schedule.Never)))
+	control.slack.Store((control.until.Load() - control.index.Load()) / int64(gomaxprocs) / 4)
+	if on && !control.sampling {
+		counters[printer.Windows].Add(1)
+		window.wides.Add(1)
+		estimates.Open(control.index.Load())
+	} else if !on && control.sampling {
+		estimates.Close(control.index.Load())
+	}
+	control.sampling = on
+	setGates()
+}
+
+// setGates gives the window the breadth that sampling and aiming want. The lock is held.
+// The gates of edges open before the state does and close after it, so whoever follows a logged event finds them open.
+func setGates() {
+	assertControl()
+	was, breadth := window.breadth.Load(), aiming.window.Breadth
+	if control.sampling {
+		breadth = wide
+	}
+	if breadth == was {
+		return
+	}
+	if was == shut || was == wide || breadth == wide {
+		window.phase.Add(1)
+		outdateCheckers()
+	}
+	if was == shut {
+		window.number.Add(1)
+		lease.RptEdgeGate.Shut = false
+		window.state.Add(1)
+		control.opened.Store(control.index.Load())
+	}
+	window.breadth.Store(breadth)
+	if breadth == shut {
+		window.state.Add(1)
+		lease.RptEdgeGate.Shut = true
+		retireEngine()
+		breakHolds()
+		wakeReporterBy(nanotime() + tick) // to take the engine from idle Ps
+	}
+	lease.RptGate.Shut, lease.RptGate.Floor = breadth < deep, 0
+	if breadth >= deep {
+		lease.RptGate.Floor = maxInt
+	}
+	if breadth == wide || was == shut {
+		openSites() // each shuts itself when it next runs outside a window
+	}
+}
+
+// outdateCheckers makes every P take the slow path at its next access, which empties its filter.
+func outdateCheckers() { window.state.Add(1 << 32) }
+
+const maxInt = int(^uint(0) >> 1)
+
+// loseEvent ends the window, because a thread has had an event and no means to log it. A window that lacked an edge would invent races.
+func loseEvent(cause printer.Counter) {
+	lockControl()
+	if isOpen(window.state.Load()) {
+		counters[cause].Add(1)
+		aiming.window.Breadth = shut
+		if control.sampling {
+			setSampling(false, control.sampler.Cut(eventIndex(), weight()))
+		}
+		setGates()
+		if control.whole {
+			decide() // the next window starts at once
+		}
+	}
+	unlockControl()
+}
+
+// stop closes the window for good.
+func stop() {
+	lockControl()
+	control.stopped = true
+	decide()
+	unlockControl()
+}
+
+// starve ends the window for want of memory: for good if the system has refused it, and not if only the cap has.
+func starve() {
+	if refused.Load() {
+		stop()
+	} else {
+		loseEvent(printer.CutMemory)
+	}
+}
