@@ -25,8 +25,8 @@ func hostName() string {
 }
 
 // processTime and threadTime return CPU time used, in nanoseconds.
-func processTime() int64 { return cpuClock(2) }
-func threadTime() int64  { return cpuClock(3) }
+func processTime(int64) int64 { return cpuClock(2) }
+func threadTime() int64       { return cpuClock(3) }
 
 // calls returns the numbers of system calls that Go's runtime has no function for. A 0 is one that is not used there.
 func calls() (clockGettime, fstat, ioctl uintptr) {

@@ -3,8 +3,8 @@
 package runtime
 
 // Go's runtime reads no CPU clock here. An event stands for half a nanosecond of the program's time.
-func processTime() int64 { return control.index.Load() / 2 }
-func threadTime() int64  { return nanotime() }
+func processTime(events int64) int64 { return events / 2 }
+func threadTime() int64              { return nanotime() }
 
 func hostName() string { return max(gogetenv("HOSTNAME"), gogetenv("COMPUTERNAME")) }
 

@@ -11,7 +11,7 @@ import (
 // A call through an interface may reach its method by a wrapper that the compiler made: one that copies
 // a value receiver from behind a pointer, or loads an embedded pointer or interface. Wrappers have no
 // source to rewrite. So the call's hook hands over the interface, and we log what the wrapper will read.
-// For calls that have no source either, see wrapper.go.
+// For calls that have no source either, see hook_wrapper.go.
 //
 // A label names the call: "w.Write", or for an unexported method its package first, "net/http\nw.close".
 // Like the call that follows them, these functions may grow the stack.

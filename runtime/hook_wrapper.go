@@ -7,7 +7,7 @@ import (
 	"github.com/rpt/rpt/runtime/internal/abi"
 )
 
-// Some calls of a method have no source that could log what its wrapper reads (receiver.go): those of a go statement,
+// Some calls of a method have no source that could log what its wrapper reads (hook_receiver.go): those of a go statement,
 // a method value or package reflect. So the layout pass gives the wrapper itself a hook, which is in wrapper_*.s.
 //
 // That keeps the wrapper's arguments where the collector cannot see them, nor move them with the stack. So nothing

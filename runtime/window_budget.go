@@ -6,7 +6,8 @@ import "github.com/rpt/rpt/internal/linked/budget"
 var funds budget.Budget
 
 func readClocks() budget.Clocks {
-	return budget.Clocks{Wall: nanotime(), CPU: processTime(), Index: control.index.Load()}
+	index := control.index.Load()
+	return budget.Clocks{Wall: nanotime(), CPU: processTime(index), Index: index}
 }
 
 // earn brings the accounts up to date.
