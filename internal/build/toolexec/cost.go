@@ -14,8 +14,7 @@ import (
 // setZeroCost returns an archive in which the one function that costs the inliner nothing has another cost.
 //
 // Export data starts with a version, flags, the number of elements up to the end of each
-// section, and the offset of each element's end. The element that describes a function
-// without parameters ends in four numbers: its ABI, 1 if it can be inlined, its cost, and a flag.
+// section, and the offset of each element's end.
 func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 	const (
 		marker            = "\n$$B\nu"
@@ -32,7 +31,7 @@ func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 		return nil, object.ErrFormat
 	}
 	for i := number(1 + details); i < min(number(2+details), elements); i++ {
-		if bytes.HasSuffix(archive[data+number(ends+i-1):data+number(ends+i)], []byte{1, 1, 0, 0}) {
+		if isFreeFunction(archive[data+number(ends+i-1) : data+number(ends+i)]) {
 			found, at = found+1, i
 		}
 	}
@@ -48,4 +47,14 @@ func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 	copy(archive[sizeField:], fmt.Sprintf("%-10d", size+grown))
 	end := sizeField + 12 + size // members are padded to an even size
 	return slices.Concat(archive[:place], encoded, archive[place+1:end], make([]byte, (size+grown)%2), archive[end+size%2:]), nil
+}
+
+// isFreeFunction reports whether an element describes a function without parameters whose cost is 0.
+//
+// That starts with its one reference, to the empty string, and its pragmas. It ends in five numbers: 1, its ABI, 1 if it can be inlined,
+// its cost, and a flag. The end alone would also fit a type, whose element holds the numbers of its symbols.
+func isFreeFunction(element []byte) bool {
+	const linkname = 3 // bytes at most, between the two
+	head, tail := []byte{1, 0, 0, 0}, []byte{1, 1, 1, 0, 0}
+	return bytes.HasPrefix(element, head) && bytes.HasSuffix(element[len(head):], tail) && len(element) <= len(head)+linkname+len(tail)
 }
