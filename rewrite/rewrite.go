@@ -176,6 +176,12 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 			file.Bound = bound
 		}
 	}
+	if config.Watch && config.Aim {
+		writes := facts.FindWrites(about)
+		for _, file := range about {
+			file.Writes = writes
+		}
+	}
 	synchronisation := edges.NewPackage(about, edges.Unbuilt{Assembly: config.Assembly, Race: config.RaceOnly}, counter)
 	needless := facts.NeedlessNosplit(about, config.Assembly)
 	var files []*walk.File

@@ -25,6 +25,8 @@ type File struct {
 	Wrapped map[string]bool
 	// Bound is the package's [Bindings].
 	Bound map[*types.Var][]Binding
+	// Writes is the package's, if its accesses are to have labels.
+	Writes *Writes
 	// HidesAccesses says that the package has a function that is marked go:norace.
 	HidesAccesses bool
 

@@ -93,7 +93,7 @@ func (p *plan) probeElements(e ast.Expr, write bool, count func() string, others
 	case facts.IsBasic(p.facts.TypeOf(e), types.IsString): // unsafe.String may have made it of bytes that change
 		p.add(Step{Kind: ProbeStep, Replays: append(others, e), Text: func() string {
 			data := "_rpt.Pointer(_rptU.StringData(_rpt.String(" + p.src.Text(e) + ")))"
-			return p.logCall(e.Pos(), "Range", data, count(), p.quoted(p.facts.NameOf(e)), fmt.Sprint(1<<protocol.SizeShift|protocol.Read))
+			return p.logCall(e.Pos(), "Range", data, count(), p.elementsName(e), fmt.Sprint(1<<protocol.SizeShift|protocol.Read))
 		}})
 	case p.facts.CoreOf(e) == nil && p.canMeasure(e):
 		p.probeOperand(e, write, func() string { return "0, " + count() }, others...)
@@ -103,7 +103,7 @@ func (p *plan) probeElements(e ast.Expr, write bool, count func() string, others
 func (p *plan) probeSlice(slice ast.Expr, t *types.Slice, write bool, count func() string, others ...ast.Expr) {
 	p.add(Step{Kind: ProbeStep, Write: write, Replays: append(others, slice), Text: func() string {
 		return p.logCall(slice.Pos(), "Range", p.sliceData(slice), count(),
-			p.quoted(p.facts.NameOf(slice)), p.rangeOp(t.Elem(), p.firstElement(slice), write))
+			p.elementsName(slice), p.rangeOp(t.Elem(), p.firstElement(slice), write))
 	}})
 }
 
@@ -111,7 +111,7 @@ func (p *plan) probeSlice(slice ast.Expr, t *types.Slice, write bool, count func
 // The span is the first index and the number of elements, in case e is a slice or a string.
 func (p *plan) probeOperand(e ast.Expr, write bool, span func() string, others ...ast.Expr) {
 	p.add(Step{Kind: ProbeStep, Write: write, Replays: append(others, e), Text: func() string {
-		return p.logCall(e.Pos(), "Elements", "_rpt.Any("+p.src.Text(e)+")", span(), p.quoted(p.facts.NameOf(e)), fmt.Sprint(kindOf(write)))
+		return p.logCall(e.Pos(), "Elements", "_rpt.Any("+p.src.Text(e)+")", span(), p.elementsName(e), fmt.Sprint(kindOf(write)))
 	}})
 }
 
@@ -138,7 +138,7 @@ func (p *plan) probeAppend(call *ast.CallExpr) {
 	if t := p.sharedSlice(slice); t != nil && len(call.Args) > 1 {
 		p.add(Step{Kind: ProbeStep, Write: true, Replays: replays, Text: func() string {
 			return p.logCall(call.Lparen, "Append", p.sliceData(slice), p.measure("len", slice), p.measure("cap", slice),
-				count(), p.quoted(p.facts.NameOf(slice)), p.sizeText(t.Elem(), p.firstElement(slice)))
+				count(), p.elementsName(slice), p.sizeText(t.Elem(), p.firstElement(slice)))
 		}})
 	}
 }
@@ -157,7 +157,7 @@ func (p *plan) probeMap(m ast.Expr, write bool) {
 func (pl *Planner) mapProbe(m ast.Expr, write bool) Step {
 	at := &place{name: pl.facts.NameOf(m), offset: -1, replays: []ast.Expr{m}}
 	return Step{Kind: ProbeStep, Write: write, Key: pl.keyOf(at), Replays: at.replays, Text: func() string {
-		return pl.logCall(m.End()-1, "Map", pl.src.Text(m), pl.quoted(at.name), fmt.Sprint(kindOf(write)))
+		return pl.logCall(m.End()-1, "Map", pl.src.Text(m), pl.elementsName(m), fmt.Sprint(kindOf(write)))
 	}}
 }
 
@@ -166,7 +166,7 @@ func (p *plan) convert(call *ast.CallExpr) {
 	from := call.Args[0]
 	if p.facts.CoreOf(from) == nil && facts.MayBe[*types.Slice](p.facts.TypeOf(from)) && facts.IsBasic(p.facts.TypeOf(call), types.IsString) {
 		p.add(Step{Kind: ProbeStep, Replays: call.Args, Text: func() string {
-			return p.logCall(from.Pos(), "Converted", "_rpt.Any("+p.src.Text(from)+")", p.quoted(p.facts.NameOf(from)))
+			return p.logCall(from.Pos(), "Converted", "_rpt.Any("+p.src.Text(from)+")", p.elementsName(from))
 		}})
 	}
 	if !facts.Is[*types.Slice](p.facts.CoreOf(from)) {

@@ -214,7 +214,7 @@ func (p *plan) probeArgument(call *ast.CallExpr, arg ast.Expr, c clause, others 
 			return p.logCall(call.Lparen, logger, operands()...)
 		}})
 	}
-	name, op := func() string { return p.quoted(p.facts.NameOf(arg)) }, fmt.Sprint(1<<protocol.SizeShift|kindOf(c.write))
+	name, op := func() string { return p.elementsName(arg) }, fmt.Sprint(1<<protocol.SizeShift|kindOf(c.write))
 	switch t := p.facts.CoreOf(arg); {
 	case p.facts.IsInert(arg):
 	case c.member != "":

@@ -15,10 +15,11 @@ import (
 
 // A place is memory that other goroutines may reach. A nil *place is memory that they cannot.
 type place struct {
-	typ  types.Type
-	pos  token.Pos
-	name string        // as the user wrote it
-	text func() string // an expression for it; nil if it is behind another package's embedded field
+	typ   types.Type
+	pos   token.Pos
+	name  string // as the user wrote it
+	label protocol.Label
+	text  func() string // an expression for it; nil if it is behind another package's embedded field
 
 	// Its address is pointer plus offset, which spares a hook both the sum and a test for nil.
 	pointer func() string
@@ -61,7 +62,7 @@ func (p *plan) locate(e ast.Expr) *place {
 	}
 	if at != nil {
 		at.typ, at.name, at.text = p.facts.TypeOf(e), p.facts.NameOf(e), p.TextOf(e)
-		at.pos = reportPosition(e)
+		at.pos, at.label = reportPosition(e), p.facts.Label(e, false)
 	}
 	return at
 }
@@ -116,7 +117,7 @@ func (p *plan) follow(e *ast.SelectorExpr, path []int) (*place, types.Type, func
 			at, t = p.behindEmbedded(e, at, t, text), facts.Pointee(t)
 		}
 		s := facts.Core(t).(*types.Struct)
-		field, outer := s.Field(index), text
+		owner, field, outer := t, s.Field(index), text
 		switch {
 		case i == len(path)-1 && p.facts.Info.Selections[e].Kind() == types.FieldVal:
 			text = p.TextOf(e)
@@ -127,7 +128,7 @@ func (p *plan) follow(e *ast.SelectorExpr, path []int) (*place, types.Type, func
 		}
 		t, name = field.Type(), name+"."+field.Name()
 		if at = p.within(at, p.facts.OffsetOf(s, index), text); at != nil {
-			at.typ, at.name, at.pos = t, name, e.Sel.Pos()
+			at.typ, at.name, at.pos, at.label = t, name, e.Sel.Pos(), p.facts.FieldLabel(owner, field)
 		}
 	}
 	return at, t, text
@@ -272,7 +273,7 @@ func (p *plan) probe(at *place, write bool) {
 		}
 	}
 	operands := func() string {
-		return fmt.Sprint(p.quoted(at.name), ", ", at.offset<<protocol.OffsetShift|size<<protocol.SizeShift|kindOf(write))
+		return fmt.Sprint(p.labelled(at.name, at.label), ", ", at.offset<<protocol.OffsetShift|size<<protocol.SizeShift|kindOf(write))
 	}
 	small, nilSafe := 0 < size && size <= protocol.MaxSize, at.nilable && at.loads == nil
 	var behind func() string
@@ -283,7 +284,7 @@ func (p *plan) probe(at *place, write bool) {
 		Kind: ProbeStep, Replays: at.replays, Loads: at.loads, Panics: at.panics, Write: write, Key: p.keyOf(at), Element: at.element,
 		NilSafe: nilSafe, NonNil: at.nonNil(), Behind: behind,
 		Text: func() string {
-			pointer, name := "_rpt.Pointer("+at.pointer()+")", p.quoted(at.name)
+			pointer, name := "_rpt.Pointer("+at.pointer()+")", p.labelled(at.name, at.label)
 			if small {
 				return p.logCall(at.pos, "Access", pointer, operands())
 			}

@@ -181,8 +181,8 @@ func (w *sweep) logElements(slice ast.Expr, start, name string, pos token.Pos, w
 			for i := before; i < len(rounds); i++ {
 				rounds[i] += "+1"
 			}
-			return w.logCall(pos, "Range", pointer, w.least(pos, w.trips, rounds...), w.quoted(name), op)
-		}, w.logCall(pos, "Range", pointer, "1", w.quoted(name), op))
+			return w.logCall(pos, "Range", pointer, w.least(pos, w.trips, rounds...), w.labelled(name, w.facts.Label(slice, true)), op)
+		}, w.logCall(pos, "Range", pointer, "1", w.labelled(name, w.facts.Label(slice, true)), op))
 	}
 }
 

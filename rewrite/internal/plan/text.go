@@ -64,6 +64,19 @@ func addressOf(text func() string) func() string { return func() string { return
 
 func (pl *Planner) quoted(name string) string { return pl.src.Verbatim(strconv.Quote(name)) }
 
+// labelled returns the text of the name that a logging call passes.
+func (pl *Planner) labelled(name string, label protocol.Label) string {
+	if suffix := label.Suffix(); label != 0 {
+		name += string(suffix[:])
+	}
+	return pl.quoted(name)
+}
+
+// elementsName is [Planner.labelled] for the elements of a map, slice or string.
+func (pl *Planner) elementsName(e ast.Expr) string {
+	return pl.labelled(pl.facts.NameOf(e), pl.facts.Label(e, true))
+}
+
 func kindOf(write bool) int64 {
 	if write {
 		return protocol.Write

@@ -1,0 +1,194 @@
+package sparse
+
+import "github.com/rpt/rpt/internal/linked/protocol"
+
+// The shadow keeps a few recent stamps for each granule of memory, by a hash. A new stamp may push out any other.
+const (
+	granule    = 32
+	bucketBits = 13
+	buckets    = 1 << bucketBits
+
+	// MaxSize is how much of an access is checked: a whole struct, but only the start of a long slice.
+	MaxSize = 512
+)
+
+type bucket [4]Stamp
+
+// An Access is what a goroutine is about to do.
+type Access struct {
+	Addr, Size uintptr
+	Goroutine  uint64
+	Stack      Stack
+	Kind       uint8 // protocol.Write and protocol.Atomic
+	Rare       bool  // its stamp should last
+
+	// These are the caller's, to learn from.
+	Site         uint32 // 24 bits
+	Field, Locks uint16
+}
+
+// A Stamp records an access within one granule.
+type Stamp struct {
+	tag, mask uint32 // the granule, and its bytes; no bytes if the stamp is unused
+	window    uint32
+	Stack     Stack
+	low       uint32 // of the goroutine
+	about     uint32 // from the top: the site, 1 bit of nothing, 3 of the lane, 1 of nothing, Rare, and the kind
+	high      uint16
+	time      uint16
+	Field     uint16
+	Locks     uint16
+}
+
+const rareBit, laneShift, siteShift = 4, 4, 8
+
+// Goroutine returns the low 48 bits of the access's.
+func (s *Stamp) Goroutine() uint64 { return uint64(s.high)<<32 | uint64(s.low) }
+
+// Site returns the access's.
+func (s *Stamp) Site() uint32 { return s.about >> siteShift }
+
+// Kind returns the access's.
+func (s *Stamp) Kind() uint8 { return uint8(s.about) & (protocol.Write | protocol.Atomic) }
+
+func (s *Stamp) lane() uint8 { return uint8(s.about) >> laneShift }
+
+func (s *Stamp) conflicts(other *Stamp) bool {
+	return s.tag == other.tag && s.mask&other.mask != 0 && (s.about|other.about)&protocol.Write != 0 &&
+		s.about&other.about&protocol.Atomic == 0 && s.Goroutine() != other.Goroutine()
+}
+
+// Order says what is known of two accesses.
+type Order uint8
+
+// The orders.
+const (
+	Unknown   Order = iota // they were in different windows
+	Ordered                // or seem so to the engine's rough clocks
+	Unordered              // a race
+)
+
+// A Meeting is an earlier access by another goroutine to the same bytes, where one of the two writes.
+type Meeting struct {
+	Earlier Stamp
+	Addr    uintptr
+	Order   Order
+}
+
+// Meetings holds those of one access, races first if there are too many.
+type Meetings struct {
+	Count int
+	List  [4]Meeting
+}
+
+func (m *Meetings) add(meeting Meeting) {
+	at := m.Count
+	for i := range m.List[:m.Count] {
+		if old := &m.List[i]; old.Earlier.Stack == meeting.Earlier.Stack && old.Order >= meeting.Order {
+			return
+		} else if at == len(m.List) && old.Order < meeting.Order {
+			at = i
+		}
+	}
+	if at < len(m.List) {
+		m.List[at], m.Count = meeting, max(m.Count, at+1)
+	}
+}
+
+// The granules of one stretch of memory have buckets in a row, and the tag is the rest of the address.
+func place(addr uintptr) (index uintptr, tag uint32) {
+	tag = uint32(uint64(addr) / granule >> bucketBits)
+	return (addr/granule + uintptr(tag*0x9e3779b1>>(32-bucketBits))) % buckets, tag
+}
+
+// Log checks an access against the stamps, and leaves its own. t has entered the open window.
+// Until [Engine.Forget] is told, the memory must not be used for another object.
+func (e *Engine) Log(t *Thread, a *Access, met *Meetings) {
+	before := *t // its tick would make it seem to know the earlier owners of its lane
+	if !e.tick(t, uint32(a.Goroutine), a.Rare) {
+		return
+	}
+	s := Stamp{
+		window: t.window, Stack: a.Stack, low: uint32(a.Goroutine), high: uint16(a.Goroutine >> 32), time: t.time,
+		about: a.Site<<siteShift | uint32(t.lane)<<laneShift | uint32(a.Kind), Field: a.Field, Locks: a.Locks,
+	}
+	if a.Rare {
+		s.about |= rareBit
+	}
+	for addr, end := a.Addr, a.Addr+min(a.Size, MaxSize); addr < end; addr = addr | (granule - 1) + 1 {
+		var i uintptr
+		i, s.tag = place(addr)
+		s.mask = uint32((uint64(1)<<min(end-addr, granule) - 1) << (addr % granule))
+		if e.busy[i].CompareAndSwap(0, 1) { // otherwise these bytes go unchecked, which is better than to wait
+			e.check(&e.shadow[i], &s, &before, addr, met)
+			*e.shadow[i].victim(&s) = s
+			e.busy[i].Store(0)
+		}
+	}
+}
+
+func (e *Engine) check(b *bucket, s *Stamp, t *Thread, addr uintptr, met *Meetings) {
+	for i := range b {
+		old := &b[i]
+		if !s.conflicts(old) {
+			continue
+		}
+		m := Meeting{Earlier: *old, Addr: addr &^ (granule - 1) + lowest(s.mask&old.mask)}
+		if old.window == s.window {
+			m.Order = Ordered
+			if t.timeIn(old.lane()) < old.time {
+				m.Order = Unordered
+			}
+		}
+		met.add(m)
+	}
+}
+
+func lowest(mask uint32) (bit uintptr) {
+	for ; mask&1 == 0 && bit < granule; mask >>= 1 {
+		bit++
+	}
+	return bit
+}
+
+// victim returns the stamp whose loss tells least.
+func (b *bucket) victim(s *Stamp) *Stamp {
+	best, least := 0, 1<<8
+	for n := range b {
+		i := (n + int(s.time)) % len(b) // so that equals take turns
+		old, worth := &b[i], 0
+		switch {
+		case old.tag == s.tag && old.mask != 0 && old.mask&^s.mask == 0 && old.Kind() == s.Kind() &&
+			(old.Goroutine() == s.Goroutine() && old.Locks == s.Locks || old.Site() == s.Site() && s.Site() != 0):
+			return old
+		case old.mask == 0:
+		case old.window != s.window:
+			worth = 1 + int(old.about&protocol.Write)
+		default:
+			worth = 3 + int(old.about&(rareBit|protocol.Write))
+		}
+		if worth < least {
+			best, least = i, worth
+		}
+	}
+	return &b[best]
+}
+
+// Forget drops the stamps in [addr, end) on memory that is not alive. It reports whether any are left.
+// It needs no lock: a stamp that is being written is on live memory, and to drop that only loses it.
+func (e *Engine) Forget(addr, end uintptr, alive func(addr uintptr) bool) (left bool) {
+	for at := addr &^ (granule - 1); at < end; at += granule {
+		i, tag := place(at)
+		for j := range e.shadow[i] {
+			s := &e.shadow[i][j]
+			if mask := s.mask; s.tag == tag && mask != 0 && at+lowest(mask)-addr < end-addr {
+				if alive(at + lowest(mask)) {
+					left = true
+				} else {
+					s.mask = 0
+				}
+			}
+		}
+	}
+	return left
+}
