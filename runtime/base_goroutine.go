@@ -2,7 +2,6 @@ package runtime
 
 import (
 	"github.com/rpt/rpt/internal/linked/aim"
-	"github.com/rpt/rpt/internal/linked/hold"
 )
 
 // rptGoroutine is our part of a g.
@@ -11,18 +10,11 @@ type rptGoroutine struct {
 	thread  uintptr // in the engine whose serial is era
 	era     uint32
 	granted int32
-	wides   uint16 // window.wides, when the lease was granted
+	wides   uint16 // window.number, when the lease was granted
 	cleanup uint16 // the one that it runs, or 0
 	ignore  int16  // calls of rpt.Ignore in progress
 
-	// Outside wide windows:
-	allowance int16  // accesses that it may have checked, having passed a site
-	site      uint32 // the number of the one that made its claim
-	cold      int16  // its allowance for having asked for the window
-	locks     hold.Locks
-	skipped   uint8 // accesses that were not wanted, since they were last charged for
-	claim     aim.Claim
-	owed      hold.Stage // of a hold that is due
+	aimed aim.Goroutine
 }
 
 // threadID returns the detector's name for gp. Timers run on a thread's system stack,
@@ -51,3 +43,9 @@ func actor(gp *g) *g {
 
 //go:nosplit
 func onStack(gp *g, addr uintptr) bool { return addr-gp.stack.lo < gp.stack.hi-gp.stack.lo }
+
+// isForking reports whether this is a child between fork and exec, where no other thread would release a lock.
+func isForking() bool {
+	gp := getg().m.curg
+	return gp != nil && gp.stackguard0 == stackFork
+}

@@ -5,6 +5,8 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/sparse"
 	"github.com/rpt/rpt/internal/linked/symbol"
 	"github.com/rpt/rpt/runtime/internal/abi"
 )
@@ -12,16 +14,22 @@ import (
 // nameSizeShift places the length of a name above its address.
 const nameSizeShift = 48
 
-// packName returns a constant string as one number.
+// packName returns a constant string, without its label, as one number.
 //
 //go:nosplit
 func packName(name string) uint64 {
-	return uint64(uintptr(unsafe.Pointer(unsafe.StringData(name)))) | uint64(len(name))<<nameSizeShift
+	size := len(name)
+	if protocol.LabelOf(name) != 0 {
+		size -= protocol.LabelSize
+	}
+	return uint64(uintptr(unsafe.Pointer(unsafe.StringData(name)))) | uint64(size)<<nameSizeShift
 }
 
 // nameOf returns the expression that is accessed in a context.
-func nameOf(node *live.Node) printer.Name {
-	return printer.NameAt(uintptr(node.Name&(1<<nameSizeShift-1)), int(node.Name>>nameSizeShift))
+func nameOf(node *live.Node) printer.Name { return unpackName(node.Name) }
+
+func unpackName(name uint64) printer.Name {
+	return printer.NameAt(uintptr(name&(1<<nameSizeShift-1)), int(name>>nameSizeShift))
 }
 
 // accessSkew is taken from the return address of an access, which keeps its context apart from that of a frame. One call
@@ -32,27 +40,52 @@ const accessSkew = 1
 func symbolise(e *live.Engine, c live.Context, skew uintptr, stack *printer.Stack) {
 	stack.Reset()
 	for ; c != 0; c, skew = e.Node(c).Parent, 0 {
-		pc := e.Node(c).PC + skew
-		f := findfunc(pc - 1)
-		if pc == skew || !f.valid() {
+		if node := e.Node(c); node.PC != 0 {
+			addFrames(stack, node.PC+skew, nameOf(node))
+		}
+	}
+}
+
+// The words of a stack in the aimed window: its access's name, where its goroutine was started, and return addresses from the innermost.
+const (
+	nameWord = iota
+	originWord
+	frameWords
+)
+
+type stackWords = [sparse.MaxWords]uint64
+
+// symboliseWords is symbolise for such a stack.
+func symboliseWords(words []uint64, stack *printer.Stack) {
+	stack.Reset()
+	name := unpackName(words[nameWord])
+	for _, pc := range words[frameWords:] {
+		addFrames(stack, uintptr(pc), name)
+		name = printer.Name{}
+	}
+}
+
+// addFrames adds the calls at a return address. accessed is what the innermost accesses, if anything.
+func addFrames(stack *printer.Stack, pc uintptr, accessed printer.Name) {
+	f := findfunc(pc - 1)
+	if !f.valid() {
+		return
+	}
+	if accessed.String() == wrapperOperand {
+		stack.Add(wrapperFrame(f, pc))
+		return
+	}
+	for u, call := newInlineUnwinder(f, pc-1); call.valid(); call = u.next(call) {
+		function := u.srcFunc(call)
+		name := function.name()
+		if function.funcID == abi.FuncIDWrapper || isHidden(name) {
 			continue
 		}
-		if isReadByWrapper(e.Node(c)) {
-			stack.Add(wrapperFrame(f, pc))
-			continue
-		}
-		for u, call := newInlineUnwinder(f, pc-1); call.valid(); call = u.next(call) {
-			function := u.srcFunc(call)
-			name := function.name()
-			if function.funcID == abi.FuncIDWrapper || isHidden(name) {
-				continue
-			}
-			file, line := u.fileLine(call)
-			stack.Add(printer.Frame{
-				Function: printer.NameOf(name), File: printer.NameOf(file), Line: line,
-				Offset: call.pc + 1 - f.entry(), Std: isStandard(file),
-			})
-		}
+		file, line := u.fileLine(call)
+		stack.Add(printer.Frame{
+			Function: printer.NameOf(name), File: printer.NameOf(file), Line: line,
+			Offset: call.pc + 1 - f.entry(), Std: isStandard(file),
+		})
 	}
 }
 
@@ -78,20 +111,20 @@ func isStandard(file string) bool {
 }
 
 // isGoMemory reports whether addr is in Go's heap or globals. Other memory can be reused without our knowing.
-func isGoMemory(addr uintptr) bool {
+func isGoMemory(addr uintptr) bool { return isGlobal(addr) || spanOf(addr) != nil }
+
+func isGlobal(addr uintptr) bool {
 	for d := &firstmoduledata; d != nil; d = d.next {
 		if d.noptrdata <= addr && addr < d.enoptrdata || d.data <= addr && addr < d.edata ||
 			d.bss <= addr && addr < d.ebss || d.noptrbss <= addr && addr < d.enoptrbss {
 			return true
 		}
 	}
-	return spanOf(addr) != nil
+	return false
 }
 
 // wrapperOperand names what a wrapper reads. No expression is spelt so.
 const wrapperOperand = "method receiver"
-
-func isReadByWrapper(node *live.Node) bool { return nameOf(node).String() == wrapperOperand }
 
 // wrapperFrame is the frame of such a read, as -race shows it. Other wrappers are left out of stacks, but this may be the only frame.
 func wrapperFrame(f funcInfo, pc uintptr) printer.Frame {

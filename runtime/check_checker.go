@@ -152,12 +152,6 @@ func ready() *checker {
 	return getReady(c)
 }
 
-// isForking reports whether this is a child between fork and exec, where no other thread would release a lock.
-func isForking() bool {
-	gp := getg().m.curg
-	return gp != nil && gp.stackguard0 == stackFork
-}
-
 func getReady(c *checker) *checker {
 	if !isOpen(window.state.Load()) || isForking() {
 		return nil

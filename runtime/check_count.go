@@ -11,9 +11,8 @@ import (
 
 // A checker takes a quota of events at a time, and then accounts for them.
 const (
-	maxQuota    = 1 << 10
-	wholeQuota  = 1 << 14 // when no window is due to close
-	narrowQuota = 1 << 7
+	maxQuota   = 1 << 10
+	wholeQuota = 1 << 14 // when no window is due to close
 )
 
 // advance adds n events to the index, and returns how many more each P may take before it is back.
@@ -35,7 +34,7 @@ func renewLease(gp *g) {
 	if c := checkerOf(getg()); c != nil && c.isStale() {
 		c.letGo(true)
 	}
-	used, wides := int64(gp.rpt.granted), uint16(window.wides.Load())
+	used, wides := int64(gp.rpt.granted), uint16(window.number.Load())
 	if gp.rpt.wides == wides { // otherwise the debt is from a wide window, which counted those events itself
 		used -= int64(gp.rptLease)
 	}
@@ -55,7 +54,7 @@ func (c *checker) renewQuota() {
 	counters[printer.SampledEvents].Add(used)
 	if !control.patient {
 		now := nanotime()
-		funds.Charge(budget.Work{Time: now - c.since, Events: used, Forks: int64(c.forks), Random: c.wide})
+		funds.Charge(budget.Work{Time: now - c.since, Events: used, Forks: int64(c.forks)})
 		c.since, c.forks = now, 0
 	}
 	if c.phase != phase { // what is left over from the last window must not shorten this one
@@ -69,9 +68,6 @@ func (c *checker) renewQuota() {
 		c.granted = wholeQuota
 	} else if c.wide {
 		c.granted = int32(min(max(advance(used), 1), maxQuota))
-	} else {
-		c.granted = narrowQuota
-		checkAim()
 	}
 	c.quota = c.granted
 	c.startMeasure(getg().m.curg)
@@ -118,7 +114,7 @@ func (c *checker) measure() {
 
 // rptSwitch is called in a window when the P's goroutine stops running, with nil, and when the next starts.
 func rptSwitch(next *g) {
-	if c := checkerOf(getg()); c != nil && !control.whole {
+	if c := checkerOf(getg()); c != nil && !control.whole && isWide() {
 		c.measure()
 		c.startMeasure(next)
 	}

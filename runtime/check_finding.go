@@ -12,7 +12,7 @@ import (
 type finding struct {
 	race   live.Race
 	count  int64   // occurrences with the same two stacks
-	engine uintptr // retained, for the stacks
+	engine uintptr // retained, for the stacks; 0 if those are the aimed window's
 }
 
 func (f *finding) pair() uint64 {
@@ -32,7 +32,15 @@ type findingQueue struct {
 
 var findings findingQueue
 
-// add queues a race. If there is no room it waits, or under a budget only counts the race.
+// serialOf returns 0 for no engine.
+func serialOf(e *live.Engine) uint32 {
+	if e == nil {
+		return 0
+	}
+	return e.Serial()
+}
+
+// add queues a race that e found, or the aimed window if e is nil. If there is no room it waits, or under a budget only counts the race.
 func (q *findingQueue) add(e *live.Engine, r live.Race) {
 	for f := (finding{r, 1, uintptr(unsafe.Pointer(e))}); !q.offer(e, &f); usleep(50) {
 		if !control.patient || control.stopped {
@@ -47,13 +55,15 @@ func (q *findingQueue) offer(e *live.Engine, f *finding) (ok bool) {
 	lock(&q.lock)
 	added, taken, latest := q.added.Load(), q.taken.Load(), &q.latest[pairSlot(f.pair())]
 	// The reporter is soon needed if the queue fills, or keeps several engines alive.
-	urgent := added-taken >= size/4 || e.Serial() != q.serial || tuning.HaltOnError
+	urgent := added-taken >= size/4 || serialOf(e) != q.serial || tuning.HaltOnError
 	if same := &q.ring[*latest%size]; *latest >= taken && same.engine == f.engine && same.pair() == f.pair() {
 		same.count++
 		ok, urgent = true, false
 	} else if ok = added-taken < size; ok {
-		e.Retain()
-		q.ring[added%size], *latest, q.serial = *f, added, e.Serial()
+		if e != nil {
+			e.Retain()
+		}
+		q.ring[added%size], *latest, q.serial = *f, added, serialOf(e)
 		q.added.Add(1)
 	}
 	unlock(&q.lock)

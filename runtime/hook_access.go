@@ -3,8 +3,8 @@ package runtime
 import (
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/runtime/lease"
 )
 
 // rptAccess is the hot path of a window: [observe], for an op that is a constant.
@@ -14,7 +14,7 @@ import (
 //rpt:linkname rptAccess
 func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
-	if pp := getg().m.p; pp != 0 {
+	if pp := getg().m.p; pp != 0 && getg().rpt.aimed.Allowance|getg().rpt.aimed.Deep == 0 {
 		if c := checkerOn(pp); c != nil && c.quota > 0 {
 			// Only a wide window puts this salt into the filter.
 			state := window.state.Load()
@@ -34,9 +34,8 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	if p == nil {
 		return !rptRenew()
 	}
-	if gp.rpt.allowance|gp.rpt.cold == 0 && !isWide() && !onTrail(addr, short) {
-		skip(gp)
-		return window.breadth.Load() == deep // a later term may be on the trail
+	if r := &gp.rpt.aimed; r.Allowance|r.Deep == 0 && !isWide() && (!isDeep() || !aimer().Trail.Has(addr)) {
+		return skip(gp) || isDeep() // a later term may be on the trail
 	}
 	return observe(unsafe.Add(p, op>>protocol.OffsetShift), uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
 }
@@ -46,18 +45,23 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 //go:nosplit
 //go:noinline
 func observe(p unsafe.Pointer, size uintptr, kind uint32, name string) bool {
-	const most = 1 << 29 // what an op can hold
-	gp, addr := getg(), uintptr(p)
-	if !isWide() {
-		ok, claimed := wanted(gp, addr, kind)
-		if !ok {
-			return false
-		}
-		// The runtime's own accesses have no name. An empty one may point past its object.
-		if claimed && name != "" && size > 0 {
-			maybeHold(p, hold.ForRead+hold.Stage(kind&protocol.Write))
-		}
+	gp := getg()
+	if isWanted(gp) {
+		observeAimed(p, size, kind, name)
+	} else {
+		gp.rpt.aimed.Deep = 0
 	}
+	if !isWide() {
+		return skip(gp) || isWanted(gp)
+	}
+	return observeWide(uintptr(p), size, kind, name)
+}
+
+//go:nosplit
+//go:noinline
+func observeWide(addr, size uintptr, kind uint32, name string) bool {
+	const most = 1 << 29 // what an op can hold
+	gp := getg()
 	for ; ; addr, size = addr+most, size-most {
 		c := currentChecker(gp)
 		if c == nil {
@@ -128,5 +132,5 @@ func rptPay() bool {
 	if !isWide() {
 		skip(getg())
 	}
-	return window.breadth.Load() < deep
+	return lease.RptGate.Shut
 }

@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/runtime/internal/sys"
 )
@@ -18,24 +19,42 @@ import (
 //rpt:linkname rptAtomic
 func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	addr, size, kind, bucket := uintptr(p), uintptr(uint8(op>>protocol.EdgeSizeShift)), uint8(op), op>>protocol.BucketShift
-	if c := checkerOf(getg()); c != nil {
+	gp, isLock := getg(), kind == protocol.Lock || kind == protocol.Unlock
+	if c := checkerOf(gp); c != nil && isWide() {
 		// Another core had these last. They can be on their way while the access is checked.
 		object := c.worker.LikelyObject(uint64(addr))
 		sys.Prefetch(object)
 		sys.Prefetch(object + 64)
 	}
 	if kind == protocol.Load {
-		synchroniseIn(getg(), protocol.Acquire, addr, bucket)
-		return observe(p, size, protocol.Atomic, "")
+		synchroniseIn(gp, protocol.Acquire, addr, bucket)
+		observeAtomic(p, size, protocol.Atomic, false)
+		return true
 	}
-	observe(p, size, protocol.Atomic|protocol.Write, "")
+	observeAtomic(p, size, protocol.Atomic|protocol.Write, isLock)
 	if kind == protocol.Store {
 		kind = protocol.Merge
-	} else if !control.whole {
+	} else if isLock && isAimed() {
 		noteLock(addr, uintptr(kind))
 	}
-	synchroniseIn(getg(), kind, addr, bucket)
+	synchroniseIn(gp, kind, addr, bucket)
 	return true
+}
+
+// observeAtomic is [observe] for an access that has no site. Its gate is an edge's, which is open in every window.
+//
+//go:nosplit
+func observeAtomic(p unsafe.Pointer, size uintptr, kind uint32, isLock bool) {
+	switch {
+	case !isAimed():
+	case getg().rpt.aimed.Deep > 0 && isDeep():
+		offerAccess(p, size, kind, "", aim.FromDeep)
+	case (!isLock || isDeep()) && aimer().Trail.Hit(uintptr(p), kind):
+		offerAccess(p, size, kind, "", aim.FromTrail)
+	}
+	if isWide() {
+		observeWide(uintptr(p), size, kind, "")
+	}
 }
 
 // rptSwaps lets a compare-and-swap fail at this instant, if the word is not old. Then it needs no release.
@@ -45,7 +64,7 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 func rptSwaps(p unsafe.Pointer, old uint64, size uintptr) bool {
 	may := p == nil || uintptr(p)%size != 0 || // the operation itself is to panic
 		size == 4 && (*atomic.Uint32)(p).Load() == uint32(old) || size == 8 && uint64((*atomic.Int64)(p).Load()) == old
-	if observe(p, size, protocol.Atomic|protocol.Write, ""); may {
+	if observeAtomic(p, size, protocol.Atomic|protocol.Write, false); may {
 		synchronise(getg(), protocol.Merge, uintptr(p))
 	}
 	return may

@@ -4,7 +4,6 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
@@ -46,32 +45,18 @@ func synchroniseIn(gp *g, kind uint8, p, bucket uintptr) {
 	if self.raceignore != 0 || p == 0 || onStack(self, p) {
 		return
 	}
-	// If a window opens after this, it has no access from before the edge.
-	number, slot := uint32(window.state.Load()), releaseSlot(p)
-	for last := slot.Load(); int32(last-number) < 0; last = slot.Load() {
-		if kind != protocol.Acquire {
-			slot.CompareAndSwap(last, number) // a thread that was held up must not undo a later window's mark
-		} else if isWide() {
-			break
-		} else {
-			return
-		}
+	if isAimed() {
+		aimedEdge(gp, kind, p)
 	}
-	logEdge(gp, kind, uint64(p)|uint64(bucket)<<bucketShift)
+	if isWide() {
+		logEdge(gp, kind, uint64(p)|uint64(bucket)<<bucketShift)
+	}
 }
-
-// Most acquires, such as the loads of a sync.Once or sync.Map, are of objects that nobody has released in this window.
-// They order nothing, and an aimed window leaves them out. The table holds, by a hash of the
-// object, the window of its last release. That is written before the release acts, and read after the acquire has.
-var released [1 << 12]atomic.Uint32
-
-//go:nosplit
-func releaseSlot(p uintptr) *atomic.Uint32 { return &released[uint64(p)*0x9e3779b97f4a7c15>>52] }
 
 //go:nosplit
 //rpt:linkname rptEdge
 func rptEdge(p unsafe.Pointer, kind uintptr) bool {
-	if effect := kind &^ 0xff; effect != 0 && !control.whole {
+	if effect := kind &^ 0xff; effect != 0 && isAimed() {
 		noteLock(uintptr(p), effect)
 	}
 	synchronise(getg(), uint8(kind), uintptr(p))
@@ -111,13 +96,16 @@ func rptFork(child *g) {
 	if child.rpt.epoch != 0 || child.rpt.ignore != 0 || child.raceignore != 0 { // a write would take the line from another core
 		child.rpt.epoch, child.rpt.ignore, child.raceignore = 0, 0, 0
 	}
-	if child.rpt.cold != 0 || child.rpt.locks.Any(window.number.Load()) {
-		child.rpt.cold, child.rpt.owed, child.rpt.locks = 0, 0, hold.Locks{}
+	if r := &child.rpt.aimed; r.IsBusy() {
+		r.Reset()
 	}
-	if parent := getg().m.curg; aiming.waiting != 0 && parent != nil {
-		askAtFirstFork(parent)
+	if parent := getg().m.curg; !aiming.forked && parent != nil {
+		aimAtFirstFork(parent)
 	}
-	if isOpen(window.state.Load()) {
+	if isAimed() {
+		aimer().Fork(&actor(getg()).rpt.aimed, &child.rpt.aimed)
+	}
+	if isWide() {
 		logFork(child)
 	}
 }
@@ -129,4 +117,8 @@ func rptSignal(gp *g) {
 }
 
 // rptEnd is called on the system stack when a goroutine has returned.
-func rptEnd(gp *g) { logEdge(gp, eventEnd, 0) }
+func rptEnd(gp *g) {
+	if isWide() {
+		logEdge(gp, eventEnd, 0)
+	}
+}

@@ -4,6 +4,9 @@ import "unsafe"
 
 // rptSweep is called before the unmarked objects of a span are freed.
 func rptSweep(s *mspan) {
+	if !isWide() {
+		return
+	}
 	systemstack(func() {
 		c := ready()
 		if c == nil {
@@ -27,10 +30,16 @@ func rptSweep(s *mspan) {
 	}
 }
 
+// rptForget is rptSweep for a span that has stamps of aimed windows. They outlast their window, so it is called outside one too.
+func rptForget(s *mspan) { systemstack(func() { forgetUnmarked(s) }) }
+
 // rptFreeNow is called when an object is freed without a sweep.
 func rptFreeNow(p unsafe.Pointer, size uintptr) {
 	addr := uintptr(p)
 	systemstack(func() {
+		if isAimed() {
+			aimer().Engine.Forget(addr, addr+size, func(uintptr) bool { return false })
+		}
 		if c := ready(); c != nil {
 			c.free(addr, size)
 			c.epoch = noEpoch // only this P will use the memory again soon

@@ -35,7 +35,15 @@ func racereleaseacquireg(gp *g, p unsafe.Pointer) { synchronise(gp, protocol.Exc
 
 func racegoend() {} // see rptEnd, which also serves iter.Pull
 
-func racefingo() { logEdge(getg(), eventAcquireAll, 0) }
+func racefingo() {
+	if r := &getg().rpt.aimed; isAimed() {
+		systemstack(func() {
+			aimer().Enter(r)
+			aimer().Engine.AcquireAll(&r.Thread)
+		})
+	}
+	logEdge(getg(), eventAcquireAll, 0)
+}
 
 func racereadpc(p unsafe.Pointer, _, _ uintptr)  { observe(p, 1, protocol.Read, "") }
 func racewritepc(p unsafe.Pointer, _, _ uintptr) { observe(p, 1, protocol.Write, "") }

@@ -3,6 +3,7 @@ package runtime
 import (
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/runtime/internal/sys"
 )
@@ -16,6 +17,10 @@ import (
 func rptAccessOnTimer(p unsafe.Pointer, name string) bool {
 	gp, addr, pc, packed := actor(getg()), uintptr(p), sys.GetCallerPC()-accessSkew, packName(name)
 	systemstack(func() {
+		if isAimed() {
+			o := offer{addr: addr, size: unsafe.Sizeof(p), name: packed, pc: pc + accessSkew, source: aim.FromTrail}
+			o.take(gp) // this is rare, and has no site
+		}
 		if c := ready(); c != nil && gp.rpt.ignore == 0 {
 			if t := c.threadOf(gp); t != nil {
 				c.quota--

@@ -7,6 +7,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/runtime/internal/sys"
 )
@@ -16,87 +17,94 @@ import (
 //go:nosplit
 //go:noinline
 //rpt:linkname rptVisit
-func rptVisit(gate *siteGate, op uintptr) bool {
-	breadth := window.breadth.Load()
-	if breadth == wide && gate.high&settledBit != 0 {
+func rptVisit(gate *aim.Gate, op uintptr) bool {
+	if gate.Settled() && isWide() {
 		return true
 	}
 	gp := getg()
-	// Threads that race on a site's count only make it less exact.
-	if gate.high&settledBit != 0 && breadth != shut && gp.rptLease >= 0 {
-		if s := gate.record(); s != nil && (s.visits > 0 || gp.rpt.cold > 0) {
-			s.visits -= min(s.visits, 1)
-			allow(gp, op)
-			return true
-		} else if gate.shut {
-			return skip(gp)
+	r := &gp.rpt.aimed
+	if gate.Shut && !isWide() {
+		r.Allowance = 0
+		return skip(gp) || r.Deep > 0
+	}
+	if number := gate.Number(); number != 0 && isAimed() && gp.rptLease >= 0 && r.Cost < aim.ChargeAt {
+		if s := sites.At(number); s.Watched && !s.Armed() && s.HasVisits() {
+			return r.Pass(s, number, int16(op>>protocol.SiteTermsShift)) || isWide()
 		}
 	}
 	if gp != gp.m.curg || gp.syscallsp != 0 || gp.stackguard0 == stackFork {
 		return false
 	}
-	var logs, asked bool
+	var logs, broad bool
 	addr, pc := uintptr(unsafe.Pointer(gate)), sys.GetCallerPC()
-	systemstack(func() { logs, asked = visit(gp, offheap.At[siteGate](addr), op, pc) })
-	if asked && op&protocol.SiteCalls != 0 {
-		maybeHold(nil, hold.AtEntry)
+	systemstack(func() { logs, broad = visit(gp, offheap.At[aim.Gate](addr), op, pc) })
+	if broad && op&protocol.SiteCalls != 0 {
+		r.Owed = max(r.Owed, hold.AtEntry)
+		maybeHold(nil, true)
 	}
 	return logs
 }
 
-// allow lets gp log the accesses of a hook, and a few more for the atomics and the library calls that follow.
-//
-//go:nosplit
-func allow(gp *g, op uintptr) {
-	more := int16(aim.NarrowExtra)
-	if window.breadth.Load() == deep {
-		more = aim.DeepExtra
+// visit is the slow path of rptVisit. It runs on the system stack.
+func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs, broad bool) {
+	renewLease(gp)
+	payForAiming(gp)
+	if gate.Number() == 0 && !register(gate, pc, op&protocol.SiteOwn != 0) {
+		shutSite(gate, nil)
 	}
-	gp.rpt.allowance = max(gp.rpt.allowance, int16(op>>protocol.SiteTermsShift)+more)
+	number := gate.Number()
+	if number == 0 {
+		return isWide(), false
+	}
+	s := sites.At(number)
+	if checksInvariants {
+		invariant(s.Gate() == gate, "a gate has another's record")
+	}
+	if aiming.on.Load() && gp.rpt.ignore == 0 {
+		if s.Armed() {
+			broad = wake(gp, number)
+		}
+		if !isAimed() {
+			s.Forgo()
+		}
+		logs = gp.rpt.aimed.Pass(s, number, int16(op>>protocol.SiteTermsShift))
+	}
+	wide := isWide()
+	if !s.Watched && (wide || logs && isAimed()) {
+		if s.Watched = true; s.Own {
+			ownSites.watched.Add(1)
+		}
+	}
+	switch {
+	case logs && s.HasVisits():
+	case wide:
+		gate.Settle()
+	default:
+		shutSite(gate, s)
+	}
+	return logs || wide, broad
 }
 
-// visit is the slow path of rptVisit. It runs on the system stack.
-func visit(gp *g, gate *siteGate, op, pc uintptr) (logs, asked bool) {
-	renewLease(gp)
-	if gate.shut && !isOpen(window.state.Load()) {
-		return false, false // only the lease had run out
+// wake lets an armed site make its claim, and reports whether that is a broad one.
+func wake(gp *g, number uint32) bool {
+	now := nanotime()
+	claim, refused := aimer().Wake(&gp.rpt.aimed, number, now, !aiming.forked)
+	wakeReporterBy(now - now%tick + tick)
+	if refused {
+		counters[printer.SkippedBudget].Add(1)
+	} else if claim != aim.None {
+		steer(now)
 	}
-	lockControl()
-	s := gate.record()
-	if s == nil {
-		if s = gate.register(pc, op&protocol.SiteOwn != 0); s == nil {
-			gate.shut = true
-			unlockControl()
-			return false, false
-		}
+	return claim == aim.Broad
+}
+
+// shutSite shuts a gate, unless a reason to have it open has just come up. s is its record, if it has one.
+func shutSite(gate *aim.Gate, s *aim.Site) {
+	gate.Close()
+	if isWide() || s != nil && aiming.on.Load() && (s.Armed() || s.HasVisits()) {
+		gate.Open()
+	} else if s != nil && s.Reopened {
+		s.Reopened = false
+		funds.Random.Spend(budget.ShutCost)
 	}
-	if checksInvariants {
-		invariant(s.gate == uintptr(unsafe.Pointer(gate)), "a gate has another's record")
-	}
-	if s.Armed() {
-		if s.met {
-			s.met = false
-			s.Meet()
-		}
-		now := nanotime()
-		claim := s.Visit(aim.TicksAt(now), s.own, op&protocol.SiteWrites != 0, &aiming.random)
-		aiming.calendar.Add(aim.TicksAt(now), uint32(gate.index()), &s.Site)
-		wakeReporterBy(aimingDue(now))
-		asked = askForWindow(gp, gate.index(), claim)
-	}
-	logs = isWide() || isOpen(window.state.Load()) && (s.visits > 0 || gp.rpt.cold > 0)
-	gate.shut = !logs
-	if logs {
-		s.visits -= min(s.visits, 1)
-		allow(gp, op)
-		if !s.watched && s.own {
-			sites.watched++
-		}
-		s.watched = true
-		gate.high |= settledBit
-	} else if s.watched {
-		chargeSites(budget.VisitCost)
-	}
-	unlockControl()
-	return logs, asked
 }

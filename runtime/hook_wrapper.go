@@ -3,6 +3,7 @@ package runtime
 import (
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/runtime/internal/abi"
 )
@@ -51,10 +52,14 @@ func isMadeByCompiler(pc uintptr) bool {
 // readForWrapper is [observe] from the system stack.
 func readForWrapper(gp *g, addr, size, pc, fp uintptr) bool {
 	const most = 1 << 29 // what an op can hold
-	if !isWide() {
-		if ok, _ := wanted(gp, addr, protocol.Read); !ok {
-			return false
+	if isWanted(gp) && size > 0 && !onStack(gp, addr) {
+		o := offer{addr: addr, size: size, name: packName(wrapperOperand), pc: pc + accessSkew, fp: fp}
+		if o.source = aimer().Admit(&gp.rpt.aimed, addr, protocol.Read, 0, isDeep()); o.source != aim.Nowhere {
+			o.take(gp)
 		}
+	}
+	if !isWide() {
+		return skip(gp) || isWanted(gp)
 	}
 	c := currentChecker(gp)
 	if c == nil {

@@ -10,7 +10,7 @@ import (
 
 // These are called from outside: by Go's runtime, by rewritten code, and by package rpt.
 var _ = []any{
-	rptStart, rptExit, rptCrash, rptFault, rptFork, rptSettle, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptFreeNow, rptCopy,
+	rptStart, rptExit, rptCrash, rptFault, rptFork, rptSettle, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptForget, rptFreeNow, rptCopy,
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
@@ -102,7 +102,7 @@ const (
 
 	_Pidle, _Pdead = 0, 4
 
-	_Grunnable, _Grunning, _Gsyscall, _Gpreempted, _Gscan = 1, 2, 3, 9, 0x1000
+	_Grunnable, _Grunning, _Gsyscall, _Gdead, _Gpreempted, _Gscan = 1, 2, 3, 6, 9, 0x1000
 )
 
 var (
@@ -136,6 +136,7 @@ func printunlock()                                {}
 func isSecureMode() bool                          { return false }
 func timeSleep(int64)                             {}
 func timeSleepUntil() int64                       { return 0 }
+func forEachGRace(func(*g))                       {}
 func forEachG(func(*g))                           {}
 func readgstatus(*g) uint32                       { return 0 }
 func isSystemGoroutine(*g, bool) bool             { return false }
@@ -159,9 +160,10 @@ func write1(uintptr, unsafe.Pointer, int32) int32 { return 0 }
 func sysFreeOS(unsafe.Pointer, uintptr)           {}
 
 type mspan struct {
-	elemsize uintptr
-	nelems   uint16
-	sweepgen uint32
+	npages, elemsize uintptr
+	nelems           uint16
+	sweepgen         uint32
+	rpt              atomic.Uint32 // added
 }
 
 type markBits struct{}
@@ -170,6 +172,7 @@ func spanOf(uintptr) *mspan                       { return nil }
 func spanOfHeap(uintptr) *mspan                   { return nil }
 func (*mspan) objIndex(uintptr) uintptr           { return 0 }
 func (*mspan) allocBitsForIndex(uintptr) markBits { return markBits{} }
+func (*mspan) markBitsForIndex(uintptr) markBits  { return markBits{} }
 func (*mspan) base() uintptr                      { return 0 }
 func (*mspan) markBitsForBase() markBits          { return markBits{} }
 func (markBits) isMarked() bool                   { return false }

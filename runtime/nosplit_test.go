@@ -2,56 +2,60 @@ package runtime
 
 import (
 	"go/ast"
-	"go/parser"
-	"go/token"
 	"go/types"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"golang.org/x/tools/go/packages"
+	"golang.org/x/tools/go/types/typeutil"
 )
 
 // A function that checks its stack can be preempted, or have its stack moved, halfway through an event.
 // Inlining hides such calls, but a debugger's build has none. So what a nosplit function calls must be nosplit too.
 func TestNosplitFunctionsCallNoOthers(t *testing.T) {
-	paths, _ := filepath.Glob("*.go")
-	engine, _ := filepath.Glob("../internal/linked/live/*.go")
-	paths = append(append(paths, engine...), "../internal/linked/offheap/arena.go", "../internal/linked/hold/locks.go", "../internal/linked/aim/trail.go")
-	nosplit, splits := map[string]*ast.FuncDecl{}, map[string]bool{}
-	for _, path := range paths {
-		if strings.HasPrefix(path, "host") || strings.HasSuffix(path, "_test.go") {
-			continue
-		}
-		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ParseComments)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, decl := range file.Decls {
-			fn, ok := decl.(*ast.FuncDecl)
-			if ok && fn.Doc != nil && slices.ContainsFunc(fn.Doc.List, func(c *ast.Comment) bool { return c.Text == "//go:nosplit" }) {
-				nosplit[fn.Name.Name] = fn
-			} else if ok && fn.Recv != nil {
-				splits["."+fn.Name.Name] = true
-			} else if ok {
-				splits[fn.Name.Name] = true
+	linked, err := packages.Load(&packages.Config{Mode: packages.LoadSyntax}, ".", "../internal/linked/...")
+	if err != nil || packages.PrintErrors(linked) > 0 {
+		t.Fatal("cannot load the linked packages: ", err)
+	}
+	type function struct {
+		*ast.FuncDecl
+		info *types.Info
+	}
+	nosplit, splits := []function{}, map[types.Object]bool{}
+	for _, pkg := range linked {
+		for _, file := range pkg.Syntax {
+			if strings.HasPrefix(filepath.Base(pkg.Fset.File(file.Pos()).Name()), "host") {
+				continue
+			}
+			for _, decl := range file.Decls {
+				fn, ok := decl.(*ast.FuncDecl)
+				if !ok || fn.Body == nil || fn.Name.Name == "summariseInHandler" { // it runs on the signal stack
+					continue
+				}
+				if fn.Doc != nil && slices.ContainsFunc(fn.Doc.List, func(c *ast.Comment) bool { return c.Text == "//go:nosplit" }) {
+					nosplit = append(nosplit, function{fn, pkg.TypesInfo})
+				} else {
+					splits[pkg.TypesInfo.Defs[fn.Name]] = true
+				}
 			}
 		}
 	}
-	delete(splits, "summariseInHandler") // it runs on the signal stack
 	if len(nosplit) < 30 {
 		t.Fatalf("found only %d functions", len(nosplit))
 	}
-	for name, fn := range nosplit {
+	for _, fn := range nosplit {
 		ast.Inspect(fn.Body, func(n ast.Node) bool {
 			call, ok := n.(*ast.CallExpr)
 			if !ok {
 				return true
 			}
-			callee, _, _ := strings.Cut(types.ExprString(call.Fun), "[")
-			if callee = strings.TrimPrefix(callee, "offheap."); splits[callee[max(strings.LastIndex(callee, "."), 0):]] {
-				t.Errorf("%s calls %s", name, callee)
+			callee := typeutil.StaticCallee(fn.info, call)
+			if callee != nil && splits[callee.Origin()] {
+				t.Errorf("%s calls %s", fn.Name.Name, callee.FullName())
 			}
-			return callee != "systemstack"
+			return callee == nil || callee.Name() != "systemstack"
 		})
 	}
 }

@@ -69,8 +69,8 @@ func apiAiming(set func(key string, value float64)) {
 	if t := &tuning; t.Mode == options.Sample {
 		set("budget", t.Budget)
 	}
-	set("sites_run", float64(sites.run))
-	set("sites_watched", float64(sites.watched))
+	set("sites_run", float64(ownSites.run.Load()))
+	set("sites_watched", float64(ownSites.watched.Load()))
 }
 
 // apiConfigure changes options. If any is bad it changes none, and says why. Calls must not overlap.

@@ -5,7 +5,6 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
-	"github.com/rpt/rpt/internal/linked/schedule"
 	"github.com/rpt/rpt/internal/linked/suppress"
 	"github.com/rpt/rpt/runtime/internal/cpu"
 )
@@ -42,10 +41,13 @@ func configure(t options.Tuning) {
 	}
 	systemstack(func() {
 		lockControl()
-		tuning, control.seed, aiming.random = t, t.Seed, schedule.Random(t.Seed)
+		tuning, control.seed = t, t.Seed
 		rptShuffle = t.Shuffle && t.Mode != options.Off
+		awaitLedger()
 		holds.ledger.Configure(nanotime(), t.Hold, t.Budget)
+		holds.turn.Store(0)
 		funds.Reset(readClocks(), t.Budget, t.Aims())
+		configureAiming()
 		restartSchedule()
 		unlockControl()
 		reporterAlarm.bell.ring() // its alarm may have changed

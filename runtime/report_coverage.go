@@ -23,13 +23,11 @@ var coverage struct {
 
 	// A pass over the sites for toldWatched, and then one for toldRun.
 	pass        atomic.Int32 // 0 if there is none
-	next, count int
+	next, count uint32
 }
 
 func beginCoverage() {
-	lockControl()
-	coverage.next, coverage.count = 0, sites.count
-	unlockControl()
+	coverage.next, coverage.count = 0, sites.Count()
 	coverage.pass.Store(toldWatched)
 }
 
@@ -49,9 +47,9 @@ func pumpCoverage() {
 			coverage.pass.Store(int32(state))
 			continue
 		}
-		if s := siteAt(coverage.next); s.own && s.told < state && s.watched == (state == toldWatched) {
-			s.told = state
-			tellFunction(functionAt(s.pc), state)
+		if s := sites.At(coverage.next + 1); s.Own && s.Told < state && s.Watched == (state == toldWatched) {
+			s.Told = state
+			tellFunction(functionAt(s.PC), state)
 		}
 		coverage.next++
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/sparse"
 )
 
 const (
@@ -45,6 +46,7 @@ const (
 	verdictSuppressed verdict = -1 - iota
 	verdictTableFull
 	verdictTooFast
+	verdictStackLost
 )
 
 // report counts a finding, and writes its race if that is new.
@@ -52,12 +54,15 @@ const (
 //rpt:nowritebarrierrec
 func report(f *finding) {
 	e, recent := offheap.At[live.Engine](f.engine), &reports.recent[pairSlot(f.pair())]
-	if recent.pair != f.pair() || recent.serial != e.Serial() || recent.verdict == verdictTooFast && mayReport(nanotime()) {
-		recent.pair, recent.serial, recent.verdict = f.pair(), e.Serial(), judge(e, f.race)
+	if recent.pair != f.pair() || recent.serial != serialOf(e) || recent.verdict == verdictTooFast && mayReport(nanotime()) {
+		recent.pair, recent.serial, recent.verdict = f.pair(), serialOf(e), judge(e, f.race)
 	}
 	switch v := recent.verdict; v {
 	case verdictSuppressed:
 		counters[printer.Suppressed].Add(f.count)
+		return
+	case verdictStackLost:
+		counters[printer.RateLimited].Add(f.count)
 		return
 	case verdictTableFull:
 		counters[printer.TableFull].Add(f.count)
@@ -94,6 +99,12 @@ func judge(e *live.Engine, r live.Race) verdict {
 		a := &race.Accesses[i]
 		a.Write, a.Atomic = from.Kind&live.Write != 0, from.Kind&live.Atomic != 0
 		a.Goroutine, a.Finished = from.Thread%(1<<cleanupShift), from.Finished
+		if e == nil {
+			if !describeAimed(a, from) {
+				return verdictStackLost
+			}
+			continue
+		}
 		a.Expression = nameOf(e.Node(from.Context))
 		symbolise(e, from.Context, accessSkew, &a.Stack)
 		symbolise(e, from.Origin, 0, &a.Created)
@@ -125,6 +136,26 @@ func judge(e *live.Engine, r live.Race) verdict {
 	reports.known.Store(known + 1)
 	wakerBell.ring() // for the notifier
 	return verdict(known)
+}
+
+// describeAimed completes an access of the aimed window, unless its stack has been overwritten.
+func describeAimed(a *printer.Access, from live.Access) bool {
+	var words stackWords
+	n := aimer().Engine.Stacks.Read(sparse.Stack(from.Context), &words)
+	if n <= frameWords {
+		return false
+	}
+	a.Expression, a.Finished = unpackName(words[nameWord]), true
+	forEachGRace(func(gp *g) {
+		if gp.goid == a.Goroutine && readgstatus(gp)&^_Gscan != _Gdead {
+			a.Finished = false
+		}
+	})
+	symboliseWords(words[:n], &a.Stack)
+	a.Created.Reset()
+	addFrames(&a.Created, uintptr(words[originWord]), printer.Name{})
+	findMakers(&a.Stack, uintptr(words[frameWords]))
+	return true
 }
 
 func publish(race *printer.Race, index int32) {

@@ -22,7 +22,7 @@ func periodSoFar() (s printer.Summary, end [printer.Counters]uint64) {
 	}
 	s.Mode, s.Delta = tuning.Mode.String(), tuning.Delta
 	s.Threads, s.Locks = threadsAndLocks()
-	s.SitesRun, s.SitesWatched = sites.run, sites.watched
+	s.SitesRun, s.SitesWatched = uint64(ownSites.run.Load()), uint64(ownSites.watched.Load())
 	if s.Epsilon = control.sampler.Epsilon(eventIndex(), weight()); tuning.Mode == options.Off || reporter.failed.Load() {
 		s.Epsilon = 1
 	}

@@ -107,7 +107,9 @@ func reportFindings() {
 	for range findings.waiting() {
 		f := findings.take()
 		report(&f)
-		offheap.At[live.Engine](f.engine).Release()
+		if f.engine != 0 {
+			offheap.At[live.Engine](f.engine).Release()
+		}
 	}
 }
 

@@ -1,125 +1,152 @@
 package runtime
 
 import (
+	"sync/atomic"
+	"unsafe"
+
 	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
-	"github.com/rpt/rpt/internal/linked/schedule"
 )
 
-// One side of a rare race is nearly always code that rarely runs, so such code asks for a window.
-// The window is narrow: it logs every edge, but few accesses, and so can stay open for as long as the
-// other side may take to come. For a moment after each claim it is deep: the standard library's gates
-// are open too, for the goroutine that asked. Like any window it has all its edges, so its reports need no further proof.
+// The aimed window has an engine of its own, and opens and closes with no regard to random ones. Package aim decides when.
+// Sites open it, so nothing here takes control.lock, or waits for another thread.
 
-// aiming is the state of the aimed window. control.lock guards it.
 var aiming struct {
-	window   aim.Window
-	waiting  int   // the number of a site whose claim waits for a second goroutine
-	reopened int64 // when the sites were last opened
-	random   schedule.Random
-	calendar aim.Calendar
-	ticked   aim.Ticks // the reporter's
+	_       [64]byte
+	aimer   uintptr // once there has been a need for one
+	breadth atomic.Uint32
+	on      atomic.Bool
+	forked  bool // the program has had a second goroutine
+	_       [64]byte
+	turn    atomic.Uint32 // 1 while a thread changes the breadth
+	ticked  aim.Ticks     // the reporter's
 }
 
-var trail aim.Trail
+//go:nosplit
+func aimer() *aim.Aimer { return offheap.At[aim.Aimer](aiming.aimer) }
 
-func isAiming() bool {
-	t := &tuning
-	return t.Aims() && t.Mode == options.Sample && !control.stopped && !control.whole
-}
+//go:nosplit
+func isAimed() bool { return aiming.breadth.Load() != aim.Shut }
 
-// askForWindow meets the claim of the site with a number, if the budget allows. The lock is held.
-func askForWindow(gp *g, number int, claim aim.Claim) bool {
-	if claim == aim.None || !isAiming() || gp.rpt.ignore > 0 {
-		return false
+//go:nosplit
+func isDeep() bool { return aiming.breadth.Load() == aim.Deep }
+
+// configureAiming follows a change of the options.
+func configureAiming() {
+	assertControl()
+	if !tuning.Aims() || tuning.Mode != options.Sample {
+		return
 	}
-	// What a goroutine does before there is a second one is ordered before all the rest.
-	if peakGoroutines() < 2 {
-		aiming.waiting = number
-		return false
+	if aiming.aimer == 0 {
+		const size = (unsafe.Sizeof(aim.Aimer{}) + pageSize - 1) &^ (pageSize - 1)
+		if aiming.aimer = takeMemory(size); aiming.aimer == 0 {
+			return
+		}
+		fixedBytes.Add(int64(size))
 	}
 	var within *budget.Budget
 	if tuning.Budget > 0 {
-		earn()
 		within = &funds
 	}
-	now, was := nanotime(), aiming.window.Breadth
-	if !aiming.window.Ask(now, &siteAt(number-1).Site, claim, tuning.Hold, within, &aiming.random) {
-		counters[printer.SkippedBudget].Add(1)
-		return false
+	aimer().Init(&sites, within, nanotime(), tuning.Seed)
+}
+
+// switchAiming turns aiming on or off, as the mode says.
+func switchAiming() {
+	assertControl()
+	on := aiming.aimer != 0 && tuning.Aims() && tuning.Mode == options.Sample && !control.stopped && !control.whole
+	if on == aiming.on.Load() {
+		return
 	}
-	if was == shut {
+	if aiming.on.Store(on); on {
+		sites.OpenAll(true) // those that ran meanwhile are not in the calendar
+	}
+	steer(nanotime())
+}
+
+// steer gives the window the breadth that it should have. If another thread is at that, it looks again when it is done.
+func steer(now int64) {
+	for {
+		breadth := aim.Shut
+		if aiming.on.Load() {
+			breadth = aimer().Breadth(now)
+		}
+		if breadth == aiming.breadth.Load() || !aiming.turn.CompareAndSwap(0, 1) {
+			return
+		}
+		setBreadth(breadth, now)
+		aiming.turn.Store(0)
+	}
+}
+
+// The gates of edges open before the engine's window does and shut after it, so whoever follows a logged event finds them open.
+func setBreadth(breadth aim.Breadth, now int64) {
+	switch was := aiming.breadth.Load(); {
+	case was == breadth:
+	case was == aim.Shut:
+		setEdgeGate(aimedOwner, true)
+		aiming.breadth.Store(breadth)
+		aimer().Open(now)
 		counters[printer.WindowsAimed].Add(1)
 		counters[printer.Windows].Add(1)
+	case breadth == aim.Shut:
+		aimer().Close()
+		aiming.breadth.Store(breadth)
+		setEdgeGate(aimedOwner, false)
+		breakHolds()
+	default:
+		aiming.breadth.Store(breadth)
 	}
-	wakeReporterBy(now + tick)
-	gp.rpt.cold, gp.rpt.claim, gp.rpt.site = aim.ColdAccesses, claim, uint32(number)
-	deepen(aim.DeepForClaim)
-	return true
+	setAccessGate(aimedOwner, breadth == aim.Deep)
+	if checksInvariants {
+		invariant(aimer().Engine.IsOpen() == (breadth != aim.Shut), "the aimed window and its engine disagree")
+	}
 }
 
-// askAtFirstFork meets the last claim that the program made while it had one goroutine, now that it starts another.
-func askAtFirstFork(parent *g) {
-	lockControl()
-	if number := aiming.waiting; number != 0 && peakGoroutines() >= 2 {
-		aiming.waiting = 0
-		askForWindow(parent, number, aim.Early)
-	}
-	unlockControl()
-}
-
-// deepen opens all gates, until that has cost so much for each core.
-func deepen(cost float64) {
-	assertControl()
-	if now := nanotime(); now-aiming.reopened > aim.Reopening {
-		aiming.reopened = now
-		if window.breadth.Load() != shut {
-			openSites()
+// payForAiming charges for what gp has done, once that is enough. It runs on the system stack.
+func payForAiming(gp *g) {
+	if r := &gp.rpt.aimed; r.Cost >= aim.ChargeAt && !isForking() {
+		if !aiming.on.Load() {
+			r.Cost = 0
+			return
 		}
+		now := nanotime()
+		aimer().Charge(r, now)
+		steer(now)
 	}
-	aiming.window.Deepen(cost, funds.Cores())
-	setGates()
 }
 
-// checkAim narrows or ends the aimed window when that is due.
-func checkAim() {
-	lockControl()
-	if aiming.window.Breadth != shut {
-		aiming.window.Check(nanotime(), funds.Aimed.Balance())
-		if !isAiming() {
-			aiming.window.Breadth = shut
-		}
-		setGates()
+// aimAtFirstFork lets the code that starts the second goroutine have the window that it had no use for until now.
+func aimAtFirstFork(parent *g) {
+	if peakGoroutines() < 2 {
+		return
 	}
-	unlockControl()
+	aiming.forked = true
+	if now := nanotime(); aiming.on.Load() && aimer().Broaden(&parent.rpt.aimed, now) {
+		steer(now)
+	}
 }
 
 // tickAiming is called by the reporter whenever it wakes.
 func tickAiming() {
-	now := aim.TicksAt(nanotime())
-	if now == aiming.ticked {
-		return
-	}
-	aiming.ticked = now
-	checkAim()
-	if isAiming() {
-		armSites(now)
-	}
-	if aiming.window.Breadth != shut {
-		refreshSites()
+	now := nanotime()
+	if ticks := aim.TicksAt(now); ticks != aiming.ticked && aiming.on.Load() {
+		aiming.ticked = ticks
+		lockControl()
+		earn()
+		unlockControl()
+		aimer().Tick(now)
+		steer(now)
 	}
 }
 
-// aimingDue returns when tickAiming next has work. The lock is held.
+// aimingDue returns when tickAiming next has work.
 func aimingDue(now int64) int64 {
-	ticks := aim.TicksAt(now)
-	number, due := aiming.calendar.Next()
-	if aiming.window.Breadth != shut {
-		due = ticks
-	} else if number == 0 || !isAiming() {
+	if !aiming.on.Load() {
 		return never
 	}
-	return now - now%tick + int64(max(due-ticks, 1))*tick
+	return aimer().Due(now)
 }

@@ -4,7 +4,6 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/estimate"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
@@ -12,26 +11,24 @@ import (
 	"github.com/rpt/rpt/runtime/lease"
 )
 
-// window holds the one word that says whether an event is checked, and for which window.
+// window holds the one word that says whether a wide window is open, and which.
 // Its low half counts openings and closings; its high half counts other changes (see outdateCheckers).
 var window struct {
-	_       [64]byte
-	state   atomic.Int64
-	cycle   atomic.Uint32 // changes when memory that a filter may hold is freed
-	breadth atomic.Uint32
-	phase   atomic.Uint32 // changes when the window opens, or becomes or stops being wide
-	number  atomic.Uint32 // how often it has opened
-	wides   atomic.Uint32 // how often it has become wide
-	_       [64]byte
+	_      [64]byte
+	state  atomic.Int64
+	cycle  atomic.Uint32 // changes when memory that a filter may hold is freed
+	number atomic.Uint32 // how often it has opened
+	phase  atomic.Uint32 // and closed
+	_      [64]byte
 }
 
 //go:nosplit
 func isOpen(state int64) bool { return state&1 != 0 }
 
-const shut, narrow, deep, wide = aim.Shut, aim.Narrow, aim.Deep, aim.Wide
-
+// isWide reports whether a random window is open, or one that the mode or the program holds open. Those log every access.
+//
 //go:nosplit
-func isWide() bool { return window.breadth.Load() == wide }
+func isWide() bool { return isOpen(window.state.Load()) }
 
 // control decides when windows open and close. No thread waits while it holds the lock.
 var control struct {
@@ -79,13 +76,10 @@ func assertControl() {
 
 // checkGates states what holds whenever control.lock is free.
 func checkGates() {
-	breadth := window.breadth.Load()
-	invariant(isOpen(window.state.Load()) == (breadth != shut), "the window's state and breadth disagree")
-	invariant(lease.RptEdgeGate.Shut == (breadth == shut), "the gates of edges do not follow the window")
-	invariant(lease.RptGate.Shut == (breadth < deep), "the gates of accesses do not follow the window")
-	invariant(control.sampling == (breadth == wide), "a random window is not wide")
-	invariant(breadth != shut || engines.current == 0, "an engine outlives its window")
-	invariant(breadth == shut || !control.stopped, "a window is open after the detector has stopped")
+	invariant(control.sampling == isWide(), "the window does not follow the sampler")
+	invariant(!isWide() || !lease.RptEdgeGate.Shut && !lease.RptGate.Shut, "a gate is shut in a wide window")
+	invariant(isWide() || engines.current == 0, "an engine outlives its window")
+	invariant(!isWide() || !control.stopped, "a window is open after the detector has stopped")
 }
 
 // estimates corrects what gates count outside wide windows.
@@ -130,10 +124,10 @@ func decide() {
 	t, s, index := &tuning, &control.sampler, eventIndex()
 	control.whole = t.Mode == options.Full || control.watchers > 0
 	control.patient = control.whole || t.Budget == 0
+	switchAiming()
 	switch {
 	case control.stopped || t.Mode == options.Off:
 		s.Force(index, false)
-		aiming.window.Breadth = shut
 		setSampling(false, schedule.Never)
 	case control.whole:
 		s.Force(index, true)
@@ -147,7 +141,7 @@ func decide() {
 
 func decideWithinBudget(index uint64) {
 	earn()
-	open, until, cut := funds.Decide(&control.sampler, control.sampling, index, weight(), sites.count)
+	open, until, cut := funds.Decide(&control.sampler, control.sampling, index, weight(), int(sites.Count()))
 	if cut {
 		counters[printer.CutBudget].Add(1)
 	}
@@ -159,69 +153,50 @@ func setSampling(on bool, until uint64) {
 	control.until.Store(int64(min(until, schedule.Never)))
 	control.slack.Store((control.until.Load() - control.index.Load()) / int64(gomaxprocs) / 4)
 	if on && !control.sampling {
-		counters[printer.Windows].Add(1)
-		window.wides.Add(1)
-		estimates.Open(control.index.Load())
+		openWide()
 	} else if !on && control.sampling {
-		estimates.Close(control.index.Load())
+		closeWide()
 	}
 	control.sampling = on
-	setGates()
 }
 
-// setGates gives the window the breadth that sampling and aiming want. The lock is held.
-// The gates of edges open before the state does and close after it, so whoever follows a logged event finds them open.
-func setGates() {
-	assertControl()
-	was, breadth := window.breadth.Load(), aiming.window.Breadth
-	if control.sampling {
-		breadth = wide
-	}
-	if breadth == was {
-		return
-	}
-	if was == shut || was == wide || breadth == wide {
-		window.phase.Add(1)
-		outdateCheckers()
-	}
-	if was == shut {
-		window.number.Add(1)
-		lease.RptEdgeGate.Shut = false
-		window.state.Add(1)
-		control.opened.Store(control.index.Load())
-	}
-	window.breadth.Store(breadth)
-	if breadth == shut {
-		window.state.Add(1)
-		lease.RptEdgeGate.Shut = true
-		retireEngine()
-		breakHolds()
-		wakeReporterBy(nanotime() + tick) // to take the engine from idle Ps
-	}
-	lease.RptGate.Shut, lease.RptGate.Floor = breadth < deep, 0
-	if breadth >= deep {
-		lease.RptGate.Floor = maxInt
-	}
-	if breadth == wide || was == shut {
-		openSites() // each shuts itself when it next runs outside a window
-	}
+// The gates of edges open before the state does and shut after it, so whoever follows a logged event finds them open.
+func openWide() {
+	counters[printer.Windows].Add(1)
+	estimates.Open(control.index.Load())
+	control.opened.Store(control.index.Load())
+	window.number.Add(1)
+	setEdgeGate(wideOwner, true)
+	changeState()
+	setAccessGate(wideOwner, true)
+	openSites()
+}
+
+func closeWide() {
+	estimates.Close(control.index.Load())
+	changeState()
+	setEdgeGate(wideOwner, false)
+	setAccessGate(wideOwner, false)
+	retireEngine()
+	wakeReporterBy(nanotime() + tick) // to take the engine from idle Ps
+}
+
+// changeState opens or closes the window. A checker that sees the new phase also sees which of the two it is.
+func changeState() {
+	window.state.Add(1)
+	window.phase.Add(1)
+	outdateCheckers()
 }
 
 // outdateCheckers makes every P take the slow path at its next access, which empties its filter.
 func outdateCheckers() { window.state.Add(1 << 32) }
-
-const maxInt = int(^uint(0) >> 1)
 
 // loseEvent ends the window, because a thread has had an event and no means to log it. A window that lacked an edge would invent races.
 func loseEvent(cause printer.Counter) {
 	lockControl()
 	if isOpen(window.state.Load()) {
 		counters[cause].Add(1)
-		aiming.window.Breadth = shut
-		if control.sampling {
-			setSampling(false, control.sampler.Cut(eventIndex(), weight()))
-		}
-		setGates()
+		setSampling(false, control.sampler.Cut(eventIndex(), weight()))
 		if control.whole {
 			decide() // the next window starts at once
 		}

@@ -17,9 +17,10 @@ import (
 // A held goroutine is parked, and so needs no thread. The waker ends its sleep: Go's timers can be a millisecond late.
 
 var holds struct {
-	ledger   hold.Ledger  // control.lock guards it
-	count    atomic.Int32 // granted, and not yet running again
-	breaks   atomic.Int32 // each change ends all holds
+	ledger   hold.Ledger
+	turn     atomic.Uint32 // 1 while a thread uses the ledger
+	count    atomic.Int32  // granted, and not yet running again
+	breaks   atomic.Int32  // each change ends all holds
 	sleepers [hold.Capacity]sleeper
 }
 
@@ -33,12 +34,12 @@ type sleeper struct {
 // wakeDelay is what it takes to wake the waker, and then a thread for the goroutine.
 const wakeDelay = 150e3
 
-// maybeHold is called before each access of a goroutine that has asked for a window, and with nil at an entry.
+// maybeHold is called when a goroutine is owed a hold: before an access, or with nil at an entry.
 // It keeps the object at p alive: were that freed meanwhile, the access would be logged against its next owner.
 //
 //go:nosplit
 //go:noinline
-func maybeHold(p unsafe.Pointer, stage hold.Stage) {
+func maybeHold(p unsafe.Pointer, urgent bool) {
 	gp := getg()
 	mp := gp.m
 	if tuning.Hold == 0 || gp != mp.curg || mp.locks != 0 || mp.mallocing != 0 || mp.preemptoff != "" || mp.p == 0 ||
@@ -49,7 +50,7 @@ func maybeHold(p unsafe.Pointer, stage hold.Stage) {
 		return // it would keep its thread, and Go would start another; the main goroutine is locked during start-up
 	}
 	id := hold.ID(-1)
-	systemstack(func() { id = beginHold(gp, uintptr(p), stage) })
+	systemstack(func() { id = beginHold(gp, uintptr(p), urgent) })
 	if id >= 0 {
 		mcall(park_m)
 		systemstack(func() { endHold(gp, id) })
@@ -58,36 +59,28 @@ func maybeHold(p unsafe.Pointer, stage hold.Stage) {
 }
 
 // beginHold prepares gp to be parked, or returns -1.
-func beginHold(gp *g, addr uintptr, stage hold.Stage) hold.ID {
-	r := &gp.rpt
-	if stage > r.owed && (addr == 0 || isOld(addr)) {
-		r.owed = stage
-	}
-	if r.owed == 0 || r.locks.Any(window.number.Load()) {
+func beginHold(gp *g, addr uintptr, urgent bool) hold.ID {
+	r := &gp.rpt.aimed
+	if !aimer().Enter(r) || r.Locks.Any() {
 		return -1
 	}
-	request := hold.Request{Goroutine: gp.goid, Stage: r.owed, First: r.claim == aim.First, Access: addr != 0}
-	r.owed = 0
+	request := hold.Request{Goroutine: gp.goid, Stage: r.Owed, First: urgent || r.Claim == aim.Broad, Access: addr != 0}
+	r.Owed = 0
+	if isSystemGoroutine(gp, false) || !holds.turn.CompareAndSwap(0, 1) {
+		return -1
+	}
 	breaks := holds.breaks.Load() // before the search: whoever begins to wait too late to be found changes it
-	if isSystemGoroutine(gp, false) || anyoneWaits() {
-		return -1
-	}
-	now, id, length := int64(0), hold.ID(-1), int64(0)
-	lockControl()
-	if aiming.window.Breadth != shut {
-		now = nanotime()
+	now, id, length := nanotime(), hold.ID(-1), int64(0)
+	if holds.ledger.Offer(now, request) > 0 && !anyoneWaits() {
 		id, length = holds.ledger.Grant(now, request)
 	}
-	if length > 0 {
-		deepen(aim.DeepForHold)
-	}
-	unlockControl()
+	holds.turn.Store(0)
 	if length == 0 {
+		r.Cost += budget.WakeCost
 		return -1
 	}
-	if addr != 0 {
-		trail.Widen(addr)
-	}
+	aimer().Held(r, addr, now, length)
+	steer(now)
 	s := &holds.sleepers[id]
 	if checksInvariants {
 		invariant(s.g.Load() == 0, "two holds share a sleeper")
@@ -113,15 +106,21 @@ func fallAsleep(gp *g, s unsafe.Pointer) bool {
 func endHold(gp *g, id hold.ID) {
 	gp.parkingOnChan.Store(false)
 	holds.count.Add(-1)
-	funds.Aimed.Spend(budget.HoldCost)
-	lockControl()
-	took := holds.ledger.Finish(nanotime(), id)
-	if aiming.window.Breadth != shut {
-		deepen(aim.DeepForClaim)
-	}
-	unlockControl()
+	awaitLedger()
+	now := nanotime()
+	took := holds.ledger.Finish(now, id)
+	holds.turn.Store(0)
+	aimer().Resume(&gp.rpt.aimed, now)
+	steer(now)
 	counters[printer.Holds].Add(1)
 	counters[printer.Held].Add(took)
+}
+
+// awaitLedger takes the turn at the ledger. No thread waits while it has that.
+func awaitLedger() {
+	for !holds.turn.CompareAndSwap(0, 1) {
+		osyield()
+	}
 }
 
 // breakHolds ends all holds early.
@@ -154,7 +153,7 @@ func takeSleepers(list *gList) (wait int64) {
 func isOld(addr uintptr) bool {
 	s := spanOfHeap(addr)
 	if s == nil {
-		return isGoMemory(addr)
+		return isGlobal(addr)
 	}
 	const cached = 3 // a span that a P allocates from is this far ahead
 	return s.sweepgen != mheap_.sweepgen+cached || s.allocBitsForIndex(s.objIndex(addr)).isMarked()

@@ -3,6 +3,7 @@ package runtime
 import (
 	"sync/atomic"
 
+	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
@@ -16,12 +17,13 @@ var takenInWindow [1 << 10]atomic.Int64
 // These follow package sync. Were they wrong, there would only be fewer holds.
 const (
 	mutexSemaphore  = 4 // from the start of a Mutex
-	readerSemaphore = 4 // of an RWMutex, from its writers'
+	writerSemaphore = 8 // from the start of an RWMutex
+	readerSemaphore = 12
 )
 
 //go:nosplit
 func takenEntry(semaphore uintptr) (*atomic.Int64, int64) {
-	return &takenInWindow[uint64(semaphore)*0x9e3779b97f4a7c15>>54], int64(semaphore) ^ int64(window.number.Load())<<48
+	return &takenInWindow[uint64(semaphore)*0x9e3779b97f4a7c15>>54], int64(semaphore) ^ int64(aimer().Engine.Window())<<48
 }
 
 //go:nosplit
@@ -34,19 +36,20 @@ func noteTaken(semaphore uintptr) {
 // noteLock is told of an edge on p that takes or gives up a lock.
 //
 //go:nosplit
-//go:noinline
 func noteLock(p, effect uintptr) {
-	locks, number := &getg().rpt.locks, window.number.Load()
+	r := &getg().rpt.aimed
+	aimer().Enter(r)
+	locks := &r.Locks
 	switch effect {
 	case protocol.Lock:
-		locks.Add(number, p)
+		locks.Add(p)
 		noteTaken(p + mutexSemaphore)
 	case protocol.Unlock:
 		locks.Remove(p)
 	case protocol.ReadLocks:
-		locks.Add(number, p)
+		locks.Add(p - readerSemaphore + hold.Shared)
 	case protocol.ReadUnlocks:
-		locks.Remove(p + readerSemaphore)
+		locks.Remove(p - writerSemaphore + hold.Shared)
 	case protocol.WriteLocks: // the inner Mutex is in the set already
 		noteTaken(p)
 	}
@@ -60,7 +63,7 @@ func mayWaitForHeld(semaphore uintptr, reason waitReason) bool {
 
 // rptWaits is called in a window, when a goroutine has queued for a semaphore and is about to park.
 func rptWaits(semaphore uintptr, reason waitReason) {
-	if !control.whole && mayWaitForHeld(semaphore, reason) {
+	if isAimed() && mayWaitForHeld(semaphore, reason) {
 		breakHolds()
 	}
 }

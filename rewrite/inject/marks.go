@@ -72,7 +72,7 @@ var hooks = []hook{
 	{function: "notifyListNotifyAll", at: "readyWithTime", code: inWindow("rptSignal(s.g)")},
 	{function: "gdestroy", code: inWindow("rptEnd($0)")},
 	{function: "unlockAndRun", code: inWindow("raceacquire(unsafe.Pointer(t))")},
-	{function: "sweep", before: "racefree", code: inWindow("rptSweep(s)")},
+	{function: "sweep", before: "racefree", code: "if s.rpt.Load() != 0 { rptForget(s) }; " + inWindow("rptSweep(s)")},
 	{function: "freegc", code: inWindow("rptFreeNow($0, $1)"), optional: true},
 	{function: "reflect_typedslicecopy", code: inAccessWindow("rptCopy($0, $1.array, $2.array, min($1.len, $2.len))")},
 	{function: "reflect_mapaccess", code: inAccessWindow("racereadpc(unsafe.Pointer($1), 0, 0)")},

@@ -23,7 +23,7 @@ func Runtime(files []Source, goos, goarch string) ([]Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &patcher{fset: token.NewFileSet(), defined: map[string]bool{}, missing: map[string]bool{"type g": true, "type p": true, shuffling: true}}
+	p := &patcher{fset: token.NewFileSet(), defined: map[string]bool{}, missing: map[string]bool{"type g": true, "type p": true, "type mspan": true, shuffling: true}}
 	for _, h := range hooks {
 		p.missing[h.String()] = !h.optional
 	}
@@ -105,12 +105,15 @@ func (p *patcher) retypeGetg(file *ast.File) {
 
 func (p *patcher) addFields(spec ast.Spec) {
 	t, ok := spec.(*ast.TypeSpec)
-	if !ok || t.Name.Name != "g" && t.Name.Name != "p" {
+	if !ok || t.Name.Name != "g" && t.Name.Name != "p" && t.Name.Name != "mspan" {
 		return
 	}
 	fields := t.Type.(*ast.StructType).Fields
 	body, added := p.Original(fields.Opening, fields.Closing), "rpt uintptr"
-	if t.Name.Name == "g" {
+	switch t.Name.Name {
+	case "mspan":
+		added = "rpt atomic.Uint32"
+	case "g":
 		// At the end, since assembly and some libraries know the offsets of the other fields.
 		added = "rpt rptGoroutine; _ [RptOffset - unsafe.Sizeof(rptUnpadded{})]byte; rptLease int"
 		p.Append("type rptG = g; type rptUnpadded struct " + body + "rpt rptGoroutine }")

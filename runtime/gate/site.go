@@ -2,6 +2,7 @@ package gate
 
 // A Site is the variable of one gate. The runtime keeps the rest of it.
 type Site struct {
+	_    [0]uint32
 	Shut bool
 	_    uint8
 	_    uint16

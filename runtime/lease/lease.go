@@ -7,9 +7,10 @@ package lease
 import "unsafe"
 
 // RptOffset is where a goroutine's g holds what is left of its lease. The g is padded to fit.
-const RptOffset = 248 + 32*unsafe.Sizeof(uintptr(0))
+const RptOffset = 304 + 32*unsafe.Sizeof(uintptr(0))
 
 // RptGate is what the gates of the standard library's accesses read, and those that count. It is shut in a narrow window.
+// The runtime uses the bytes after Shut, here and below.
 //
 //rpt:linkname RptGate
 var RptGate = struct {
@@ -23,7 +24,7 @@ var RptGate = struct {
 //rpt:linkname RptEdgeGate
 var RptEdgeGate = struct {
 	Shut bool
-	_    [127]byte
+	_    [31]uint32
 }{Shut: true}
 
 // RptEvents is an estimated number of events.

@@ -1,92 +1,173 @@
-// Package aim decides which code may ask for a window, and what it may spend.
-//
-// A site is one gate in the program. An armed site calls the runtime the next time that it runs.
-// If that is soon, the site is hot, and rests for a while before it is armed again.
-// If it is late, or the first time, the site has a claim to a window.
 package aim
 
-import "github.com/rpt/rpt/internal/linked/schedule"
+import (
+	"sync/atomic"
+	"unsafe"
 
-// Ticks is a time in units of [Tick].
-type Ticks int32
+	"github.com/rpt/rpt/internal/linked/offheap"
+)
 
-// TicksAt converts a time in nanoseconds.
-func TicksAt(now int64) Ticks { return Ticks(now / Tick) }
+// Outside the standard library each gate has a variable of its own. It starts as zero, which
+// is open, so a site makes itself known when it first runs, and code that never runs costs nothing.
 
-// A Site is what is known of one gate. The zero value has never run.
-type Site struct {
-	state    state
-	backoff  uint8 // how often in a row it was found hot
-	served   uint8 // windows that it has had lately
-	paired   bool  // its next window is to be long
-	meetings uint8
-	era      uint8  // of its last visit, in units of forgiveness
-	since    Ticks  // when it was armed, or is to be
-	next     uint32 // in the calendar
+// A Gate is that variable, as package gate declares it.
+type Gate struct {
+	_      [0]uint32
+	Shut   bool
+	high   uint8 // with settledBit
+	number uint16
 }
 
-type state uint8
+// settledBit says that a wide window has nothing to learn from a run of the site.
+const settledBit = 1 << 7
 
+//go:nosplit
+func (g *Gate) word() *atomic.Uint32 { return (*atomic.Uint32)(unsafe.Pointer(g)) }
+
+//go:nosplit
+func (g Gate) bits() uint32 { return *(*uint32)(unsafe.Pointer(&g)) }
+
+// Number returns that of the gate's site, which counts from 1, or 0 if it has not run.
+//
+//go:nosplit
+func (g *Gate) Number() uint32 {
+	word := g.word().Load()
+	g = (*Gate)(unsafe.Pointer(&word))
+	return uint32(g.high&^settledBit)<<16 | uint32(g.number)
+}
+
+// Settled reports whether a wide window may skip the site's record.
+//
+//go:nosplit
+func (g *Gate) Settled() bool { return g.high&settledBit != 0 }
+
+// Settle makes it so, until the site is armed.
+func (g *Gate) Settle() { g.word().Or(Gate{high: settledBit}.bits()) }
+
+// Open opens the gate.
+func (g *Gate) Open() { g.open() }
+
+func (g *Gate) open() (wasShut bool) {
+	shut := Gate{Shut: true}.bits()
+	if wasShut = g.word().Load()&shut != 0; wasShut { // a write would take the line from other cores
+		g.word().And(^shut)
+	}
+	return wasShut
+}
+
+// Close shuts the gate. The caller then looks once more for reasons to have it open, in case one has just come up.
+func (g *Gate) Close() { g.word().Or(Gate{Shut: true}.bits()) }
+
+// A Site is the record of a gate that has run.
+type Site struct {
+	gate, PC uintptr
+	fields   uint64 // a bit for each field whose partners list it, by a hash
+
+	state  atomic.Uint32
+	since  Ticks  // when it was armed, or is to be
+	next   uint32 // in the calendar
+	active Ticks  // when it last touched a field that a survey is to look at
+
+	visits   uint8    // that it may yet log
+	claim    Claim    // that gave it those
+	least    Interest // of the accesses that they are to log
+	interest Interest // the most that its accesses have had lately
+	listed   uint8    // a bit for each list that has it
+	writes   bool     // what has its interest is a write
+	noted    uint8    // the end of the tick in which it last had that
+
+	backoff uint8 // how often in a row it was found hot
+	served  uint8 // claims that were met lately
+	era     uint8 // of its last visit, in units of forgiveness
+
+	Own      bool  // it is in the user's module
+	Watched  bool  // it has run inside a window
+	Reopened bool  // by a random window, and not shut since
+	Told     uint8 // how far the coverage records have got with it
+}
+
+// The states of a site.
 const (
-	unseen state = iota
+	unseen = iota
 	armed
 	resting
 )
 
-// A Claim ranks a site's right to a window.
-type Claim uint8
+// Gate returns the site's.
+func (s *Site) Gate() *Gate { return offheap.At[Gate](s.gate) }
 
-// The claims, weakest first.
+// Armed reports whether the site's next run must call [Aimer.Wake].
+//
+//go:nosplit
+func (s *Site) Armed() bool { return s.state.Load() != resting }
+
+// HasVisits reports whether the site's next run is to be looked at.
+//
+//go:nosplit
+func (s *Site) HasVisits() bool { return s.visits > 0 }
+
+// Sites lists them in the order that they first ran. Records never move.
+type Sites struct {
+	chunks [1 << 10]atomic.Uintptr
+	count  atomic.Uint32
+}
+
 const (
-	None  Claim = iota
-	Again       // it has had windows, or is not the user's own code
-	Early       // the user's code that has had at most two, or other code that writes and has had none
-	First       // the user's code that has had none
+	sitesInChunk = 4 << 10
+	// ChunkSize is the memory that [Sites.Register] asks for at a time.
+	ChunkSize = sitesInChunk * unsafe.Sizeof(Site{})
+
+	chunkComing = 1
 )
 
-// Armed reports whether the site's next run must call [Site.Visit].
-func (s *Site) Armed() bool { return s.state != resting }
+// Count returns the highest number.
+func (all *Sites) Count() uint32 { return all.count.Load() }
 
-// Visit records a run of an armed site, which is in the user's own module or not, and writes or not.
-// The site then rests, and belongs in the [Calendar].
-func (s *Site) Visit(now Ticks, own, writes bool, random *schedule.Random) Claim {
-	waited, first, era := now-s.since, s.state == unseen, uint8(now/forgiveness)
-	s.served, s.meetings = s.served>>(era-s.era), s.meetings>>(era-s.era)
-	s.state, s.since, s.era = resting, now+1, era
-	if !first && waited < coldAfter {
-		// The rest is random, so that neither sites nor processes keep step.
-		s.backoff = min(s.backoff+1, maxBackoff)
-		s.since += Ticks(random.Uniform() * float64(uint(1)<<s.backoff))
-		return None
-	}
-	s.backoff = 0
-	// Each window doubles the wait that earns the next.
-	if !first && float64(waited) < random.Uniform()*float64(uint(coldAfter)<<s.served) {
-		return None
-	}
-	switch {
-	case own && s.served == 0:
-		return First
-	case own && s.served <= earlyServed, writes && s.served == 0:
-		return Early
-	}
-	return Again
+// At returns the site with a number. Its gate is nil while it is being registered.
+//
+//go:nosplit
+func (all *Sites) At(number uint32) *Site {
+	i := uintptr(number - 1)
+	return offheap.At[Site](all.chunks[i/sitesInChunk%uintptr(len(all.chunks))].Load() + i%sitesInChunk*unsafe.Sizeof(Site{}))
 }
 
-// Length returns how long a window is to stay open for a claim. Code that may never run again gets a long one.
-func (s *Site) Length(claim Claim, random *schedule.Random) int64 {
-	if claim == First || s.paired || s.served == 0 && claim == Early || random.Uniform() < longShare {
-		return Long
+// Register gives a gate its record, and reports whether this call did. It never waits: the gate may still have none.
+// take returns [ChunkSize] zero bytes, or 0. full says that there will never be room.
+func (all *Sites) Register(g *Gate, pc uintptr, own bool, take func() uintptr) (made, full bool) {
+	count := all.count.Load()
+	if count/sitesInChunk >= uint32(len(all.chunks)) {
+		return false, true
 	}
-	return Short
+	chunk := &all.chunks[count/sitesInChunk]
+	if chunk.Load() == 0 && chunk.CompareAndSwap(0, chunkComing) {
+		addr := take()
+		if chunk.Store(addr); addr == 0 {
+			return false, true
+		}
+	}
+	if chunk.Load() <= chunkComing || !all.count.CompareAndSwap(count, count+1) {
+		return false, false
+	}
+	s := all.At(count + 1)
+	s.gate, s.PC, s.Own = uintptr(unsafe.Pointer(g)), pc, own
+	if !g.word().CompareAndSwap(0, Gate{high: uint8((count + 1) >> 16), number: uint16(count + 1)}.bits()) {
+		s.Own = false // another thread was first, so this record is to count for nothing
+		return false, false
+	}
+	return true, false
 }
 
-// Served records that the site's claim was met.
-func (s *Site) Served() { s.served, s.paired = min(s.served+1, maxServed), false }
-
-// Meet records that the site has touched what another rare one did at about that time. The first few times, that earns it a long window.
-func (s *Site) Meet() {
-	if s.meetings < maxMeetings {
-		s.meetings, s.served, s.paired = s.meetings+1, min(s.served, 1), true
+// OpenAll opens every gate. That is for a random window, unless unsettle is set: then even such a window is to look at each site once more.
+func (all *Sites) OpenAll(unsettle bool) {
+	for number := range all.Count() {
+		switch s := all.At(number + 1); {
+		case s.gate == 0:
+		case unsettle:
+			s.Gate().unsettle()
+		case s.Gate().open():
+			s.Reopened = true
+		}
 	}
 }
+
+func (g *Gate) unsettle() { g.word().And(^Gate{Shut: true, high: settledBit}.bits()) }

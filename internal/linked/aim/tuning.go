@@ -10,58 +10,73 @@ const (
 
 	coldAfter   = 2    // ticks without a run; with 1, a site that was armed late in a tick would look cold
 	maxBackoff  = 5    // a hot site rests for up to 2⁵ ticks, so it costs a call every second or two, and is soon seen to cool
-	maxServed   = 15   // windows that double a site's wait; 2¹⁵ ticks are an hour
-	earlyServed = 2    // windows after which the user's code ranks as any other; a periodic job has then had three chances
-	maxMeetings = 3    // long windows for crossing another's trail; a pair that met so often is likely to be ordered
-	forgiveness = 1200 // ticks after which these counts are halved, so that a long run goes back to every site
+	maxServed   = 15   // claims that double a site's wait; 2¹⁵ ticks are an hour
+	forgiveness = 1200 // ticks after which that count is halved, so that a long run goes back to every site
+
+	recently = 2 << maxBackoff // ticks, in which each hot site has been visited twice
 )
 
-// How long a window stays open after a claim.
+// How long a window stays open.
 const (
-	Short     = 10e6  // enough where the other side of the race is hot: it is one of Go's time slices
-	Long      = 300e6 // outlasts the usual timeouts and tickers of 100 to 250 ms, where the other side is rare too
-	longShare = 0.15  // of later windows, so that every site gets a long one now and then
+	Short = 10e6  // after a claim: enough where the other side of the race is hot, since it is one of Go's time slices
+	Long  = 300e6 // outlasts the usual timeouts and tickers of 100 to 250 ms, where the other side is rare too
+
+	settling  = 1e6   // few locks are held for longer, so after this a goroutine's are known
+	broadFor  = 1e6   // an operation is many claims in a row, which share one opening of the hot sites
+	clockStep = 100e3 // shared times are kept no more exactly, so that they are seldom written
 )
 
 // What a window may spend, in CPU time for each core in use.
 const (
-	// Overdraft is how far aiming may run ahead of the budget. Start-up has earned nothing, and is all cold code.
-	// The field profile pays it back in five seconds.
+	// Overdraft is how far aiming may run ahead of the budget. The field profile pays it back in five seconds.
 	Overdraft = 36e6
+	// Start-up is all cold code, and gets only this much of it. The rest comes in over eight seconds.
+	firstOverdraft  = 8e6
+	overdraftGrowth = (Overdraft - firstOverdraft) / 8e9
 
-	claimShare     = 0.2   // of what is left, so that a burst of claims gets ever smaller windows, and not none
-	leastSpendable = 500e3 // less would end before a hold does
-	mostSpendable  = 6e6   // a long window, at edges that cost 2% of the program's time
+	leastRoom  = 200e3 // to start a window with: a Short one at three million edges a second
+	surveyRoom = 3e6   // to start a survey with, so that it lasts some ticks
+	richRoom   = 8e6   // above which a survey also looks at sites of no special interest
 
 	// A deep window makes every gate of the standard library a call, so it is kept to about this much.
-	DeepForClaim = 100e3 // a goroutine's ColdAccesses, while the others skip theirs
-	DeepForHold  = 300e3 // the others must get to the held object meanwhile
+	deepForClaim = 100e3 // a goroutine's deepAccesses, while the others skip theirs
+	deepForHold  = 300e3 // the others must get to the held object meanwhile
+	deepForLent  = 3e3   // its lentAccesses
+
+	// ChargeAt is what a goroutine may cost before it pays, which takes a look at the clock.
+	ChargeAt = 2048
 )
 
-// What a narrow or deep window logs.
+// overdraftShares is how much of the overdraft each reason may use.
+var overdraftShares = [reasons]float64{forSurvey: 0.5, forLong: 0.6, forAgain: 0.8, forFirst: 1}
+
+// How many runs a site may log.
 const (
-	// NarrowVisits is how often a site may log, for each tick and each claim. It keeps hot code from using up the window.
-	NarrowVisits = 32
-	hotVisits    = 4    // for a site that used all of those, since a few runs of hot code mostly tell as much
-	hotShare     = 0.25 // of ticks in which it gets all of them again, for a race on one object among many
+	claimVisits   = 24 // for its claim: a loop over a small table
+	partnerVisits = 32 // for a rare access to its field
+	broadVisits   = 8  // for a broad claim
+	expectVisits  = 8  // as a suspect, when an operation starts
+	surveyVisits  = 32 // in each tick of a survey
+	plainVisits   = 4  // likewise if it is of no special interest: all runs of a job that comes 40 times a second
 
-	// ColdAccesses is how many a goroutine logs after its claim, wherever it makes them: enough to get into a library's writer or map.
-	ColdAccesses = 256
-	// After a site's own accesses come a few more, for the atomics that follow, and in a deep window for a library's first steps.
-	NarrowExtra, DeepExtra = 2, 6
+	deepAccesses = 256 // that a goroutine logs after a broad claim: enough to get into a library's writer or map
+	lentAccesses = 24  // likewise inside the one call
+)
 
-	// Reopening is the least time between two openings of all sites. An operation is many claims in a row.
-	Reopening = 1e6
+// What is learnt.
+const (
+	nearby       = 2048 // bytes from a mutex to a field of its own struct, which in a large server can be that long
+	patience     = 256  // meetings that were ordered, after which a field is no longer a suspect
+	mostPartners = 256  // that one access opens
+
+	listSize  = 1 << 12
+	linkCount = 1 << 16
+	pairCount = 1 << 10
 )
 
 // The trail.
 const (
-	trailSize   = 1 << 10 // lines: the ColdAccesses of four claims
-	trailLine   = 32      // bytes: neighbouring fields, but seldom the next object
-	trailReach  = 3       // lines on each side of a held access: most structs are smaller
-	trailShift  = 28      // its time is in units of 2²⁸ ns, about a Long window
-	trailRecent = 2       // such units, within which two accesses could share a window with luck
-
-	// TrailSkips is the price, in skipped accesses, of logging one that is on the trail.
-	TrailSkips = 8
+	trailSize  = 1 << 10 // words: the deepAccesses of four claims
+	trailReach = 96      // bytes on each side of a held access: most structs are smaller
+	trailHits  = 8
 )

@@ -2,88 +2,155 @@ package aim
 
 import (
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/schedule"
 )
 
-// A Breadth says which accesses a window logs. An open one logs every edge, so it can change breadth and stay true.
+// A Breadth says which gates an aimed window has open. An open one logs every edge, so it can change breadth and stay true.
 type Breadth = uint32
 
 // The breadths.
 const (
 	Shut   Breadth = iota
-	Narrow         // the accesses of sites, while their visits last
-	Deep           // also those that a goroutine goes on to make in the standard library
-	Wide           // every access, as the paper's windows do
+	Narrow         // those of edges, and of the sites that have visits
+	Deep           // those of the standard library too
 )
 
-// A Window decides for how long the aimed window is open, and how broad. Only Skipped may overlap other calls.
-type Window struct {
-	Breadth  Breadth // never Wide
-	Claimed  int64   // when a claim was last met
-	deadline int64
-	floor    int64        // the balance at which it has spent what it was given
-	deep     atomic.Int64 // what being deep may yet cost
+// A reason is what a window is open for. Each may spend down to its own share of the overdraft, so the weaker leave some to the stronger.
+type reason uint8
+
+const (
+	forSurvey reason = iota
+	forLong
+	forAgain
+	forFirst
+	reasons
+)
+
+// Never is a time that does not come.
+const Never = 1<<63 - 1
+
+type window struct {
+	until [reasons]atomic.Int64
+	now   atomic.Int64 // the latest that a caller has given
+	deep  atomic.Int64 // what being deep may yet cost
+
+	began, opened, broadened, expected int64
+	settled                            bool // the window has been open for so long that the goroutines' locks are known
 }
 
-// Spendable returns what a window may spend for a claim, or 0 if there is to be none.
-// A weak claim leaves the overdraft to stronger ones, and none takes all that is left.
-func Spendable(claim Claim, balance int64, cores float64, random *schedule.Random) int64 {
-	if claim == None {
-		return 0
+// Init says where the sites are, and starts the overdraft. Neither sites nor funds may move. A nil funds allows all.
+func (a *Aimer) Init(sites *Sites, funds *budget.Budget, now int64, seed uint64) {
+	a.sites, a.funds = uintptr(unsafe.Pointer(sites)), uintptr(unsafe.Pointer(funds))
+	a.began, a.broadened, a.random = now, now-2*broadFor, schedule.Random(seed)
+	a.now.Store(now)
+}
+
+// Sites returns those that a aims at.
+//
+//go:nosplit
+func (a *Aimer) Sites() *Sites { return offheap.At[Sites](a.sites) }
+
+func (a *Aimer) budget() *budget.Budget { return offheap.At[budget.Budget](a.funds) }
+
+// Now returns the latest time that a has been told.
+func (a *Aimer) Now() int64 { return a.now.Load() }
+
+func (a *Aimer) advance(now int64) {
+	if now-a.now.Load() > clockStep {
+		a.now.Store(now)
 	}
-	left := float64(balance)/cores + [...]float64{Again: 0, Early: Overdraft / 2, First: Overdraft}[claim]
+	if !a.settled && a.Engine.IsOpen() && now-a.opened > settling {
+		a.settled = true
+	}
+}
+
+// room returns what a reason may yet spend, for each core.
+func (a *Aimer) room(r reason, now int64) float64 {
+	b := a.budget()
+	if b == nil {
+		return Never
+	}
+	overdraft := min(firstOverdraft+float64(now-a.began)*overdraftGrowth, Overdraft)
+	return float64(b.Aimed.Balance())/b.Cores() + overdraft*overdraftShares[r]
+}
+
+// extend keeps the window open for some time from now, if the budget allows.
+func (a *Aimer) extend(r reason, now, length int64) bool {
+	until := a.until[r].Load()
 	// When little is left, chance decides. So the processes of a fleet spend it on different sites.
-	if amount := min(left*claimShare, mostSpendable); amount >= leastSpendable*(1+2*random.Uniform()) {
-		return int64(amount * cores)
+	if room := a.room(r, now); room <= 0 || until < now && room < leastRoom*(1+a.random.Uniform()) {
+		return false
 	}
-	return 0
-}
-
-// Ask opens or lengthens the window for a site's claim, if b allows. A nil b allows all. hold is the time that holds may add.
-func (w *Window) Ask(now int64, s *Site, claim Claim, hold int64, b *budget.Budget, random *schedule.Random) (met bool) {
-	length, floor := int64(Long), int64(-1<<62)
-	if b != nil {
-		length = s.Length(claim, random)
-		amount := Spendable(claim, b.Aimed.Balance(), b.Cores(), random)
-		if amount == 0 {
-			return false
-		}
-		floor = b.Aimed.Balance() - amount
+	if now+length > until+clockStep {
+		a.until[r].Store(now + length)
 	}
-	if w.Breadth == Shut {
-		w.Breadth, w.floor, w.deadline = Narrow, floor, 0
-	}
-	s.Served()
-	w.Claimed, w.floor, w.deadline = now, min(w.floor, floor), max(w.deadline, now+length+hold)
 	return true
 }
 
-// Deepen makes an open window deep, until that has cost so much for each core.
-func (w *Window) Deepen(cost, cores float64) {
-	w.deep.Store(max(w.deep.Load(), int64(cost*cores)))
-	w.Breadth = Deep
-}
-
-// Skipped takes the cost of gates that were open for nothing, and reports whether it is time to call Check.
-func (w *Window) Skipped(cost int64) bool { return w.deep.Add(-cost) <= 0 }
-
-// Check narrows or shuts the window when that is due.
-func (w *Window) Check(now, balance int64) {
-	switch {
-	case w.Breadth == Shut:
-	case now > w.deadline || balance < w.floor:
-		w.Breadth = Shut
-	case w.deep.Load() <= 0:
-		w.Breadth = Narrow
+// Deepen opens the gates of the standard library, until that has cost so much for each core.
+func (a *Aimer) Deepen(cost float64) {
+	if b := a.budget(); b != nil {
+		cost *= b.Cores()
+	}
+	if int64(cost) > a.deep.Load() {
+		a.deep.Store(int64(cost))
 	}
 }
 
-// Visits returns how many runs a site may log in the next tick of an open window. spent says that it used up the last ones.
-func Visits(spent bool, random *schedule.Random) uint8 {
-	if spent && random.Uniform() > hotShare {
-		return hotVisits
+func (a *Aimer) spend(cost int64) {
+	if b := a.budget(); b != nil {
+		b.Aimed.Spend(cost)
 	}
-	return NarrowVisits
+}
+
+func (a *Aimer) spendBroadly(cost int64) {
+	if b := a.budget(); b != nil {
+		b.Broad.Spend(cost)
+	}
+}
+
+// Charge pays for what g has done. Call it when g.Cost reaches [ChargeAt], and then ask for the breadth.
+func (a *Aimer) Charge(g *Goroutine, now int64) {
+	cost := int64(g.Cost) + budget.ChargeCost
+	g.Cost = 0
+	a.spend(cost)
+	a.advance(now)
+	if a.deep.Load() > 0 {
+		a.deep.Add(-cost)
+		a.spendBroadly(cost)
+	}
+}
+
+// Breadth returns what the window should be. An idle process is never asked, so its window may stay open, at no cost.
+func (a *Aimer) Breadth(now int64) Breadth {
+	for r := range reasons {
+		switch {
+		case a.until[r].Load() < now || a.Engine.Worn() && a.Engine.IsOpen():
+		case a.room(r, now) <= 0:
+			a.until[r].Store(0)
+		case a.deep.Load() > 0:
+			return Deep
+		default:
+			return Narrow
+		}
+	}
+	return Shut
+}
+
+// Open and Close start and end the window. They must not overlap. The gates of edges open before, and shut after.
+func (a *Aimer) Open(now int64) {
+	a.opened, a.settled = now, false
+	a.Engine.Open()
+	a.spend(budget.AimingCost)
+}
+
+// Close is described with [Aimer.Open].
+func (a *Aimer) Close() {
+	a.Engine.Close()
+	a.settled = false
+	a.deep.Store(0)
 }

@@ -16,9 +16,11 @@ type Clocks struct {
 	Index     int64 // the event index
 }
 
-// A Budget may be charged by any thread. Its other methods must not overlap.
+// A Budget may be charged, and asked for a balance or its cores, by any thread. Its other methods must not overlap.
 type Budget struct {
 	Random, Aimed Account
+	// Broad limits the part of Aimed that goes where no label points. What it pays for is charged to Aimed as well.
+	Broad Account
 
 	random, aimed float64 // their shares of the CPU time
 	last          Clocks  // when the accounts last earned
@@ -31,19 +33,20 @@ type Budget struct {
 
 // An Account pays for one kind of window.
 type Account struct {
-	spent  atomic.Int64
-	earned int64
+	spent, earned atomic.Int64
 }
 
 // Balance returns what is left, which is negative in debt.
-func (a *Account) Balance() int64 { return a.earned - a.spent.Load() }
+func (a *Account) Balance() int64 { return a.earned.Load() - a.spent.Load() }
 
 // Spend charges the account.
 func (a *Account) Spend(time int64) { a.spent.Add(time) }
 
 func (a *Account) earn(time, most float64) {
-	a.earned = min(a.earned+int64(time), a.spent.Load()+int64(most))
+	a.earned.Store(min(a.earned.Load()+int64(time), a.spent.Load()+int64(most)))
 }
+
+func (a *Account) reset(balance int64) { a.earned.Store(a.spent.Load() + balance) }
 
 // A rate is a time for each event, in which recent events weigh more.
 type rate struct{ time, events float64 }
@@ -64,7 +67,9 @@ func (b *Budget) Reset(now Clocks, share float64, aiming bool) {
 	if aiming {
 		b.random, b.aimed = randomShare*share, (1-randomShare)*share
 	}
-	b.Random.earned, b.Aimed.earned = b.Random.spent.Load()+firstGrant, b.Aimed.spent.Load()
+	b.Random.reset(firstGrant)
+	b.Aimed.reset(0)
+	b.Broad.reset(firstBroad)
 	b.last, b.fresh, b.cores = now, true, 1
 	b.run, b.windows = rate{2e6, 1e6}, rate{eventCost * 1e4, 1e4} // guesses, which a millisecond or two outweigh
 }
@@ -81,6 +86,7 @@ func (b *Budget) Earn(now Clocks) {
 	b.last = now
 	b.Random.earn(used*b.random, longestWindow*b.cores)
 	b.Aimed.earn(used*b.aimed, MaxSaved*b.cores)
+	b.Broad.earn(used*b.aimed*broadShare, firstBroad*b.cores)
 }
 
 // Cores returns how many the process has used lately. It is at least 1.
@@ -103,20 +109,15 @@ func (b *Budget) Limit(sites int) schedule.Limit {
 	return limit
 }
 
-// Work is what one thread did in a window.
+// Work is what one thread did in a random window.
 type Work struct {
 	Time          int64 // includes the program's own work, so the charge errs on the high side
 	Events, Forks int64
-	Random        bool
 }
 
 // Charge pays for work.
 func (b *Budget) Charge(w Work) {
 	time := min(w.Time, w.Events*eventCost+w.Forks*forkCost)
-	if !w.Random {
-		b.Aimed.Spend(time)
-		return
-	}
 	b.Random.Spend(time)
 	b.checking.Add(time)
 	b.events.Add(w.Events)

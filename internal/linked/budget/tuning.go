@@ -8,10 +8,29 @@ const (
 
 	openingCost = 20e3 // of a window: a new engine, and cold caches on each P
 
-	SiteCost  = 3    // of opening a site's gate, which is one store
-	VisitCost = 50   // of a site's call to the runtime
-	SkipCost  = 5    // of an open gate whose access is not wanted
-	HoldCost  = 30e3 // of parking a goroutine, and waking two threads for it
+	SiteCost = 3  // of opening a site's gate, which is one store
+	ShutCost = 50 // of its call to the runtime after the window, to shut it
+)
+
+// The prices of aiming.
+const (
+	EdgeCost     = 6
+	SkipCost     = 4    // of an open gate whose access is not wanted
+	VisitCost    = 10   // of a site's call to the runtime
+	WakeCost     = 100  // more if the site was armed, and its record is not in the cache
+	GrantCost    = 20   // of arming it, or giving it visits
+	ConsiderCost = 20   // of learning from an access
+	StampCost    = 80   // of logging it, with its stack
+	ForgetCost   = 60   // of looking for stamps on 256 bytes that a sweep frees
+	ChargeCost   = 40   // of paying for a batch of these
+	AimingCost   = 1e3  // of opening a window, whose gates every core must then read anew
+	HoldCost     = 30e3 // of parking a goroutine, and waking two threads for it
+)
+
+// A small program can afford to look broadly at each rare event, and a large one at only a few.
+const (
+	broadShare = 0.25
+	firstBroad = 6e6 // also the most that is saved: some thirty claims
 )
 
 // randomShare is the part of the budget that random windows keep while aiming is on.

@@ -66,8 +66,8 @@ func (l *Ledger) Configure(now, limit int64, share float64) {
 	l.limit, l.share, l.balance, l.checked = limit, share, firstBalance, now
 }
 
-// Grant returns the length of a hold that starts now, or 0. One that is granted must be finished.
-func (l *Ledger) Grant(now int64, r Request) (ID, int64) {
+// Offer returns the length that [Ledger.Grant] would.
+func (l *Ledger) Offer(now int64, r Request) int64 {
 	l.balance = min(l.balance+int64(float64(now-l.checked)*l.share), maxBalance)
 	l.checked = now
 
@@ -80,8 +80,16 @@ func (l *Ledger) Grant(now int64, r Request) (ID, int64) {
 	}
 	own, covered, until := l.used(now, r.Goroutine)
 	length := min(l.limit*int64(r.Stage)/int64(ForWrite)-own, max(chain-covered, 0)+until-now, l.balance-reserve)
-	id := l.oldest
-	if length < shortest || l.recent[id].counts(now) {
+	if length < shortest || l.recent[l.oldest].counts(now) {
+		return 0
+	}
+	return length
+}
+
+// Grant returns the length of a hold that starts now, or 0. One that is granted must be finished.
+func (l *Ledger) Grant(now int64, r Request) (ID, int64) {
+	id, length := l.oldest, l.Offer(now, r)
+	if length == 0 {
 		return 0, 0
 	}
 	l.recent[id] = entry{r.Goroutine, now, now + length, true}

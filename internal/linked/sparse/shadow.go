@@ -133,7 +133,7 @@ func (e *Engine) check(b *bucket, s *Stamp, t *Thread, addr uintptr, met *Meetin
 		if !s.conflicts(old) {
 			continue
 		}
-		m := Meeting{Earlier: *old, Addr: addr &^ (granule - 1) + lowest(s.mask&old.mask)}
+		m := Meeting{Earlier: *old, Addr: addr&^(granule-1) + lowest(s.mask&old.mask)}
 		if old.window == s.window {
 			m.Order = Ordered
 			if t.timeIn(old.lane()) < old.time {

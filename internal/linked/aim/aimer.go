@@ -1,0 +1,74 @@
+// Package aim decides where aimed windows look, and for how long.
+//
+// A site is one gate in the program. An armed site calls the runtime the next time that it runs. If that is soon,
+// the site is hot, and rests for a while before it is armed again. If it is late, or the first time, the site has a claim:
+// it opens a window, and its accesses are logged. What is left of the budget goes to surveys, in which hot sites log too.
+//
+// Each visit also teaches which locks guard which field. That says which hot sites are worth a look, and which are
+// the partners of a rare access. All of it is guesswork, and only chooses what the engine is given.
+//
+// So threads share most of this state with no lock and no atomics: a lost update only makes a guess worse.
+package aim
+
+import (
+	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/schedule"
+	"github.com/rpt/rpt/internal/linked/sparse"
+)
+
+// An Aimer is all that aiming knows. It holds no pointer, and is ready once [Aimer.Init] has been called.
+type Aimer struct {
+	Engine sparse.Engine
+	window
+	Suspects Suspects
+	Trail    Trail
+
+	calendar calendar
+	fields   fields
+	lists    [Suspect + 1]list // the sites that have had each interest
+
+	sites, funds uintptr
+	random       schedule.Random
+}
+
+// A Goroutine is what aiming knows of one.
+type Goroutine struct {
+	Thread sparse.Thread
+	Locks  hold.Locks
+
+	site      uint32 // the number of the one that it last passed
+	Allowance int16  // accesses of that site that are still to come
+	Deep      int16  // further ones that it may log, wherever it makes them
+	field     uint16 // of the pointer that it last lent
+	Cost      uint16 // not yet charged
+	Claim     Claim  // of the site
+	least     Interest
+	Owed      hold.Stage // of a hold that is due
+}
+
+// Enter must come before g's clock or locks are used. It reports whether a window is open.
+//
+//go:nosplit
+func (a *Aimer) Enter(g *Goroutine) bool {
+	window := a.Engine.Window()
+	if g.Thread.Enter(window) {
+		g.Locks = hold.Locks{} // it may have unlocked anything between the windows
+	}
+	return window&1 != 0
+}
+
+// Fork tells of a new goroutine, and orders its parent's past before it.
+func (a *Aimer) Fork(parent, child *Goroutine) {
+	a.Enter(parent)
+	parent.Thread.Fork(&child.Thread)
+	parent.Cost += budget.EdgeCost
+}
+
+// IsBusy reports whether g has anything that a new goroutine must not start with. Its clock is replaced, or else out of date.
+func (g *Goroutine) IsBusy() bool {
+	return g.Allowance|g.Deep != 0 || g.Claim != None || g.Owed != 0 || g.Locks.Any()
+}
+
+// Reset prepares g for a new goroutine. What the last one cost is still owed.
+func (g *Goroutine) Reset() { *g = Goroutine{Cost: g.Cost} }

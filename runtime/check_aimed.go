@@ -1,0 +1,121 @@
+package runtime
+
+import (
+	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/sparse"
+)
+
+// These give an access to the aimed window's engine. They run on the system stack.
+
+func describeAccess(gp *g, addr, size uintptr, kind uint8) sparse.Access {
+	return sparse.Access{Addr: addr, Size: size, Kind: kind, Goroutine: threadID(gp)}
+}
+
+// logAimed logs an access. Unless pc is 0, its stack is that and the frames from fp outwards.
+func logAimed(gp *g, access *sparse.Access, name uint64, pc, fp uintptr) {
+	span := spanOfHeap(access.Addr)
+	if span == nil && !isGlobal(access.Addr) {
+		return
+	}
+	if pc == 0 {
+		fp = gp.sched.bp
+	}
+	access.Stack = stackOf(gp, name, pc, fp)
+	var met sparse.Meetings
+	if !aimer().Log(&gp.rpt.aimed, access, &met) {
+		return
+	}
+	if span != nil {
+		noteStamped(span, access.Addr, min(access.Size, sparse.MaxSize))
+	}
+	for i := range met.List[:met.Count] {
+		if m := &met.List[i]; m.Order == sparse.Unordered {
+			findings.add(nil, live.Race{
+				Addr:     uint64(m.Addr),
+				Current:  live.Access{Thread: access.Goroutine, Kind: live.Kind(access.Kind), Context: live.Context(access.Stack)},
+				Previous: live.Access{Thread: m.Earlier.Goroutine(), Kind: live.Kind(m.Earlier.Kind()), Context: live.Context(m.Earlier.Stack)},
+			})
+		}
+	}
+}
+
+// stackOf mostly needs only the hash of a stack, since the engine has it already.
+func stackOf(gp *g, name uint64, pc, fp uintptr) sparse.Stack {
+	stacks, hash := &aimer().Engine.Stacks, sparse.Hash(0)
+	eachWord(gp, name, pc, fp, func(word uint64) { hash = hash.With(word) })
+	if stack, ok := stacks.Find(hash); ok {
+		return stack
+	}
+	return addStack(gp, hash, name, pc, fp)
+}
+
+//go:noinline
+func addStack(gp *g, hash sparse.Hash, name uint64, pc, fp uintptr) sparse.Stack {
+	var words stackWords
+	n := 0
+	eachWord(gp, name, pc, fp, func(word uint64) {
+		words[n] = word
+		n++
+	})
+	gp.rpt.aimed.Cost += budget.StampCost
+	return aimer().Engine.Stacks.Add(hash, words[:n])
+}
+
+func eachWord(gp *g, name uint64, pc, fp uintptr, do func(uint64)) {
+	const most = sparse.MaxWords - frameWords - 1
+	do(name)
+	do(uint64(gp.gopc))
+	if pc != 0 {
+		do(uint64(pc))
+	} else if !hasFramePointers {
+		var u unwinder
+		u.init(gp, unwindSilentErrors)
+		for n := 0; n < most; n++ { // the first frame only marks the switch to the system stack
+			if u.next(); !u.valid() {
+				break
+			}
+			do(uint64(u.frame.pc))
+		}
+		return
+	}
+	for n := 0; n < most && onStack(gp, fp); n, fp = n+1, callerFrame(fp) {
+		do(uint64(returnAddress(fp)))
+	}
+}
+
+// A span has a bit for each of its parts that may have stamps. So a sweep finds those of the objects that it frees, and most find none.
+const spanParts = 32
+
+func partSize(s *mspan) uintptr { return s.npages * pageSize / spanParts }
+
+// noteStamped comes after the stamp is written, since a sweep takes the bits before it looks at the stamps.
+func noteStamped(s *mspan, addr, size uintptr) {
+	first, last := (addr-s.base())/partSize(s), min((addr+size-1-s.base())/partSize(s), spanParts-1)
+	if bits := uint32(uint64(2)<<last - 1<<first); s.rpt.Load()&bits != bits {
+		s.rpt.Or(bits)
+	}
+}
+
+// forgetUnmarked drops the stamps on the objects of s that are about to be freed.
+func forgetUnmarked(s *mspan) {
+	var left uint32
+	bits, size, cost := s.rpt.Swap(0), partSize(s), int64(0)
+	isAlive := func(addr uintptr) bool {
+		i := s.objIndex(addr)
+		return i < uintptr(s.nelems) && s.markBitsForIndex(i).isMarked()
+	}
+	if s.nelems == 1 && isAlive(s.base()) {
+		bits, left = 0, bits
+	}
+	for part := range uintptr(spanParts) {
+		if bits>>part&1 != 0 {
+			cost += int64(size) * budget.ForgetCost / 256
+			if from := s.base() + part*size; aimer().Engine.Forget(from, from+size, isAlive) {
+				left |= 1 << part
+			}
+		}
+	}
+	s.rpt.Or(left)
+	funds.Aimed.Spend(cost)
+}
