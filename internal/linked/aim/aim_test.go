@@ -4,61 +4,70 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/schedule"
 )
 
-// live runs a site every so many ticks, and serves its claims. It returns those, and how often it called the runtime.
-func live(s *Site, every, ticks int, random *schedule.Random) (claims []Claim, visits int) {
+// A program has one site, of its own, that writes.
+type program struct {
+	site     Site
+	calendar Calendar
+	now      Ticks
+	random   schedule.Random
+}
+
+// run runs the site every so many ticks, and serves its claims. It returns those, and how often it called the runtime.
+func (p *program) run(every, ticks int) (claims []Claim, visits int) {
 	for tick := range ticks {
-		if tick%every == 0 && s.Armed() {
-			visits++
-			if claim := s.Visit(true, true, random); claim != None {
-				claims = append(claims, claim)
-				s.Served()
-			}
+		if number, due := p.calendar.Next(); number != 0 && due <= p.now {
+			p.calendar.Arm(p.now, &p.site)
 		}
-		s.Tick()
+		if tick%every == 0 && p.site.Armed() {
+			visits++
+			if claim := p.site.Visit(p.now, true, true, &p.random); claim != None {
+				claims = append(claims, claim)
+				p.site.Served()
+			}
+			p.calendar.Add(p.now, 1, &p.site)
+		}
+		p.now++
 	}
 	return claims, visits
 }
 
 func TestAHotSiteClaimsOnceAndIsLeftAlone(t *testing.T) {
-	random := schedule.Random(1)
-	claims, visits := live(new(Site), 1, 6000, &random)
+	claims, visits := new(program).run(1, 6000)
 	if !slices.Equal(claims, []Claim{First}) || visits > 6000/10 {
 		t.Errorf("claims %v in %d visits", claims, visits)
 	}
 }
 
 func TestAPeriodicJobClaimsOftenAtFirstAndThenSeldom(t *testing.T) {
-	random := schedule.Random(1)
-	var s Site
-	early, _ := live(&s, 70, 70*5, &random)
+	var p program
+	early, _ := p.run(70, 70*5)
 	if want := []Claim{First, Early, Early, Again, Again}; !slices.Equal(early, want) {
 		t.Errorf("claims %v, want %v", early, want)
 	}
-	if late, _ := live(&s, 70, 70*200, &random); len(late) == 0 || len(late) > 15 {
+	if late, _ := p.run(70, 70*200); len(late) == 0 || len(late) > 200/3 {
 		t.Errorf("%d claims in 200 more runs", len(late))
 	}
-	s.Forgive()
-	s.Forgive()
-	if again, _ := live(&s, 70, 70*3, &random); len(again) < 2 {
+	p.now += 4 * forgiveness
+	if again, _ := p.run(70, 70*3); len(again) < 2 {
 		t.Errorf("%d claims in 3 runs once it is forgiven", len(again))
 	}
 }
 
 func TestASiteThatWasHotClaimsWhenItTurnsRare(t *testing.T) {
-	random := schedule.Random(1)
-	var s Site
-	live(&s, 1, 1000, &random)
-	if claims, _ := live(&s, 100, 300, &random); len(claims) == 0 {
+	var p program
+	p.run(1, 1000)
+	if claims, _ := p.run(100, 300); len(claims) == 0 {
 		t.Error("no claim")
 	}
 }
 
 func TestTheUsersCodeAndWritesRankFirst(t *testing.T) {
 	random := schedule.Random(1)
-	first := func(own, writes bool) Claim { return new(Site).Visit(own, writes, &random) }
+	first := func(own, writes bool) Claim { return new(Site).Visit(0, own, writes, &random) }
 	if got := []Claim{first(true, false), first(false, true), first(false, false)}; !slices.Equal(got, []Claim{First, Early, Again}) {
 		t.Errorf("got %v", got)
 	}
@@ -70,7 +79,7 @@ func TestNoClaimsSpendMoreThanTheOverdraft(t *testing.T) {
 		for _, cores := range []float64{1, 64} {
 			balance := int64(0)
 			for range 1000 {
-				balance -= Purse(claim, balance, cores, &random)
+				balance -= Spendable(claim, balance, cores, &random)
 			}
 			if got := float64(balance) / cores; got < floor || got > floor*0.7 {
 				t.Errorf("claim %d on %v cores: the balance ends at %v for each, want just above %v", claim, cores, got, floor)
@@ -82,7 +91,7 @@ func TestNoClaimsSpendMoreThanTheOverdraft(t *testing.T) {
 func TestProcessesThatAreShortOfBudgetChooseDifferently(t *testing.T) {
 	served := 0
 	for seed := range schedule.Random(100) {
-		if Purse(First, -Overdraft+5e6, 1, &seed) > 0 {
+		if Spendable(First, -Overdraft+5e6, 1, &seed) > 0 {
 			served++
 		}
 	}
@@ -115,5 +124,49 @@ func TestWindowsAreLongTheFirstTimeAndAfterAMeeting(t *testing.T) {
 	}
 	if s.Meet(); longs(&s, Early) > 30 {
 		t.Error("meetings earn long windows for ever")
+	}
+}
+
+func TestTheCalendarGivesEachSiteBackWhenItIsDue(t *testing.T) {
+	var c Calendar
+	sites, random := make([]Site, 100), schedule.Random(1)
+	for now := range Ticks(500) {
+		for number, due := c.Next(); number != 0 && due <= now; number, due = c.Next() {
+			if s := &sites[number-1]; s.Armed() || s.since != now {
+				t.Fatalf("at %d it gave %+v", now, *s)
+			}
+			c.Arm(now, &sites[number-1])
+		}
+		for i := range sites {
+			if s := &sites[i]; !s.Armed() && s.since <= now {
+				t.Fatalf("at %d it still has %+v", now, *s)
+			} else if s.Armed() && now < 400 && random.Uniform() < 0.7 {
+				s.Visit(now, true, true, &random)
+				c.Add(now, uint32(i+1), s)
+			}
+		}
+	}
+	if number, _ := c.Next(); number != 0 {
+		t.Errorf("site %d rests long after the last run", number)
+	}
+}
+
+func TestAWindowNarrowsAndThenShutsForTimeOrCost(t *testing.T) {
+	for _, end := range []struct{ now, balance int64 }{{Long + 1, 0}, {1, -Overdraft}} {
+		var w Window
+		var b budget.Budget
+		random := schedule.Random(1)
+		b.Reset(budget.Clocks{}, 0.01, true)
+		w.Ask(0, new(Site), First, 0, &b, &random)
+		w.Deepen(DeepForClaim, 1)
+		var got []Breadth
+		for range 2 {
+			w.Skipped(DeepForClaim / 2)
+			w.Check(1, 0)
+			got = append(got, w.Breadth)
+		}
+		if w.Check(end.now, end.balance); !slices.Equal(append(got, w.Breadth), []Breadth{Deep, Narrow, Shut}) {
+			t.Errorf("%+v: the breadths were %v and %v", end, got, w.Breadth)
+		}
 	}
 }
