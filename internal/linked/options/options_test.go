@@ -72,3 +72,17 @@ func TestAimingFollowsTheBudgetUnlessItIsSet(t *testing.T) {
 		}
 	}
 }
+
+func TestALaterProfileBringsSamplingBack(t *testing.T) {
+	for text, want := range map[string]Mode{
+		"profile=field": Sample, "profile=none": Sample, "mode=fast profile=field": Sample,
+		"mode=off profile=field": Off, "profile=field mode=off": Off,
+		"budget=1%": Full, "profile=prod": Full,
+	} {
+		o := Default()
+		o.Apply("mode=full")
+		if o.Apply(text); o.Mode != want {
+			t.Errorf("%q after mode=full: got %v, want %v", text, o.Mode, want)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -79,5 +80,27 @@ func TestTextAgreesWithTheStandardLibrary(t *testing.T) {
 		if err := json.Unmarshal(b.Bytes(), &got); err != nil || got != strings.Map(func(r rune) rune { return r }, text) {
 			t.Fatalf("%q became %s: %v", text, b.Bytes(), err)
 		}
+	}
+}
+
+func TestSavedHasTheFingerprintsOfReportsThatLostAnExpression(t *testing.T) {
+	race := func(later, earlier string) *Race {
+		r := sampleRace()
+		r.Accesses[0].Stack = r.Accesses[0].Created // outside the standard library, where the expression counts
+		r.Accesses[1].Stack.Frames()[0].Function = NameOf("main.serve.func2")
+		r.Accesses[0].Expression, r.Accesses[1].Expression = NameOf(later), NameOf(earlier)
+		return r
+	}
+	saved := race("t.plan", "t.plan.limit").Saved()
+	var want []uint64
+	for _, r := range []*Race{race("t.plan", "t.plan.limit"), race("", "t.plan.limit"), race("t.plan", ""), race("", "")} {
+		fingerprint, _ := r.Identify()
+		want = append(want, fingerprint, r.Former())
+	}
+	if distinct := slices.Compact(slices.Sorted(slices.Values(want))); !slices.Equal(saved[:], want) || len(distinct) != len(want) {
+		t.Errorf("got %x, want %x, all different", saved, want)
+	}
+	if other, _ := race("t.used", "t.plan.limit").Identify(); slices.Contains(saved[:], other) {
+		t.Error("a race on another expression matches")
 	}
 }
