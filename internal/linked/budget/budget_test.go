@@ -92,7 +92,7 @@ func TestRandomWindowsKeepToTheirShare(t *testing.T) {
 func TestAWindowIsCutAtTheLimitOfDebt(t *testing.T) {
 	p := newProcess(1, 100, eventCost, false)
 	for p.work(1, 1e9); !p.open; {
-		p.work(1, 1e3)
+		p.work(1, 20e3)
 	}
 	p.Random.Spend(longestWindow + 2*maxDebt)
 	spent := p.Spent()
