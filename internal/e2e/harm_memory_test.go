@@ -1,0 +1,58 @@
+//go:build linux
+
+package e2e
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+const (
+	refusal     = "rpt: the race detector is out of memory and is now off; the program goes on\n"
+	finishedOff = "finished; detecting: false\n"
+)
+
+func testMemoryRefused(t *testing.T, binary string) {
+	for _, scenario := range []string{"mlockall", "rlimit"} {
+		for _, options := range []string{full, field} {
+			if r := run(t, "", "GOMAXPROCS=2", "RPT="+options, binary, scenario); r.status != 0 || r.stdout != finishedOff || r.stderr != refusal {
+				t.Errorf("%s with %s: %v", scenario, options, r)
+			}
+		}
+	}
+}
+
+// Under each limit the program has what it needs with detection off, and a little more.
+func testTightAddressSpace(t *testing.T, binary string) {
+	var needed int
+	r := run(t, "", "GOMAXPROCS=2", "RPT=mode=off", binary, "size")
+	if _, err := fmt.Sscan(strings.TrimPrefix(r.stdout, finishedOff), &needed); err != nil {
+		t.Fatal(r)
+	}
+	for _, spare := range []int{70, 130, 200, 260, 330} { // MiB; Go itself may take another arena of 64
+		for _, options := range []string{full, field} {
+			r := run(t, "", "GOMAXPROCS=2", "RPT="+options, "sh", "-c", fmt.Sprintf(`ulimit -v %d && exec "$0" size`, needed+spare<<10), binary)
+			stopped := strings.HasPrefix(r.stdout, finishedOff)
+			if r.status != 0 || stopped != (r.stderr == refusal) || spare < 100 && !stopped {
+				t.Errorf("%s with %d MiB to spare: %v", options, spare, r)
+			}
+		}
+	}
+}
+
+func testCapCoversEveryP(t *testing.T, binary string) {
+	peak := func(options string) (kib, cuts int) {
+		r := run(t, "", "GOMAXPROCS=256", "RPT="+options, binary, "crowd")
+		if _, err := fmt.Sscan(r.stdout, &kib, &cuts); err != nil || r.status != 0 || r.stderr != "" {
+			t.Fatal(r)
+		}
+		return kib, cuts
+	}
+	plain, _ := peak("mode=off")
+	capped, cuts := peak(field + " memory=32MiB")
+	t.Logf("the detector took %d KiB, and reached the cap %d times", capped-plain, cuts)
+	if capped-plain > 32<<10 || cuts == 0 {
+		t.Error("want the cap of 32 MiB to be reached and kept")
+	}
+}
