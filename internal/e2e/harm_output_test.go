@@ -79,10 +79,14 @@ func testLinesStayWhole(t *testing.T, binary string) {
 	for _, stream := range []string{"stderr", "stdout"} { // the second is 2>&1
 		cmd := command(t, "", "RPT="+field+" "+full+" json=stderr", binary, "chatter", stream)
 		reader := startOnPipe(t, cmd, stream == "stdout")
-		program, records := sortLines(t, readSlowly(reader, 2*time.Millisecond, nil))
+		text := readSlowly(reader, 2*time.Millisecond, nil)
 		if err := cmd.Wait(); err != nil {
 			t.Fatal(err)
 		}
+		if strings.Index(text, `"type":"race"`) > strings.LastIndex(text, "\nline ") {
+			t.Errorf("%s: no race got its turn while the program wrote", stream)
+		}
+		program, records := sortLines(t, text)
 		lines := strings.Split(strings.TrimSuffix(program, "\n"), "\n")
 		for n, line := range lines {
 			want := fmt.Sprintf("line %d %s", n, strings.Repeat("x", n%3*5000))
