@@ -24,6 +24,8 @@ type known struct {
 	Gone
 	current  schema.Fingerprint // what this release calls it
 	closures closures
+	forms    forms
+	lines    lines
 }
 
 // NewBaseline returns a Baseline that knows only the fingerprints of its races.
@@ -52,7 +54,8 @@ func LoadBaseline(path string) (*Baseline, logscan.Stats, error) {
 	return b, scanner.Stats, err
 }
 
-// Fingerprints returns those under which a program may know the baseline's races.
+// Fingerprints returns those under which a program may know the baseline's races. It leaves out
+// their blanked forms, which the program would take to match other races between the same functions.
 func (b *Baseline) Fingerprints() []schema.Fingerprint { return slices.Sorted(maps.Keys(b.index())) }
 
 // index returns the races under each of their fingerprints. Several that the first release told apart may now be one.
@@ -73,11 +76,13 @@ func (b *Baseline) note(f schema.Fingerprint, accesses []schema.Access) *known {
 		if b.full = b.full || len(b.races) == MaxBaseline; b.full {
 			return nil
 		}
-		k = &known{Gone: Gone{Fingerprint: f}, current: f}
+		k = &known{Gone: Gone{Fingerprint: f}, current: f, forms: formsOf(f, nil)}
 		b.races[f] = k
 	}
 	if len(accesses) == 2 {
 		k.current, k.Title = f.Current(accesses), fmt.Sprintf("%.200s", schema.Title(accesses))
+		k.forms = formsOf(f, accesses)
+		k.lines.add(accesses)
 		if site, ok := accesses[0].Site(); ok {
 			k.Function = fmt.Sprintf("%.200s", site.Function)
 		}
@@ -112,14 +117,19 @@ func (b *Baseline) addSaved(v *jsontree.Value) error {
 }
 
 // compare marks the races that are new, and returns the totals.
-func (b *Baseline) compare(races []Race) *Comparison {
+func (b *Baseline) compare(races []Race, linesOf func(*Race) lines) *Comparison {
 	index, seen, c := b.index(), map[*known]bool{}, &Comparison{Gone: []Gone{}}
+	found := make([]match, len(races))
 	for i := range races {
 		r := &races[i]
-		var matches []*known
+		found[i] = match{forms: formsOf(r.Fingerprint, r.Accesses), lines: linesOf(r)}
 		for _, f := range append([]schema.Fingerprint{r.Fingerprint, r.Fingerprint.Current(r.Accesses)}, r.Former...) {
-			matches = append(matches, index[f]...)
+			found[i].entries = append(found[i].entries, index[f]...)
 		}
+	}
+	b.matchBlank(found)
+	for i := range races {
+		r, matches := &races[i], found[i].entries
 		places := map[string]bool{}
 		for _, k := range matches {
 			seen[k] = true

@@ -44,6 +44,7 @@ type group struct {
 	sampleTime time.Time // of the record that gave Accesses
 	sampleJSON bool
 	closures   closures
+	lines      lines
 
 	// A process prints a race as text and may write it as JSON too, to the same log or another. The text
 	// names no process, so only the text reports beyond the number of JSON reporters count.
@@ -85,6 +86,7 @@ func (m *Merger) addRace(r *schema.Race, at logscan.Position) {
 	}
 	g.Unidentified = g.Unidentified || r.Unidentified
 	g.addFormer(r.Former)
+	g.lines.add(r.Accesses)
 	g.seenAt(r.Time)
 	m.offerSample(g, r, at)
 	switch r.Layout {
@@ -226,6 +228,7 @@ func (g *group) seenAt(t time.Time) {
 // Report ranks the races so far. input says what was read to find them.
 func (m *Merger) Report(input logscan.Stats) *Report {
 	m.foldFormer()
+	m.foldBlank()
 	r := &Report{
 		Version: Version, Type: reportType, Races: []Race{}, Unlisted: m.unlisted,
 		Sampling: m.sampling, Coverage: m.functions.coverage(), Input: m.withSkipped(input),
@@ -238,7 +241,7 @@ func (m *Merger) Report(input logscan.Stats) *Report {
 		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(b.Hosts.Count, a.Hosts.Count), cmp.Compare(a.Fingerprint, b.Fingerprint))
 	})
 	if m.baseline != nil {
-		r.Baseline = m.baseline.compare(r.Races)
+		r.Baseline = m.baseline.compare(r.Races, func(r *Race) lines { return m.groups[r.Fingerprint].lines })
 	}
 	return r
 }

@@ -50,6 +50,7 @@ func (m *Merger) AddSaved(v *jsontree.Value) error {
 	for _, race := range saved.Races {
 		if g := m.group(race.Fingerprint, race.Origin); g != nil {
 			m.absorb(g, race)
+			g.lines.add(race.Accesses)
 			if len(race.Accesses) == 2 {
 				m.offerSample(g, &schema.Race{Time: race.LastSeen, Accesses: race.Accesses}, race.Origin)
 			}
@@ -87,6 +88,7 @@ func (m *Merger) foldFormer() {
 		for _, former := range slices.Clone(g.Former) {
 			if old := m.groups[former]; old != nil && old != g {
 				m.absorb(g, old.finish())
+				g.lines.join(old.lines)
 				delete(m.groups, former)
 			}
 		}

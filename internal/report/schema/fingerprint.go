@@ -20,6 +20,26 @@ func FingerprintOf(a, b Access) Fingerprint { return unordered(a.identity(), b.i
 // FormerFingerprintOf computes the fingerprint that the first release gave to a race between a and b.
 func FormerFingerprintOf(a, b Access) Fingerprint { return unordered(a.names(), b.names()) }
 
+// Forms returns the fingerprints of the race between accesses, by both formulas: as it is, and the further ones
+// that it got when an earlier release lost one or both expressions. Incomplete stacks and crashes have none.
+func Forms(accesses []Access) (own, blanked []Fingerprint) {
+	if len(accesses) != 2 || slices.ContainsFunc(accesses, func(a Access) bool { return a.Unread || a.Crash != "" }) {
+		return nil, nil
+	}
+	a, b := accesses[0], accesses[1]
+	own = []Fingerprint{FingerprintOf(a, b), FormerFingerprintOf(a, b)}
+	blankA, blankB := a, b
+	blankA.Expression, blankB.Expression = "", ""
+	for _, pair := range [][2]Access{{blankA, b}, {a, blankB}, {blankA, blankB}} {
+		for _, f := range []Fingerprint{FingerprintOf(pair[0], pair[1]), FormerFingerprintOf(pair[0], pair[1])} {
+			if !slices.Contains(own, f) && !slices.Contains(blanked, f) {
+				blanked = append(blanked, f)
+			}
+		}
+	}
+	return own, blanked
+}
+
 func unordered(x, y uint64) Fingerprint {
 	h := fnv.New64a()
 	h.Write(binary.BigEndian.AppendUint64(nil, min(x, y)))
