@@ -60,8 +60,8 @@ func (w *Worker) tryCell(p *page, i uint64, s stamp) bool {
 // checkCell is [Worker.tryCell] for when that gave up.
 func (w *Worker) checkCell(p *page, i, addr uint64, s stamp) {
 	w.reportRaces(p.cell(i), addr, s)
-	for lane := range uint32(lanes) {
-		if a := p.annex(lane); a != nil && p.cell(i)[0].get()&flagBits != 0 && p.firstLane(a) == lane {
+	for group := range uint32(groups) {
+		if a := p.annex(group); a != nil && p.cell(i)[0].get()&flagBits != 0 && p.firstGroup(a) == group {
 			w.reportRaces(a.cell(i), addr, s)
 		}
 	}

@@ -61,7 +61,7 @@ type Engine struct {
 	_      [cacheLine]byte
 
 	users    atomic.Int32
-	tenures  atomic.Int32
+	grants   atomic.Int32
 	annexes  atomic.Int32
 	nodeRuns atomic.Int32
 	store
@@ -78,7 +78,7 @@ const (
 
 	// These are at least ThreadSanitizer's, which has 256 slots and starts afresh after 4 million releases.
 	maxSlots    = 256
-	maxTenures  = 1 << 18
+	maxGrants   = 1 << 18
 	maxContexts = 1 << contextBits
 )
 

@@ -96,8 +96,8 @@ func (w *Worker) update(p *page, i uint64, s stamp) bool {
 	}
 	shared := a&flagBits != 0
 	if shared {
-		// Other lanes need no look if their kinds cannot race with s, and the flags already have its own.
-		own, kinds := p.annex(w.lane), b>>flagShift&kindBits
+		// Other groups need no look if their kinds cannot race with s, and the flags already have its own.
+		own, kinds := p.annex(w.group), b>>flagShift&kindBits
 		if own == nil || s&kindBits&^kinds != 0 || kinds == kindBits {
 			return false
 		}
@@ -133,9 +133,9 @@ func (w *Worker) update(p *page, i uint64, s stamp) bool {
 func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) bool {
 	t, first := w.running(), p.cell(i)
 	var annexed stamp // all that stays in the annexes
-	lane := uint32(0)
+	group := uint32(0)
 	if first[0].get()&flagBits != 0 {
-		lane = lanes
+		group = groups
 	}
 	for c := first; c != nil; {
 		for j := range c {
@@ -159,8 +159,8 @@ func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) bool {
 				annexed |= old
 			}
 		}
-		for c = nil; c == nil && lane > 0; lane-- {
-			if a := p.annex(lane - 1); a != nil {
+		for c = nil; c == nil && group > 0; group-- {
+			if a := p.annex(group - 1); a != nil {
 				c = a.cell(i)
 			}
 		}
@@ -168,7 +168,7 @@ func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) bool {
 	// Once a word has stamps in an annex, reads keep out of its cell.
 	home := first.home(s, annexed == 0 || s&writeBit != 0)
 	if home == nil {
-		own := p.annex(w.lane)
+		own := p.annex(w.group)
 		if own == nil {
 			return false
 		}

@@ -15,8 +15,8 @@ const (
 	pageSize   = 64 * wordSize
 	regionSize = 64 * pageSize
 
-	// An annex serves the processors whose numbers agree modulo lanes.
-	lanes = 8
+	// Processors whose numbers agree modulo this are a group, and share an annex.
+	groups = 8
 )
 
 // A cell shadows one word. Two stamps, such as a write and a read, are nearly always enough. The flags of the
@@ -27,7 +27,7 @@ type cell [2]place
 // memory leave their stamps in the annexes of their own processors, and so do not fight over cache lines.
 type page struct {
 	cells   annex
-	annexes [lanes]atomic.Uintptr
+	annexes [groups]atomic.Uintptr
 }
 
 type annex [64]cell
@@ -66,8 +66,8 @@ func (a *annex) cell(i uint64) *cell {
 func (p *page) cell(i uint64) *cell { return (*annex)(unsafe.Pointer(p)).cell(i) }
 
 //go:nosplit
-func (p *page) annex(lane uint32) *annex {
-	link := uintptr(unsafe.Pointer(p)) + unsafe.Offsetof(p.annexes) + uintptr(lane)*unsafe.Sizeof(p.annexes[0])
+func (p *page) annex(group uint32) *annex {
+	link := uintptr(unsafe.Pointer(p)) + unsafe.Offsetof(p.annexes) + uintptr(group)*unsafe.Sizeof(p.annexes[0])
 	return offheap.At[annex](offheap.At[atomic.Uintptr](link).Load())
 }
 
@@ -141,9 +141,9 @@ func (w *Worker) divide(r *region, i uint64) *page {
 	if first|second != 0 {
 		p.cells.fill(first, second)
 	}
-	for lane := range uint32(lanes) {
-		if from := r.summaries.annex(lane); first&flagBits != 0 && from != nil && from[i] != (cell{}) && w.Ready() {
-			offheap.At[annex](w.install(&p.annexes[lane], unsafe.Sizeof(annex{}))).fill(from[i][0].get(), from[i][1].get())
+	for group := range uint32(groups) {
+		if from := r.summaries.annex(group); first&flagBits != 0 && from != nil && from[i] != (cell{}) && w.Ready() {
+			offheap.At[annex](w.install(&p.annexes[group], unsafe.Sizeof(annex{}))).fill(from[i][0].get(), from[i][1].get())
 		}
 	}
 	r.page(i).Store(at | divided)
@@ -171,11 +171,11 @@ func (r *region) unite(i uint64, p *page) {
 	r.page(i).Store(uintptr(unsafe.Pointer(p)))
 }
 
-// addAnnex gives w's lane an annex. Once the engine has many, a page's lanes share one.
+// addAnnex gives w's group an annex. Once the engine has many, a page's groups share one.
 func (w *Worker) addAnnex(p *page) {
-	link, e := &p.annexes[w.lane], w.Engine()
-	for lane := range uint32(lanes) {
-		if other := p.annex(lane); other != nil {
+	link, e := &p.annexes[w.group], w.Engine()
+	for group := range uint32(groups) {
+		if other := p.annex(group); other != nil {
 			if uintptr(e.annexes.Add(1))*unsafe.Sizeof(annex{}) > e.used/16+1<<20 {
 				e.annexes.Add(-1)
 				link.CompareAndSwap(0, uintptr(unsafe.Pointer(other)))
@@ -186,19 +186,19 @@ func (w *Worker) addAnnex(p *page) {
 	w.install(link, unsafe.Sizeof(annex{}))
 }
 
-// firstLane returns the first of the lanes that share an annex.
-func (p *page) firstLane(a *annex) (lane uint32) {
-	for p.annex(lane) != a {
-		lane++
+// firstGroup returns the first of the groups that share an annex.
+func (p *page) firstGroup(a *annex) (group uint32) {
+	for p.annex(group) != a {
+		group++
 	}
-	return lane
+	return group
 }
 
 // forget empties some cells.
 func (p *page) forget(from, to uint64) {
 	(*annex)(unsafe.Pointer(p)).forget(from, to)
-	for lane := range uint32(lanes) {
-		if a := p.annex(lane); a != nil {
+	for group := range uint32(groups) {
+		if a := p.annex(group); a != nil {
 			a.forget(from, to)
 		}
 	}

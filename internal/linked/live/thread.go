@@ -22,7 +22,7 @@ type Thread struct {
 	id      uint64
 	life    uint64 // unique, and 0 once it has ended
 	version uint64 // unique to the clock's contents, apart from its own slot
-	tenure  uintptr
+	grant   uintptr
 	inner   uintptr
 	width   int32 // of the part of the clock in use; a multiple of clockStep
 	last    epoch // 0 until it has a slot
@@ -42,15 +42,15 @@ type slots struct {
 }
 
 type slot struct {
-	owner   atomic.Uintptr // a thread, or 0
-	tenures atomic.Uintptr // the newest
-	blocks  atomic.Int32   // drawn so far
-	last    atomic.Uint32  // the last epoch of its earlier owners
-	shared  atomic.Bool    // it has had a guest
+	owner  atomic.Uintptr // a thread, or 0
+	grants atomic.Uintptr // the newest
+	blocks atomic.Int32   // drawn so far
+	last   atomic.Uint32  // the last epoch of its earlier owners
+	shared atomic.Bool    // it has had a guest
 }
 
-// A tenure records who drew some blocks in a row, for reports.
-type tenure struct {
+// A grant records which thread got some blocks of epochs in a row, so that a report can name it.
+type grant struct {
 	id, life   uint64
 	thread     uintptr
 	older      uintptr
@@ -90,7 +90,7 @@ func (w *Worker) End(t *Thread) {
 		s.last.Store(t.last)
 		s.owner.Store(0)
 	}
-	t.now, t.life, t.last, t.tenure, t.owner = 0, 0, 0, 0, false
+	t.now, t.life, t.last, t.grant, t.owner = 0, 0, 0, 0, false
 }
 
 // Fork orders all that parent has done before all that child will do.
@@ -166,16 +166,16 @@ func (w *Worker) draw(t *Thread) bool {
 		return false
 	}
 	first := number<<slotShift | epoch(block)*blockSize
-	if held := offheap.At[tenure](t.tenure); held != nil && held.end == first {
+	if held := offheap.At[grant](t.grant); held != nil && held.end == first {
 		held.end += blockSize
 	} else {
-		t.tenure = w.alloc(unsafe.Sizeof(tenure{}))
-		held = offheap.At[tenure](t.tenure)
-		*held = tenure{t.id, t.life, uintptr(unsafe.Pointer(t)), s.tenures.Load(), first, first + blockSize, t.origin}
-		for !s.tenures.CompareAndSwap(held.older, t.tenure) {
-			held.older = s.tenures.Load()
+		t.grant = w.alloc(unsafe.Sizeof(grant{}))
+		held = offheap.At[grant](t.grant)
+		*held = grant{t.id, t.life, uintptr(unsafe.Pointer(t)), s.grants.Load(), first, first + blockSize, t.origin}
+		for !s.grants.CompareAndSwap(held.older, t.grant) {
+			held.older = s.grants.Load()
 		}
-		if e.tenures.Add(1) >= maxTenures {
+		if e.grants.Add(1) >= maxGrants {
 			e.full.Store(true)
 		}
 	}
@@ -217,8 +217,8 @@ func (w *Worker) takeSlot(t *Thread) epoch {
 func (e *Engine) describe(s stamp) Access {
 	when := epoch(s >> epochShift)
 	a := Access{Kind: s.kind(), Context: s.context()}
-	for at := e.slot[when>>slotShift].tenures.Load(); at != 0; at = offheap.At[tenure](at).older {
-		if t := offheap.At[tenure](at); when-t.first < t.end-t.first {
+	for at := e.slot[when>>slotShift].grants.Load(); at != 0; at = offheap.At[grant](at).older {
+		if t := offheap.At[grant](at); when-t.first < t.end-t.first {
 			a.Thread, a.Origin, a.Finished = t.id, t.origin, offheap.At[Thread](t.thread).life != t.life
 			break
 		}

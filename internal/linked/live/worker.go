@@ -12,7 +12,7 @@ type Worker struct {
 	engine uintptr
 	thread uintptr // whose accesses are checked
 	serial uint32  // the engine's
-	lane   uint32
+	group  uint32  // of processors; see [groups]
 
 	// The caches, each with its number of entries less one.
 	children, childMask uintptr
@@ -48,7 +48,7 @@ func (k Caches) Size() uintptr {
 
 // Init prepares the worker with a given number. memory is k.Size() zero bytes for its own use.
 func (w *Worker) Init(number uint32, k Caches, memory uintptr) {
-	w.lane, w.unique = number%lanes, uint64(number)<<48
+	w.group, w.unique = number%groups, uint64(number)<<48
 	w.children, w.childMask = memory, k.children-1
 	w.regions, w.regionMask = w.children+k.children*unsafe.Sizeof(knownChild(0)), k.regions-1
 	w.objects, w.objectMask = w.regions+k.regions*unsafe.Sizeof(knownRegion{}), k.objects-1

@@ -27,24 +27,24 @@ type Bound struct {
 	events  uint64
 	missed  bool // some event was outside every window, or a window was broken
 	counted bool // windows were drawn under a budget, and the claim may not rest on more than ran
-	rungs   [rungs]rung
+	buckets [buckets]bucket
 }
 
-// A rung is the record of the windows that were at least so long.
-type rung struct {
-	shortest uint64  // of the lengths below the next rung's; 0 if there was none
+// A bucket is the record of the windows that were at least so long.
+type bucket struct {
+	shortest uint64  // of the lengths below the next bucket's; 0 if there was none
 	lost     float64 // indices whose window was broken before it got this far
 	windows  uint64
 	levels   [40]struct{ events, chance float64 } // by the chance's leading zeros; each keeps its least
 }
 
-const rungs = 4 * 28
+const buckets = 4 * 28
 
-// rungLength returns the least length on rung i. There are four rungs to a doubling.
-func rungLength(i int) uint64 { return uint64(4+i%4) << (i / 4) }
+// bucketLength returns the least length in bucket i. There are four buckets to a doubling.
+func bucketLength(i int) uint64 { return uint64(4+i%4) << (i / 4) }
 
 func levelOf(chance float64) (level int) {
-	for ; chance <= 0.5 && level < len(rung{}.levels)-1; chance *= 2 {
+	for ; chance <= 0.5 && level < len(bucket{}.levels)-1; chance *= 2 {
 		level++
 	}
 	return level
@@ -59,9 +59,9 @@ func (b *Bound) add(events uint64, o *offer, limit float64) {
 		if events == 0 || chance == 0 {
 			return
 		}
-		for level := levelOf(chance); i < rungs && rungLength(i) <= scale.length; i++ {
-			r := &b.rungs[i]
-			if scale.length < rungLength(i+1) && (r.shortest == 0 || scale.length < r.shortest) {
+		for level := levelOf(chance); i < buckets && bucketLength(i) <= scale.length; i++ {
+			r := &b.buckets[i]
+			if scale.length < bucketLength(i+1) && (r.shortest == 0 || scale.length < r.shortest) {
 				r.shortest = scale.length
 			}
 			l := &r.levels[level]
@@ -75,8 +75,8 @@ func (b *Bound) add(events uint64, o *offer, limit float64) {
 
 // window records a window that ran, from start to end, for so many events.
 func (b *Bound) window(length uint64) {
-	for i := 0; i < rungs && rungLength(i) <= length; i++ {
-		b.rungs[i].windows++
+	for i := 0; i < buckets && bucketLength(i) <= length; i++ {
+		b.buckets[i].windows++
 	}
 }
 
@@ -84,10 +84,10 @@ func (b *Bound) window(length uint64) {
 // the cut, and if it was the window's first start, all the indices that this one stood for.
 func (b *Bound) broken(o *offer, ran uint64) {
 	b.missed = true
-	for i := range b.rungs {
-		if chance := o.chance(rungLength(i)); chance > 0 {
-			if b.rungs[i].lost += float64(rungLength(i + 1)); ran < rungLength(i+1) {
-				b.rungs[i].lost += 1 / chance
+	for i := range b.buckets {
+		if chance := o.chance(bucketLength(i)); chance > 0 {
+			if b.buckets[i].lost += float64(bucketLength(i + 1)); ran < bucketLength(i+1) {
+				b.buckets[i].lost += 1 / chance
 			}
 		}
 	}
@@ -99,10 +99,10 @@ func (b *Bound) Epsilon(m uint64, delta float64) float64 {
 		return 0
 	}
 	best, n := 1.0, float64(max(b.events, 1))
-	for i := range b.rungs {
-		r := &b.rungs[i]
+	for i := range b.buckets {
+		r := &b.buckets[i]
 		need, size := -logOf(delta), n+r.lost // size starts as the indices that had no chance at all
-		epsilon := 4 * float64(m) / float64(max(r.shortest, rungLength(i)))
+		epsilon := 4 * float64(m) / float64(max(r.shortest, bucketLength(i)))
 		if b.counted {
 			epsilon = max(epsilon, 7.5*need/float64(max(r.windows, 1)))
 		}
