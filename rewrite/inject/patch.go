@@ -19,35 +19,46 @@ import (
 // Runtime returns the files of package runtime with the detector added. The names of
 // Go's own files are their paths; one that needs no change comes back with no text.
 func Runtime(files []Source, goos, goarch string) ([]Source, error) {
+	patched, _, err := patchRuntime(files, goos, goarch)
+	return patched, err
+}
+
+// patchRuntime also returns the optional hooks that found no place.
+func patchRuntime(files []Source, goos, goarch string) (patched []Source, unplaced []hook, err error) {
 	ours, err := newBundler(goos, goarch).bundle("runtime", false)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	p := &patcher{fset: token.NewFileSet(), defined: map[string]bool{}, missing: map[string]bool{"type g": true, "type p": true, shuffling: true}}
 	for _, h := range hooks {
-		p.missing[h.String()] = !h.optional
+		p.missing[h.String()] = true
 	}
 	for _, name := range requiredEdges {
 		p.missing["an edge in "+name] = true
 	}
-	var patched []Source
 	for i, source := range slices.Concat(ours, files) {
 		p.ours = i < len(ours)
 		text, err := p.patch(source)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		if text == nil && p.ours {
 			text = source.Text
 		}
 		patched = append(patched, Source{source.Name, text})
 	}
-	for _, what := range slices.Sorted(maps.Keys(p.missing)) {
-		if p.missing[what] {
-			return nil, fmt.Errorf("package runtime lacks %s", what)
+	for _, h := range hooks {
+		if h.optional && p.missing[h.String()] {
+			unplaced = append(unplaced, h)
+			delete(p.missing, h.String())
 		}
 	}
-	return slices.Concat(patched[len(ours):], patched[:len(ours)]), nil
+	for _, what := range slices.Sorted(maps.Keys(p.missing)) {
+		if p.missing[what] {
+			return nil, nil, fmt.Errorf("package runtime lacks %s", what)
+		}
+	}
+	return slices.Concat(patched[len(ours):], patched[:len(ours)]), unplaced, nil
 }
 
 type patcher struct {
