@@ -22,6 +22,7 @@ var (
 	runs        = flag.Int("runs", 1, "how often to run each; 0 only prints and draws what -results holds")
 	seconds     = flag.Int("seconds", 40, "the length of a run")
 	resultsPath = flag.String("results", "", "add each run to this `file`, and print and draw all that it holds")
+	least       = flag.Int("least", 0, "fail if a run, other than a plain one, finds fewer than `n` races")
 	chartPath   = flag.String("chart", "docs/rare-races.png", "draw the chart in this `file`, unless it is empty")
 )
 
@@ -50,12 +51,14 @@ func run() error {
 		return err
 	}
 	var failed error
+	earlier := len(all)
 	if *runs > 0 {
 		failed = measure(chosenPrograms, chosenSettings, func(pair []result) error {
 			all = append(all, pair...)
 			return appendResults(*resultsPath, pair)
 		})
 	}
+	failed = errors.Join(failed, tooFew(all[earlier:], *least))
 	if len(all) == 0 {
 		return errors.Join(failed, errors.New("there are no results"))
 	}
@@ -70,6 +73,16 @@ func run() error {
 		err = drawChart(*chartPath, tables)
 	}
 	return errors.Join(failed, err)
+}
+
+// tooFew returns an error for each run with a detector that found fewer races than least.
+func tooFew(results []result, least int) (err error) {
+	for _, r := range results {
+		if r.Setting != plain.name && len(r.Found) < least {
+			err = errors.Join(err, fmt.Errorf("%s in setting %s found %d races, fewer than %d: %v", r.Program, r.Setting, len(r.Found), least, r.Found))
+		}
+	}
+	return err
 }
 
 func names[T fmt.Stringer](all []T) string {

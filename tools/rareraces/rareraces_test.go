@@ -82,6 +82,16 @@ func TestTablesAndChart(t *testing.T) {
 	}
 }
 
+func TestTooFewRacesFail(t *testing.T) {
+	ingest := sample[:4]
+	if err := tooFew(ingest, 1); err != nil {
+		t.Errorf("every run with a detector found a race, yet: %v", err)
+	}
+	if err := tooFew(ingest, 2); err == nil || strings.Count(err.Error(), "fewer than") != 1 {
+		t.Errorf("one run found a single race, yet: %v", err)
+	}
+}
+
 func TestResultsAccumulate(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "results")
 	for i := range sample {
