@@ -8,6 +8,9 @@ import (
 	"testing"
 )
 
+// safetyRuns is how many runs check a property that must hold in every one.
+const safetyRuns = 4
+
 func TestAiming(t *testing.T) {
 	t.Parallel()
 	binary := instrument(t, "./internal/e2e/testdata/aimed")
@@ -21,16 +24,27 @@ func TestAiming(t *testing.T) {
 		}
 		t.Errorf("%s with %q: no %q in %v", scenario, options, want, r)
 	}
+	// What must not happen gets no second try.
+	always := func(t *testing.T, options, scenario string, allowed ...string) {
+		for range safetyRuns {
+			r := run(t, "", "RPT="+field+" "+options, binary, scenario)
+			if r.status != 0 || !slices.Contains(allowed, r.stderr) {
+				t.Errorf("%s with %q: want one of %q, got %v", scenario, options, allowed, r)
+			}
+		}
+	}
 	for name, test := range map[string]func(t *testing.T){
-		"a reload":                       func(t *testing.T) { eventually(t, "", "reload", "Accessed: s.limit") },
-		"inside the library":             func(t *testing.T) { eventually(t, "", "library", "bytes.(*Buffer).WriteByte") },
-		"far apart":                      func(t *testing.T) { eventually(t, "hold=0", "apart", "Accessed: rows") },
-		"a hot function's turn":          func(t *testing.T) { eventually(t, "", "branch", "Accessed: s.misses") },
-		"many sites share one allowance": func(t *testing.T) { eventually(t, "", "many", "holds: 1\n") },
+		"a reload":              func(t *testing.T) { eventually(t, "", "reload", "Accessed: s.limit") },
+		"inside the library":    func(t *testing.T) { eventually(t, "", "library", "bytes.(*Buffer).WriteByte") },
+		"far apart":             func(t *testing.T) { eventually(t, "hold=0", "apart", "Accessed: rows") },
+		"a hot function's turn": func(t *testing.T) { eventually(t, "", "branch", "Accessed: s.misses") },
+		"many sites share one allowance": func(t *testing.T) {
+			always(t, "", "many", "holds: 0\n", "holds: 1\n")
+			eventually(t, "", "many", "holds: 1\n")
+		},
 		"no hold where it would do harm": func(t *testing.T) {
-			// The count is of all goroutines, and on a busy machine the hot ones can look rare.
 			for _, c := range [][2]string{{"", "pinned"}, {"", "locked"}, {"hold=0", "many"}} {
-				eventually(t, c[0], c[1], "holds: 0\n")
+				always(t, c[0], c[1], "holds: 0\n")
 			}
 		},
 		"aim=0": func(t *testing.T) {

@@ -88,15 +88,22 @@ func main() {
 	if os.Args[1] == "branch" {
 		rareTurn = 900
 	}
-	for range 2 {
-		go func() {
-			for n := 0; ; n++ {
-				if s.serve(n); n == rareTurn && n > 0 {
-					turned <- true
-				}
-				time.Sleep(time.Millisecond)
+	load := func() {
+		for n := 0; ; n++ {
+			if s.serve(n); n == rareTurn && n > 0 {
+				turned <- true
 			}
-		}()
+			time.Sleep(time.Millisecond)
+		}
+	}
+	for range 2 {
+		switch os.Args[1] {
+		case "many", "pinned", "locked":
+			// These count holds. On a busy machine the load can look rare, but ignored code is never held.
+			go rpt.Ignore(load)
+		default:
+			go load()
+		}
 	}
 	rpt.Ignore(func() {
 		runtime.GC()
