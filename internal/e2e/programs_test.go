@@ -15,6 +15,21 @@ import (
 // tries is how often a program may run to show its race. On a busy machine its sleeps can end in another order.
 const tries = 8
 
+// runSampled runs a program until a run has events in a window, since one without any could report nothing.
+// It gives check the result of every run.
+func runSampled(t *testing.T, dir, options string, args []string, check func(result)) {
+	t.Helper()
+	for range tries {
+		log := filepath.Join(t.TempDir(), "log")
+		check(run(t, dir, append([]string{"RPT=" + options + " json=" + log}, args...)...))
+		_, summaries := decode(t, read(t, log))
+		if slices.ContainsFunc(summaries, func(s schema.Summary) bool { return s.Windows > 0 && s.SampledEvents > 0 }) {
+			return
+		}
+	}
+	t.Errorf("%q with %q: no window opened in %d runs", args, options, tries)
+}
+
 func TestCases(t *testing.T) { testCases(t, nil, nil) }
 
 func TestCasesOnOtherTargets(t *testing.T) {
@@ -39,12 +54,10 @@ func testCases(t *testing.T, env, emulator []string) {
 	}
 	for _, source := range sources {
 		name := filepath.Base(filepath.Dir(source))
-		start := func(options, path string) result {
-			return run(t, dir, slices.Concat([]string{"RPT=" + options}, emulator, []string{"./" + name, path})...)
-		}
+		program := func(path string) []string { return slices.Concat(emulator, []string{"./" + name, path}) }
 		var r result
 		for range tries {
-			if r = start("json="+name+".jsonl", "racy"); r.status != 0 {
+			if r = run(t, dir, append([]string{"RPT=json=" + name + ".jsonl"}, program("racy")...)...); r.status != 0 {
 				break
 			}
 		}
@@ -63,9 +76,11 @@ func testCases(t *testing.T, env, emulator []string) {
 			}
 		}
 		for _, options := range []string{full, churn, aimedHard} {
-			if r := start(options, "fixed"); r != (result{stdout: "done\n"}) {
-				t.Errorf("%s fixed, %s: %v", name, options, r)
-			}
+			runSampled(t, dir, options, program("fixed"), func(r result) {
+				if r != (result{stdout: "done\n"}) {
+					t.Errorf("%s fixed, %s: %v", name, options, r)
+				}
+			})
 		}
 	}
 }
@@ -79,23 +94,35 @@ func TestGoRaceSuite(t *testing.T) {
 	dir, binary := filepath.Join(goroot, "src/runtime/race/testdata"), filepath.Join(t.TempDir(), "suite")
 	files, _ := filepath.Glob(filepath.Join(dir, "*_test.go"))
 	build(t, filepath.Dir(dir), append([]string{tool, "test", "-vet=off", "-c", "-o", binary}, files...)...)
-	races := func(name, options, procs string) bool {
-		r := run(t, dir, "RPT="+options, "GOMAXPROCS="+procs, binary, "-test.run", "^"+name+"$")
+	program := func(name, procs string) []string {
+		return []string{"GOMAXPROCS=" + procs, binary, "-test.run", "^" + name + "$"}
+	}
+	reports := func(name string, r result) bool {
 		// The package's initialisation races in NewLog, whichever test runs.
 		found := slices.ContainsFunc(strings.Split(r.stderr, warning)[1:], func(report string) bool { return !strings.Contains(report, ".NewLog") })
-		if !found && !strings.Contains(r.stdout, "ALL TESTS COMPLETE") {
+		if strings.Contains(r.stderr, "fatal error: ") && !strings.Contains(r.stderr, "fatal error: concurrent map") ||
+			!found && !strings.Contains(r.stdout, "ALL TESTS COMPLETE") {
 			t.Errorf("%s crashed: %v", name, r)
 		}
 		return found
+	}
+	races := func(name string) bool {
+		return reports(name, run(t, dir, append([]string{"RPT=" + full}, program(name, "1")...)...))
 	}
 	tests := 0
 	for _, file := range files {
 		for _, m := range regexp.MustCompile(`(?m)^func (Test(No)?Race\w*)\(.*\n(\tt\.Skip\()?`).FindAllStringSubmatch(read(t, file), -1) {
 			switch name, clean, skipped := m[1], m[2] != "", m[3] != ""; {
 			case skipped:
-			case clean && (races(name, full, "1") || races(name, churn, "4")):
-				t.Errorf("%s: false report", name)
-			case !clean && !slices.ContainsFunc(make([]int, tries), func(int) bool { return races(name, full, "1") }):
+			case clean:
+				for options, procs := range map[string]string{full: "1", churn: "4"} {
+					runSampled(t, dir, options, program(name, procs), func(r result) {
+						if reports(name, r) {
+							t.Errorf("%s with %s: false report", name, options)
+						}
+					})
+				}
+			case !slices.ContainsFunc(make([]int, tries), func(int) bool { return races(name) }):
 				t.Errorf("%s: no report", name)
 			}
 			tests++
@@ -114,19 +141,22 @@ func TestNoFalseReportAtTheEdgeOfAWindow(t *testing.T) {
 		t.Fatal("no scenarios")
 	}
 	for _, name := range names {
-		for _, env := range [][]string{
-			{"RPT=" + churn, "GOMAXPROCS=1", "GOGC=1"},
-			{"RPT=" + churn, "GOMAXPROCS=2"},
-			{"RPT=window=300 rate=90% epsilon=1 memory=8MiB budget=100%", "GOMAXPROCS=8", "GOGC=1"},
-			{"RPT=" + full, "GOMAXPROCS=4", "GOGC=10"},
-			{"RPT=" + aimedHard, "GOMAXPROCS=4", "GOGC=10"},
+		for _, setting := range [][]string{
+			{churn, "GOMAXPROCS=1", "GOGC=1"},
+			{churn, "GOMAXPROCS=2"},
+			{"window=300 rate=90% epsilon=1 memory=8MiB budget=100%", "GOMAXPROCS=8", "GOGC=1"},
+			{full, "GOMAXPROCS=4", "GOGC=10"},
+			{aimedHard, "GOMAXPROCS=4", "GOGC=10"},
 		} {
+			options, env := setting[0], setting[1:]
 			if name == "million" {
-				env = env[:2] // with constant collections it takes minutes
+				env = env[:1] // with constant collections it takes minutes
 			}
-			if r := run(t, "", append(env, binary, name)...); r != (result{stdout: "done\n"}) {
-				t.Errorf("%s with %q: %v", name, env, r)
-			}
+			runSampled(t, "", options, append(env, binary, name), func(r result) {
+				if r != (result{stdout: "done\n"}) {
+					t.Errorf("%s with %q and %q: %v", name, options, env, r)
+				}
+			})
 		}
 	}
 }
@@ -141,9 +171,11 @@ func TestWorkloadsGiveThePlainChecksums(t *testing.T) {
 	} {
 		want := run(t, "", plain, job, scale)
 		for _, options := range []string{full, churn, field} {
-			if got := run(t, "", "RPT="+options, binary, job, scale); got != want || want.status != 0 {
-				t.Errorf("%s with %s: got %v, want %v", job, options, got, want)
-			}
+			runSampled(t, "", options, []string{binary, job, scale}, func(got result) {
+				if got != want || want.status != 0 {
+					t.Errorf("%s with %s: got %v, want %v", job, options, got, want)
+				}
+			})
 		}
 	}
 }
