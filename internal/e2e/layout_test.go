@@ -4,10 +4,16 @@ import (
 	"debug/dwarf"
 	"debug/elf"
 	"debug/gosym"
+	"os/exec"
 	"regexp"
 	"runtime"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/rpt/rpt/internal/build/layout"
+	"github.com/rpt/rpt/internal/build/object"
 )
 
 func laidOut(t *testing.T) string {
@@ -30,6 +36,58 @@ func TestShutGatesFallThrough(t *testing.T) {
 	if len(gates) < 500 || falling < len(gates)/2 {
 		t.Errorf("%d of %d gates fall through", falling, len(gates))
 	}
+}
+
+// The build is silent about a function that the pass skips. That stays as compiled, so a second pass skips it too.
+func TestTheLayoutSkipsNothingInTheStandardLibrary(t *testing.T) {
+	laidOut(t)
+	packages := "-deps ./testprograms/workloads" // these are compiled already
+	if *slow {
+		packages = "std"
+	}
+	script := `eval "$("$0" env)"; go list -export -f '{{if .Standard}}{{.Export}}{{end}}' ` + packages
+	cmd := exec.CommandContext(t.Context(), "sh", "-ec", script, tool)
+	cmd.Dir, cmd.Stderr = root, t.Output()
+	archives, err := cmd.Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	understood, skipped := 0, []string(nil)
+	for _, archive := range strings.FieldsFunc(string(archives), func(r rune) bool { return r == '\n' }) {
+		file, err := object.Parse(asCompiled(read(t, archive)), nil)
+		if err != nil {
+			t.Fatalf("%s: %v", archive, err)
+		}
+		hooked := hookedWrappers(file) // the first pass understood these, and a second cannot read their hook
+		outcome := layout.For("amd64").Improve(file, true)
+		understood += outcome.Changed + len(hooked)
+		skipped = append(skipped, slices.DeleteFunc(outcome.Skipped, func(name string) bool { return hooked[name] })...)
+	}
+	t.Logf("%d functions understood, %d skipped", understood, len(skipped))
+	if len(skipped) > 0 || understood < 10_000 {
+		t.Errorf("want at least 10,000 and none; skipped: %.2000s", strings.Join(skipped, " "))
+	}
+}
+
+func hookedWrappers(file *object.File) map[string]bool {
+	names := map[string]bool{}
+	for _, s := range file.Symbols {
+		if slices.ContainsFunc(s.Relocs, func(r object.Reloc) bool { return r.Target != nil && r.Target.Name == "runtime.rptWrapperHook" }) {
+			names[s.Name] = true
+		}
+	}
+	return names
+}
+
+// asCompiled returns an archive without the assembly and C that the go command has appended.
+func asCompiled(archive string) []byte {
+	const headerSize, sizeStart, sizeEnd = 60, 48, 58 // of a member, in the ar format
+	end := len("!<arch>\n")
+	for range 2 { // the export data and the Go code
+		size := must(strconv.Atoi(strings.TrimSpace(archive[end+sizeStart : end+sizeEnd])))
+		end += headerSize + size + size%2
+	}
+	return []byte(archive[:end])
 }
 
 func TestDebugInformationFollowsMovedCode(t *testing.T) {
