@@ -17,7 +17,10 @@ import (
 	"github.com/rpt/rpt/internal/report/schema"
 )
 
-var slow = flag.Bool("slow", false, "also run the tests that need qemu-user or another Go toolchain, and more generated programs")
+var (
+	slow       = flag.Bool("slow", false, "also run the tests that need qemu-user or another Go toolchain, and more generated programs")
+	invariants = flag.Bool("invariants", false, "build the tool so that programs check the runtime's invariants, and crash if one breaks")
+)
 
 const (
 	root    = "../.."
@@ -44,7 +47,11 @@ func TestMain(m *testing.M) {
 	defer os.RemoveAll(dir)
 	tool, goroot = filepath.Join(dir, "rptinstrument"), goEnv("GOROOT")
 	// The same bytes each time, so that the build cache serves later runs.
-	build := exec.Command("go", "build", "-buildvcs=false", "-o", tool, root+"/cmd/rptinstrument")
+	build := exec.Command("go", "build", "-buildvcs=false", "-o", tool)
+	if *invariants {
+		build.Args = append(build.Args, "-tags=rptinvariants")
+	}
+	build.Args = append(build.Args, root+"/cmd/rptinstrument")
 	if out, err := build.CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, out))
 	}
