@@ -32,7 +32,7 @@ func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 		return nil, object.ErrFormat
 	}
 	for i := number(1 + details); i < min(number(2+details), elements); i++ {
-		if bytes.HasSuffix(archive[data+number(ends+i-1):data+number(ends+i)], []byte{1, 1, 0, 0}) {
+		if bytes.HasSuffix(afterReferences(archive[data+number(ends+i-1):data+number(ends+i)]), []byte{1, 1, 0, 0}) {
 			found, at = found+1, i
 		}
 	}
@@ -48,4 +48,15 @@ func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 	copy(archive[sizeField:], fmt.Sprintf("%-10d", size+grown))
 	end := sizeField + 12 + size // members are padded to an even size
 	return slices.Concat(archive[:place], encoded, archive[place+1:end], make([]byte, (size+grown)%2), archive[end+size%2:]), nil
+}
+
+// afterReferences returns an element without the table that starts it: a count, and two numbers for each reference.
+// A variable's element is so short that the end of its table can pass for a function's ABI.
+func afterReferences(element []byte) []byte {
+	r := bytes.NewReader(element)
+	count, err := binary.ReadUvarint(r)
+	for i := uint64(0); i < 2*count && err == nil; i++ {
+		_, err = binary.ReadUvarint(r)
+	}
+	return element[len(element)-r.Len():]
 }

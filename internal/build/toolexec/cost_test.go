@@ -72,3 +72,10 @@ func TestACostIsSetOnlyIfOneFunctionIsFree(t *testing.T) {
 		}
 	}
 }
+
+func TestATableOfReferencesIsNotTakenForACost(t *testing.T) {
+	variable := []byte{1, 0, 0x86, 1, 1, 0, 0} // from Go 1.27; its one reference is to string 134
+	if got := afterReferences(variable); string(got) != "\x01\x00\x00" {
+		t.Errorf("got %v", got)
+	}
+}
