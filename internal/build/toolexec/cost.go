@@ -14,7 +14,8 @@ import (
 // setZeroCost returns an archive in which the one function that costs the inliner nothing has another cost.
 //
 // Export data starts with a version, flags, the number of elements up to the end of each
-// section, and the offset of each element's end.
+// section, and the offset of each element's end. The element that describes a function
+// without parameters ends in four numbers: its ABI, 1 if it can be inlined, its cost, and a flag.
 func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 	const (
 		marker            = "\n$$B\nu"
@@ -31,7 +32,7 @@ func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 		return nil, object.ErrFormat
 	}
 	for i := number(1 + details); i < min(number(2+details), elements); i++ {
-		if isFreeFunction(archive[data+number(ends+i-1) : data+number(ends+i)]) {
+		if bytes.HasSuffix(afterReferences(archive[data+number(ends+i-1):data+number(ends+i)]), []byte{1, 1, 0, 0}) {
 			found, at = found+1, i
 		}
 	}
@@ -49,12 +50,13 @@ func setZeroCost(archive []byte, cost int32) ([]byte, error) {
 	return slices.Concat(archive[:place], encoded, archive[place+1:end], make([]byte, (size+grown)%2), archive[end+size%2:]), nil
 }
 
-// isFreeFunction reports whether an element describes a function without parameters whose cost is 0.
-//
-// That starts with its one reference, to the empty string, and its pragmas. It ends in five numbers: 1, its ABI, 1 if it can be inlined,
-// its cost, and a flag. The end alone would also fit a type, whose element holds the numbers of its symbols.
-func isFreeFunction(element []byte) bool {
-	const linkname = 3 // bytes at most, between the two
-	head, tail := []byte{1, 0, 0, 0}, []byte{1, 1, 1, 0, 0}
-	return bytes.HasPrefix(element, head) && bytes.HasSuffix(element[len(head):], tail) && len(element) <= len(head)+linkname+len(tail)
+// afterReferences returns an element without the table that starts it: a count, and two numbers for each reference.
+// A variable's element is so short that the end of its table can pass for a function's ABI.
+func afterReferences(element []byte) []byte {
+	r := bytes.NewReader(element)
+	count, err := binary.ReadUvarint(r)
+	for i := uint64(0); i < 2*count && err == nil; i++ {
+		_, err = binary.ReadUvarint(r)
+	}
+	return element[len(element)-r.Len():]
 }
