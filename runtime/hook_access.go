@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/tape"
 	"github.com/rpt/rpt/runtime/lease"
 )
 
@@ -14,7 +15,7 @@ import (
 //rpt:linkname rptAccess
 func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
-	if pp := getg().m.p; pp != 0 && getg().rpt.aimed.Allowance|getg().rpt.aimed.Deep == 0 {
+	if pp := getg().m.p; !tapes && pp != 0 && getg().rpt.aimed.Allowance|getg().rpt.aimed.Deep == 0 {
 		if c := checkerOn(pp); c != nil && c.quota > 0 {
 			// Only a wide window puts this salt into the filter.
 			state := window.state.Load()
@@ -46,6 +47,9 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 //go:noinline
 func observe(p unsafe.Pointer, size uintptr, kind uint32, name string) bool {
 	gp := getg()
+	if tapes && p != nil && size > 0 && !onStack(gp, uintptr(p)) {
+		onTape(gp, tape.Access, uint8(kind), uintptr(p), size, uint32(protocol.LabelOf(name)))
+	}
 	if isWanted(gp) {
 		observeAimed(p, size, kind, name)
 	} else {

@@ -100,15 +100,7 @@ func skip(gp *g) bool {
 //go:nosplit
 func aimedEdge(gp *g, kind uint8, p uintptr) {
 	gp = actor(gp)
-	a, r := aimer(), &gp.rpt.aimed
-	a.Enter(r)
-	if kind == protocol.Acquire || kind == protocol.Lock || kind == protocol.Exchange {
-		a.Engine.Acquire(&r.Thread, p)
-	}
-	if kind != protocol.Acquire && kind != protocol.Lock {
-		a.Engine.Release(&r.Thread, p)
-	}
-	if r.Cost += budget.EdgeCost; r.Cost >= aim.ChargeAt {
+	if aimer().Edge(&gp.rpt.aimed, kind, p); gp.rpt.aimed.Cost >= aim.ChargeAt {
 		systemstack(func() { payForAiming(gp) })
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/tape"
 	"github.com/rpt/rpt/runtime/internal/sys"
 )
 
@@ -34,8 +35,8 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	observeAtomic(p, size, protocol.Atomic|protocol.Write, isLock)
 	if kind == protocol.Store {
 		kind = protocol.Merge
-	} else if isLock && isAimed() {
-		noteLock(addr, uintptr(kind))
+	} else if isLock {
+		observeLock(addr, uintptr(kind))
 	}
 	synchroniseIn(gp, kind, addr, bucket)
 	return true
@@ -45,12 +46,17 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 //
 //go:nosplit
 func observeAtomic(p unsafe.Pointer, size uintptr, kind uint32, isLock bool) {
-	switch {
-	case !isAimed():
-	case getg().rpt.aimed.Deep > 0 && isDeep():
-		offerAccess(p, size, kind, "", aim.FromDeep)
-	case (!isLock || isDeep()) && aimer().Trail.Hit(uintptr(p), kind):
-		offerAccess(p, size, kind, "", aim.FromTrail)
+	if tapes {
+		lock := uint32(0)
+		if isLock {
+			lock = 1
+		}
+		onTape(getg(), tape.Atomic, uint8(kind), uintptr(p), size, lock)
+	}
+	if isAimed() {
+		if source := aimer().AdmitAtomic(&getg().rpt.aimed, uintptr(p), kind, isLock, isDeep()); source != aim.Nowhere {
+			offerAccess(p, size, kind, "", source)
+		}
 	}
 	if isWide() {
 		observeWide(uintptr(p), size, kind, "")

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/tape"
 )
 
 var cleanups atomic.Uint32
@@ -45,6 +46,9 @@ func synchroniseIn(gp *g, kind uint8, p, bucket uintptr) {
 	if self.raceignore != 0 || p == 0 || onStack(self, p) {
 		return
 	}
+	if tapes {
+		onTape(gp, tape.Edge, kind, p, 0, 0)
+	}
 	if isAimed() {
 		aimedEdge(gp, kind, p)
 	}
@@ -53,11 +57,23 @@ func synchroniseIn(gp *g, kind uint8, p, bucket uintptr) {
 	}
 }
 
+// observeLock comes before an edge on p that takes or gives up a lock.
+//
+//go:nosplit
+func observeLock(p, effect uintptr) {
+	if tapes {
+		onTape(getg(), tape.Lock, 0, p, 0, uint32(effect))
+	}
+	if isAimed() {
+		noteLock(p, effect)
+	}
+}
+
 //go:nosplit
 //rpt:linkname rptEdge
 func rptEdge(p unsafe.Pointer, kind uintptr) bool {
-	if effect := kind &^ 0xff; effect != 0 && isAimed() {
-		noteLock(uintptr(p), effect)
+	if effect := kind &^ 0xff; effect != 0 {
+		observeLock(uintptr(p), effect)
 	}
 	synchronise(getg(), uint8(kind), uintptr(p))
 	return true
@@ -101,6 +117,9 @@ func rptFork(child *g) {
 	}
 	if parent := getg().m.curg; !aiming.forked && parent != nil {
 		aimAtFirstFork(parent)
+	}
+	if tapes {
+		onTape(getg(), tape.Fork, 0, 0, 0, uint32(child.goid))
 	}
 	if isAimed() {
 		aimer().Fork(&actor(getg()).rpt.aimed, &child.rpt.aimed)

@@ -1,6 +1,10 @@
 package runtime
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/tape"
+)
 
 // rptSweep is called before the unmarked objects of a span are freed.
 func rptSweep(s *mspan) {
@@ -17,6 +21,9 @@ func rptSweep(s *mspan) {
 			if i < uintptr(s.nelems) && !bits.isMarked() {
 				run += s.elemsize
 			} else if run > 0 {
+				if tapes {
+					onTape(getg(), tape.Free, 0, s.base()+i*s.elemsize-run, 0, uint32(run))
+				}
 				c.free(s.base()+i*s.elemsize-run, run)
 				run = 0
 			}

@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/tape"
 	"github.com/rpt/rpt/runtime/lease"
 )
 
@@ -36,6 +37,9 @@ func racereleaseacquireg(gp *g, p unsafe.Pointer) { synchronise(gp, protocol.Exc
 func racegoend() {} // see rptEnd, which also serves iter.Pull
 
 func racefingo() {
+	if tapes {
+		onTape(getg(), tape.AcquireAll, 0, 0, 0, 0)
+	}
 	if r := &getg().rpt.aimed; isAimed() {
 		systemstack(func() {
 			aimer().Enter(r)

@@ -9,6 +9,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/tape"
 	"github.com/rpt/rpt/runtime/internal/sys"
 )
 
@@ -18,6 +19,9 @@ import (
 //go:noinline
 //rpt:linkname rptVisit
 func rptVisit(gate *aim.Gate, op uintptr) bool {
+	if tapes {
+		onTape(getg(), tape.Visit, 0, sys.GetCallerPC(), op, uint32(uintptr(unsafe.Pointer(gate))))
+	}
 	if gate.Settled() && isWide() {
 		return true
 	}

@@ -3,7 +3,7 @@ package runtime
 import (
 	"sync/atomic"
 
-	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
@@ -13,13 +13,6 @@ import (
 // takenInWindow holds, by a hash, the semaphores of locks that had one owner at some time in the window.
 // No goroutine has had those since before it. A collision only ends a hold early.
 var takenInWindow [1 << 10]atomic.Int64
-
-// These follow package sync. Were they wrong, there would only be fewer holds.
-const (
-	mutexSemaphore  = 4 // from the start of a Mutex
-	writerSemaphore = 8 // from the start of an RWMutex
-	readerSemaphore = 12
-)
 
 //go:nosplit
 func takenEntry(semaphore uintptr) (*atomic.Int64, int64) {
@@ -37,19 +30,10 @@ func noteTaken(semaphore uintptr) {
 //
 //go:nosplit
 func noteLock(p, effect uintptr) {
-	r := &getg().rpt.aimed
-	aimer().Enter(r)
-	locks := &r.Locks
+	aimer().Lock(&getg().rpt.aimed, p, effect)
 	switch effect {
 	case protocol.Lock:
-		locks.Add(p)
-		noteTaken(p + mutexSemaphore)
-	case protocol.Unlock:
-		locks.Remove(p)
-	case protocol.ReadLocks:
-		locks.Add(p - readerSemaphore + hold.Shared)
-	case protocol.ReadUnlocks:
-		locks.Remove(p - writerSemaphore + hold.Shared)
+		noteTaken(p + aim.MutexSemaphore)
 	case protocol.WriteLocks: // the inner Mutex is in the set already
 		noteTaken(p)
 	}

@@ -3,4 +3,4 @@
 package inject
 
 // A tool that is built with the tag gives it to the runtime that it adds.
-func init() { buildTags = []string{"rptinvariants"} }
+func init() { buildTags = append(buildTags, "rptinvariants") }

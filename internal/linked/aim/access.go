@@ -37,6 +37,19 @@ func (a *Aimer) Admit(g *Goroutine, addr uintptr, kind uint32, label protocol.La
 	return Nowhere
 }
 
+// AdmitAtomic is [Aimer.Admit] for an access that has no site. Its gate is an edge's, which is open in every window.
+//
+//go:nosplit
+func (a *Aimer) AdmitAtomic(g *Goroutine, addr uintptr, kind uint32, isLock, deep bool) Source {
+	switch {
+	case g.Deep > 0 && deep:
+		return FromDeep
+	case (!isLock || deep) && a.Trail.Hit(addr, kind):
+		return FromTrail
+	}
+	return Nowhere
+}
+
 // A Verdict says what to do with an access.
 type Verdict struct {
 	Log    bool

@@ -13,6 +13,7 @@ package aim
 import (
 	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/schedule"
 	"github.com/rpt/rpt/internal/linked/sparse"
 )
@@ -56,6 +57,44 @@ func (a *Aimer) Enter(g *Goroutine) bool {
 		g.Locks = hold.Locks{} // it may have unlocked anything between the windows
 	}
 	return window&1 != 0
+}
+
+// Edge gives the open window an edge of g on the object at addr.
+//
+//go:nosplit
+func (a *Aimer) Edge(g *Goroutine, kind uint8, addr uintptr) {
+	a.Enter(g)
+	if kind == protocol.Acquire || kind == protocol.Lock || kind == protocol.Exchange {
+		a.Engine.Acquire(&g.Thread, addr)
+	}
+	if kind != protocol.Acquire && kind != protocol.Lock {
+		a.Engine.Release(&g.Thread, addr)
+	}
+	g.Cost += budget.EdgeCost
+}
+
+// These follow package sync. Were they wrong, aiming would only guess worse, and there would be fewer holds.
+const (
+	MutexSemaphore  = 4 // from the start of a Mutex
+	writerSemaphore = 8 // from the start of an RWMutex
+	readerSemaphore = 12
+)
+
+// Lock comes before an edge on addr that takes or gives up a lock.
+//
+//go:nosplit
+func (a *Aimer) Lock(g *Goroutine, addr, effect uintptr) {
+	a.Enter(g)
+	switch effect {
+	case protocol.Lock:
+		g.Locks.Add(addr)
+	case protocol.Unlock:
+		g.Locks.Remove(addr)
+	case protocol.ReadLocks:
+		g.Locks.Add(addr - readerSemaphore + hold.Shared)
+	case protocol.ReadUnlocks:
+		g.Locks.Remove(addr - writerSemaphore + hold.Shared)
+	}
 }
 
 // Fork tells of a new goroutine, and orders its parent's past before it.

@@ -1,0 +1,5 @@
+//go:build rpttape
+
+package inject
+
+func init() { buildTags = append(buildTags, "rpttape") }

@@ -1,0 +1,9 @@
+//go:build !(rpttape && linux && (amd64 || arm64))
+
+package runtime
+
+import "github.com/rpt/rpt/internal/linked/tape"
+
+const tapes = false
+
+func onTape(*g, tape.Type, uint8, uintptr, uintptr, uint32) {}

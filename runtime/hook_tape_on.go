@@ -1,0 +1,56 @@
+//go:build rpttape && linux && (amd64 || arm64)
+
+package runtime
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/tape"
+)
+
+// tapes says that the hooks record every event, for tools/replay.
+const tapes = true
+
+var recording struct {
+	base  uintptr
+	began int64
+	used  atomic.Int64
+}
+
+// onTape adds an event of gp to the tape.
+//
+//go:nosplit
+//go:noinline
+func onTape(gp *g, what tape.Type, kind uint8, addr, size uintptr, extra uint32) {
+	if gp.stackguard0 == stackFork || gp.rpt.ignore != 0 && what == tape.Access {
+		return
+	}
+	systemstack(func() {
+		id := threadID(actor(gp))
+		writeEvent(tape.Event{Addr: uint64(addr), Goroutine: uint32(id | id>>32), Extra: extra, Size: uint16(min(size, 1<<16-1)), Kind: kind, Type: what})
+	})
+}
+
+func writeEvent(e tape.Event) {
+	if recording.base == 0 { // the first event comes before the second goroutine
+		const shared = 1
+		p, err := mmap(nil, tape.Size, _PROT_READ|_PROT_WRITE, shared, tape.File, 0)
+		if err != 0 {
+			throw("rpt: this build records a tape, and only tools/replay can run it")
+		}
+		recording.base, recording.began = uintptr(p), nanotime()
+	}
+	switch e.Type {
+	case tape.Visit, tape.Edge:
+		e.Micros = uint32((nanotime() - recording.began) / 1e3)
+	case tape.Access:
+		if isOld(uintptr(e.Addr)) {
+			e.Kind |= tape.Old
+		}
+	}
+	if end := uintptr(recording.used.Add(1)) * unsafe.Sizeof(e); end < tape.Size {
+		*offheap.At[tape.Event](recording.base + end - unsafe.Sizeof(e)) = e
+	}
+}

@@ -1,0 +1,328 @@
+package main
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/options"
+	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/sparse"
+	"github.com/rpt/rpt/internal/linked/tape"
+	"github.com/rpt/rpt/tools/internal/driver"
+)
+
+// A player stands in for the runtime's hooks, and gives an aimer the events of a recording. It has no random windows.
+//
+// A recording cannot be delayed. So a hold counts as catching a race if the other side is logged while it would have lasted.
+type player struct {
+	*recording
+	races []driver.Race
+
+	aimer   *aim.Aimer
+	table   aim.Sites
+	chunks  [][]byte
+	funds   budget.Budget
+	ledger  hold.Ledger
+	breadth aim.Breadth
+	forked  bool
+
+	now, offset, plainCPU int64
+	ticked                aim.Ticks
+	goroutines            table[goroutine]
+	sites                 map[uint32]*site // by gate
+	numbered              []*site
+	held                  []heldAccess
+
+	caught []outcome
+	notes  map[int]note // by event, for those of occurrences
+	use    usage
+}
+
+type goroutine struct {
+	aim.Goroutine
+	site   *site
+	hooked bool // its site has let the rest of the hook run
+}
+
+type site struct {
+	gate aim.Gate
+	place
+	sides
+	cost int64
+}
+
+type heldAccess struct {
+	tape.Event
+	sides
+	until int64
+}
+
+type outcome uint8
+
+const (
+	missed outcome = iota
+	byHold
+	byOrder
+)
+
+// A note says what became of an access.
+type note struct {
+	window uint32
+	logged bool
+}
+
+// usage counts what aiming did.
+type usage [counters]int64
+
+const (
+	spent = iota
+	windows
+	edges
+	allEdges
+	wakes
+	visits
+	skips
+	looks
+	stamps
+	claims
+	refusals
+	holds
+	suspects
+	counters
+)
+
+func (u *usage) add(other usage) {
+	for i, n := range other {
+		u[i] += n
+	}
+}
+
+func newPlayer(r *recording, races []driver.Race, share float64, seed uint64) *player {
+	const boot = 1e12 // the runtime's clock does not start at 0
+	p := &player{recording: r, races: races, aimer: new(aim.Aimer), now: boot, sites: map[uint32]*site{}, numbered: []*site{{}}}
+	field := options.Default()
+	field.Apply("profile=field")
+	p.funds.Reset(budget.Clocks{Wall: p.now}, share, true)
+	p.ledger.Configure(p.now, field.Hold, share)
+	p.aimer.Init(&p.table, &p.funds, p.now, seed)
+	return p
+}
+
+// play goes through the recording once.
+func (p *player) play(occurrences []occurrence) {
+	p.caught, p.notes, p.use, p.offset = make([]outcome, len(p.races)), map[int]note{}, usage{spent: -p.funds.Spent()}, p.now
+	p.goroutines = table[goroutine]{}
+	for _, s := range p.sites {
+		s.cost = 0
+	}
+	var noted []int
+	for _, o := range occurrences {
+		noted = append(noted, o.first, o.second)
+	}
+	slices.Sort(noted)
+	noted = slices.Compact(noted)
+	cpuBefore := p.plainCPU
+	for i := range p.events {
+		e := &p.events[i]
+		if now := p.offset + int64(e.Micros)*1e3; now > p.now {
+			p.now, p.plainCPU = now, cpuBefore+int64(float64(p.cpu)*float64(i)/float64(len(p.events)))
+			p.tick()
+		}
+		before := p.use[stamps]
+		p.step(p.goroutines.at(e.Goroutine), e)
+		if len(noted) > 0 && noted[0] == i {
+			p.notes[i], noted = note{p.aimer.Engine.Window(), p.use[stamps] > before}, noted[1:]
+		}
+	}
+	pairs, _ := p.aimer.Suspects.Count()
+	p.use[spent], p.use[suspects] = p.use[spent]+p.funds.Spent(), int64(pairs)
+}
+
+func (p *player) tick() {
+	if ticks := aim.TicksAt(p.now); ticks != p.ticked {
+		p.ticked = ticks
+		p.funds.Earn(budget.Clocks{Wall: p.now, CPU: p.plainCPU})
+		p.aimer.Tick(p.now)
+		p.steer()
+	}
+}
+
+func (p *player) steer() {
+	breadth := p.aimer.Breadth(p.now)
+	if p.breadth == aim.Shut && breadth != aim.Shut {
+		p.aimer.Open(p.now)
+		p.use[windows]++
+	} else if p.breadth != aim.Shut && breadth == aim.Shut {
+		p.aimer.Close()
+	}
+	p.breadth = breadth
+}
+
+func (p *player) step(g *goroutine, e *tape.Event) {
+	a, r, addr, open := p.aimer, &g.Goroutine, uintptr(e.Addr), p.breadth != aim.Shut
+	switch e.Type {
+	case tape.Visit:
+		p.visit(g, e)
+	case tape.Access:
+		p.access(g, e)
+	case tape.Atomic:
+		if source := a.AdmitAtomic(r, addr, uint32(e.Kind), e.Extra != 0, p.breadth == aim.Deep); open && source != aim.Nowhere {
+			p.offer(g, e, 0, source)
+		}
+	case tape.Edge:
+		if p.use[allEdges]++; open {
+			p.use[edges]++
+			a.Edge(r, e.Kind, addr)
+		}
+	case tape.Lock:
+		if open {
+			a.Lock(r, addr, uintptr(e.Extra))
+		}
+	case tape.Fork:
+		if !p.forked && e.Goroutine == 1 {
+			p.forked = true
+			a.Broaden(r, p.now)
+			p.steer()
+		}
+		if p.breadth != aim.Shut {
+			a.Fork(r, &p.goroutines.at(e.Extra).Goroutine)
+		}
+	case tape.AcquireAll:
+		if a.Enter(r) {
+			a.Engine.AcquireAll(&r.Thread)
+		}
+	case tape.Free:
+		a.Engine.Forget(addr, addr+uintptr(e.Extra), func(uintptr) bool { return false })
+	}
+	if r.Cost >= aim.ChargeAt {
+		a.Charge(r, p.now)
+		p.steer()
+	}
+}
+
+func (p *player) siteOf(e *tape.Event) *site {
+	s := p.sites[e.Extra]
+	if s == nil {
+		s = &site{place: p.locate(e.Addr)}
+		s.sides = sidesOf(p.races, s.place)
+		p.sites[e.Extra], p.numbered = s, append(p.numbered, s)
+		p.table.Register(&s.gate, uintptr(e.Addr), e.Size&protocol.SiteOwn != 0, func() uintptr {
+			p.chunks = append(p.chunks, make([]byte, aim.ChunkSize))
+			return uintptr(unsafe.Pointer(&p.chunks[len(p.chunks)-1][0]))
+		})
+	}
+	return s
+}
+
+func (p *player) visit(g *goroutine, e *tape.Event) {
+	g.site, g.hooked, g.Allowance = p.siteOf(e), false, 0
+	if g.site.gate.Shut {
+		g.hooked = g.Deep > 0 && p.breadth == aim.Deep
+		return
+	}
+	number, cost, claim := g.site.gate.Number(), g.Cost, aim.None
+	s := p.table.At(number)
+	if p.use[visits]++; s.Armed() {
+		var refused bool
+		claim, refused = p.aimer.Wake(&g.Goroutine, number, p.now, !p.forked)
+		p.use.add(usage{wakes: 1, claims: int64(count(claim != aim.None)), refusals: int64(count(refused))})
+		p.steer()
+	}
+	if p.breadth == aim.Shut {
+		s.Forgo()
+	}
+	if g.hooked = g.Pass(s, number, int16(e.Size>>protocol.SiteTermsShift)); !s.HasVisits() {
+		g.site.gate.Close()
+	}
+	if claim == aim.Broad && e.Size&protocol.SiteCalls != 0 {
+		g.Owed = max(g.Owed, hold.AtEntry)
+		p.hold(g, e, 0, true)
+	}
+	g.site.cost += int64(g.Cost - cost)
+}
+
+func (p *player) access(g *goroutine, e *tape.Event) {
+	label, deep := protocol.Label(e.Extra), p.breadth == aim.Deep
+	if label != 0 && !g.hooked || label == 0 && !deep {
+		return
+	}
+	cost := g.Cost
+	if source := p.aimer.Admit(&g.Goroutine, uintptr(e.Addr), uint32(e.Kind&^tape.Old), label, deep); source != aim.Nowhere {
+		p.offer(g, e, label, source)
+	} else {
+		g.Cost += budget.SkipCost
+		p.use[skips]++
+	}
+	if g.site != nil {
+		g.site.cost += int64(g.Cost - cost)
+	}
+}
+
+func (p *player) offer(g *goroutine, e *tape.Event, label protocol.Label, source aim.Source) {
+	a, r := p.aimer, &g.Goroutine
+	access := sparse.Access{Addr: uintptr(e.Addr), Size: uintptr(e.Size), Kind: e.Kind &^ tape.Old, Goroutine: uint64(e.Goroutine)}
+	p.use[looks]++
+	v := a.Consider(r, &access, label, source)
+	if v.Steer {
+		p.steer()
+	}
+	if stage := hold.ForRead + hold.Stage(e.Kind&protocol.Write); v.Hold && stage > r.Owed && e.Kind&tape.Old != 0 {
+		r.Owed = stage
+	}
+	if e.Type == tape.Access && r.Owed != 0 && r.Claim != aim.None && !r.Locks.Any() {
+		p.hold(g, e, access.Addr, v.Urgent)
+	}
+	if v.Log && g.site != nil {
+		p.log(g, e, &access)
+	}
+}
+
+func (p *player) log(g *goroutine, e *tape.Event, access *sparse.Access) {
+	stacks, word := &p.aimer.Engine.Stacks, uint64(g.site.gate.Number())
+	hash, ok := sparse.Hash(0).With(word), false
+	if access.Stack, ok = stacks.Find(hash); !ok {
+		access.Stack = stacks.Add(hash, []uint64{word})
+	}
+	var met sparse.Meetings
+	if !p.aimer.Log(&g.Goroutine, access, &met) {
+		return
+	}
+	p.use[stamps]++
+	for _, m := range met.List[:met.Count] {
+		var words [sparse.MaxWords]uint64
+		if m.Order == sparse.Unordered && stacks.Read(m.Earlier.Stack, &words) > 0 {
+			for _, race := range g.site.against(p.numbered[words[0]].sides) {
+				p.caught[race] = byOrder
+			}
+		}
+	}
+	p.held = slices.DeleteFunc(p.held, func(h heldAccess) bool { return h.until < p.now })
+	for _, h := range p.held {
+		if conflict(&h.Event, e) {
+			for _, race := range g.site.against(h.sides) {
+				p.caught[race] = max(p.caught[race], byHold)
+			}
+		}
+	}
+}
+
+func (p *player) hold(g *goroutine, e *tape.Event, addr uintptr, urgent bool) {
+	r := &g.Goroutine
+	if !p.aimer.Enter(r) || r.Locks.Any() {
+		return
+	}
+	id, length := p.ledger.Grant(p.now, hold.Request{Goroutine: uint64(e.Goroutine), Stage: r.Owed, First: urgent || r.Claim == aim.Broad, Access: addr != 0})
+	if r.Owed = 0; length == 0 {
+		r.Cost += budget.WakeCost
+		return
+	}
+	p.ledger.Finish(p.now+length, id)
+	p.aimer.Held(r, addr, p.now, length)
+	p.steer()
+	if p.use[holds]++; addr != 0 {
+		p.held = append(p.held, heldAccess{*e, g.site.sides, p.now + length})
+	}
+}
