@@ -322,7 +322,7 @@ func (p *player) hold(g *goroutine, e *tape.Event, addr uintptr, urgent bool) {
 	p.ledger.Finish(p.now+length, id)
 	p.aimer.Held(r, addr, p.now, length)
 	p.steer()
-	if p.use[holds]++; addr != 0 {
+	if p.use[holds]++; addr != 0 && g.site != nil {
 		p.held = append(p.held, heldAccess{*e, g.site.sides, p.now + length})
 	}
 }
