@@ -212,6 +212,10 @@ func outdateCheckers() { window.state.Add(1 << 32) }
 
 const maxInt = int(^uint(0) >> 1)
 
+// starvedPause is how many events pass unchecked when ended windows still have all the memory. Threads that the
+// system has descheduled hold that, and a new window for each event would only keep them from running.
+const starvedPause = 1 << 16
+
 // loseEvent ends the window, because a thread has had an event and no means to log it. A window that lacked an edge would invent races.
 func loseEvent(cause printer.Counter) {
 	lockControl()
@@ -222,7 +226,9 @@ func loseEvent(cause printer.Counter) {
 			setSampling(false, control.sampler.Cut(eventIndex(), weight()))
 		}
 		setGates()
-		if control.whole {
+		if control.whole && cause == printer.CutMemory {
+			setSampling(false, eventIndex()+starvedPause)
+		} else if control.whole {
 			decide() // the next window starts at once
 		}
 	}

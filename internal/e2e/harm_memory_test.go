@@ -55,4 +55,8 @@ func testCapCoversEveryP(t *testing.T, binary string) {
 	if capped-plain > 32<<10 || cuts == 0 {
 		t.Error("want the cap of 32 MiB to be reached and kept")
 	}
+	// With far more threads than cores, those that are not running keep the memory of ended windows.
+	if _, cuts := peak(full + " memory=32MiB"); cuts == 0 || cuts > 50_000 {
+		t.Errorf("full mode reached the cap %d times; want it to pause, and not to try again at each event", cuts)
+	}
 }
