@@ -18,7 +18,7 @@
 //   - process: start-up, exit, signals and the API.
 //
 // The program's threads run the parts window, check and hook. They may hold runtime locks,
-// so they never allocate or grow their stack, and they yield only for a hold.
+// so they never allocate, and they yield only for a hold. Only the hooks of hook_receiver.go may grow the stack.
 //
 // The detector's own threads are the reporter, a writer for each output, and the waker, which ends holds.
 // They have no goroutine and no P, like sysmon: deadlock detection and goroutine dumps do not see them.

@@ -8,7 +8,7 @@ import (
 )
 
 // Some calls of a method have no source that could log what its wrapper reads (hook_receiver.go): those of a go statement,
-// a method value or package reflect. So the layout pass gives the wrapper itself a hook, which is in wrapper_*.s.
+// a method value or package reflect. So the layout pass gives the wrapper itself a hook, which is in hook_wrapper_*.s.
 //
 // That keeps the wrapper's arguments where the collector cannot see them, nor move them with the stack. So nothing
 // here may hold the goroutine, yield or grow its stack. For the same reason nothing is freed before it is logged.
