@@ -191,13 +191,19 @@ func changeState() {
 // outdateCheckers makes every P take the slow path at its next access, which empties its filter.
 func outdateCheckers() { window.state.Add(1 << 32) }
 
+// starvedPause is how many events pass unchecked when ended windows still have all the memory. Threads that the
+// system has descheduled hold that, and a new window for each event would only keep them from running.
+const starvedPause = 1 << 16
+
 // loseEvent ends the window, because a thread has had an event and no means to log it. A window that lacked an edge would invent races.
 func loseEvent(cause printer.Counter) {
 	lockControl()
 	if isOpen(window.state.Load()) {
 		counters[cause].Add(1)
 		setSampling(false, control.sampler.Cut(eventIndex(), weight()))
-		if control.whole {
+		if control.whole && cause == printer.CutMemory {
+			setSampling(false, eventIndex()+starvedPause)
+		} else if control.whole {
 			decide() // the next window starts at once
 		}
 	}
