@@ -71,6 +71,9 @@ func apiAiming(set func(key string, value float64)) {
 	}
 	set("sites_run", float64(ownSites.run.Load()))
 	set("sites_watched", float64(ownSites.watched.Load()))
+	suspects, unexamined := countSuspects()
+	set("suspects", float64(suspects))
+	set("suspects_unexamined", float64(unexamined))
 }
 
 // apiConfigure changes options. If any is bad it changes none, and says why. Calls must not overlap.

@@ -35,10 +35,13 @@ func coveragePending() bool {
 	return coverage.pass.Load() != 0 && !reporter.failed.Load() || jsonOutput.coverage.length() > 0
 }
 
-// pumpCoverage queues the next few records. A large program has thousands, and the reader sets their pace.
+// pumpCoverage queues the next few records, suspects first. A large program has thousands, and the reader sets their pace.
 func pumpCoverage() {
 	const few = 16
 	for state := uint8(coverage.pass.Load()); state != 0 && jsonOutput.coverage.length() < few; {
+		if tellSuspect() {
+			continue
+		}
 		if coverage.next == coverage.count {
 			coverage.next = 0
 			if state--; state == 0 {

@@ -27,6 +27,7 @@ func periodSoFar() (s printer.Summary, end [printer.Counters]uint64) {
 		s.Epsilon = 1
 	}
 	unlockControl()
+	s.Suspects, s.Unexamined = countSuspects()
 	return s, end
 }
 
@@ -47,6 +48,7 @@ func summarise(final bool) {
 	s.Final, s.Counts, s.Unused = final, reports.counts[:reports.known.Load()], period.unused[:unused]
 	b := &reports.buffer
 	if jsonOutput.enabled {
+		beginSuspects()
 		beginCoverage()
 		b.Reset()
 		s.JSON(b, &process, unixMillis())

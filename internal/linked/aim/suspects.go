@@ -14,13 +14,13 @@ type Suspects struct {
 
 // A Pair is two accesses, in no order.
 type Pair struct {
-	key   atomic.Uint64
-	ready atomic.Uint32
-	// Met counts the meetings inside one window, and Raced those of them that nothing ordered.
-	Met, Raced atomic.Int32
+	key        atomic.Uint64
+	ready      atomic.Uint32
+	met, raced atomic.Int32 // inside one window; and with nothing to order them
 	Sides      [2]Side
 
-	Told [2]int32 // the reporter's
+	told               bool
+	toldMet, toldRaced int32
 }
 
 // A Side is one access of a pair.
@@ -29,17 +29,28 @@ type Side struct {
 	Words [8]uint64 // the start of its stack
 }
 
-// Ready reports whether p is in use, and its sides can be read.
-func (p *Pair) Ready() bool { return p.ready.Load() != 0 }
+// News returns how often p has met in a window since the last call, and was ordered. It is for one thread.
+// isNews says that there is something to tell: those meetings, or p itself. Its sides can then be read.
+func (p *Pair) News() (met, ordered uint64, isNews bool) {
+	if p.ready.Load() == 0 {
+		return 0, 0, false
+	}
+	raced := p.raced.Load() // first, since it is counted second
+	all := p.met.Load()
+	met, ordered = uint64(all-p.toldMet), uint64(max(all-p.toldMet-(raced-p.toldRaced), 0))
+	isNews = !p.told || met > 0
+	p.told, p.toldMet, p.toldRaced = true, all, raced
+	return met, ordered, isNews
+}
 
-// Count returns how many pairs there are, and how many of them have met inside a window.
-func (all *Suspects) Count() (pairs, examined uint64) {
+// Count returns how many pairs there are, and how many of them have never met inside one window.
+func (all *Suspects) Count() (pairs, unexamined uint64) {
 	for i := range all.Pairs {
-		if p := &all.Pairs[i]; p.Ready() {
-			pairs, examined = pairs+1, examined+uint64(min(p.Met.Load(), 1))
+		if p := &all.Pairs[i]; p.ready.Load() != 0 {
+			pairs, unexamined = pairs+1, unexamined+uint64(1-min(p.met.Load(), 1))
 		}
 	}
-	return pairs, examined
+	return pairs, unexamined
 }
 
 func (all *Suspects) add(access *sparse.Access, m *sparse.Meeting, stacks *sparse.Stacks) {
@@ -59,9 +70,9 @@ func (all *Suspects) add(access *sparse.Access, m *sparse.Meeting, stacks *spars
 			}
 		}
 		if p.key.Load() == key {
-			if m.Order != sparse.Unknown && p.Met.Load() < 1<<30 {
-				if p.Met.Add(1); m.Order == sparse.Unordered {
-					p.Raced.Add(1)
+			if m.Order != sparse.Unknown && p.met.Load() < 1<<30 {
+				if p.met.Add(1); m.Order == sparse.Unordered {
+					p.raced.Add(1)
 				}
 			}
 			return

@@ -163,15 +163,8 @@ func (s *Stack) json(b *Buffer, prefix, stripPrefix string) {
 	b.Add(prefix)
 	for _, f := range s.Frames() {
 		b.separate()
-		head, dots, tail := symbol.Printed(f.Function.String())
-		b.Add(`{"function":"`)
-		b.escaped(head)
-		b.Add(dots)
-		b.escaped(tail)
-		b.Quoted(`","file":`, Stripped(f.File.String(), stripPrefix))
-		if b.Number(`,"line":`, uint64(f.Line)); f.Std {
-			b.Add(`,"std":true`)
-		}
+		b.Add("{")
+		f.json(b, stripPrefix)
 		b.Add("}")
 	}
 	b.Add("]")

@@ -60,6 +60,7 @@ type Summary struct {
 	Counters               [Counters]uint64
 	Threads, Locks         uint64
 	SitesRun, SitesWatched uint64 // since the process started
+	Suspects, Unexamined   uint64 // likewise
 	Delta, Epsilon         float64
 	Counts                 []Count // of which the zero ones are left out
 	Unused                 []Name  // suppressions
@@ -84,6 +85,8 @@ func (s *Summary) JSON(b *Buffer, p *Process, unixMillis uint64) {
 	b.Number(`,"races":`, s.races())
 	b.Number(`,"sites_run":`, s.SitesRun)
 	b.Number(`,"sites_watched":`, s.SitesWatched)
+	b.Number(`,"suspects":`, s.Suspects)
+	b.Number(`,"suspects_unexamined":`, s.Unexamined)
 	for c := range Counters {
 		if b.Add(","); c == SkippedBudget {
 			b.Add(`"dropped":{`)
@@ -120,6 +123,10 @@ func (s *Summary) Text(b *Buffer) {
 	}
 	b.Number(" sites_run=", s.SitesRun)
 	b.Number(" sites_watched=", s.SitesWatched)
+	if s.Suspects > 0 {
+		b.Number(" suspects=", s.Suspects)
+		b.Number(" suspects_unexamined=", s.Unexamined)
+	}
 	b.Fraction(" epsilon=", s.Epsilon)
 	if b.Fraction(" delta=", s.Delta); s.Epsilon >= 1 {
 		b.Add(" (no bound)")
