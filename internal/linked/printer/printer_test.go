@@ -22,12 +22,17 @@ func sampleRace() *Race {
 	return r
 }
 
+func sampleSuspect() *Suspect {
+	frames := sampleRace().Accesses[0].Stack.Frames()
+	return &Suspect{Met: 12, Ordered: 11, Sides: [2]Side{{Write: true, Expression: NameOf(`m["a"]`), Frame: frames[1]}, {Frame: frames[0]}}}
+}
+
 // Programs read this output, so it may gain fields but not change.
 func TestVersion1(t *testing.T) {
 	b, process := new(Buffer), &Process{Host: "web-1", Program: "shop", Build: "b1", ID: 42}
 	summary := &Summary{
 		Final: true, Mode: "rpt", Counters: [Counters]uint64{Events: 1000, SampledEvents: 100, Windows: 3, WindowsAimed: 2, Holds: 1, Held: 3_250_000, SkippedBudget: 7}, Threads: 4, Locks: 1, Delta: 0.1, Epsilon: 0.012345,
-		SitesRun: 9, SitesWatched: 8,
+		SitesRun: 9, SitesWatched: 8, Suspects: 5, Unexamined: 2,
 		Counts: []Count{{0xabc, 2}, {0xdef, 0}}, Unused: []Name{NameOf("race:old")},
 	}
 	sampleRace().Text(b, "/src/")
@@ -37,10 +42,28 @@ func TestVersion1(t *testing.T) {
 	coverage.Add(NameOf("main.reload"), false)
 	coverage.JSON(b, process, 1_800_000_000_455)
 	summary.JSON(b, process, 1_800_000_000_456)
+	sampleSuspect().JSON(b, "", process, 1_800_000_000_457)
 	summary.Text(b)
 	want, err := os.ReadFile("testdata/version1.txt")
 	if got := string(b.Bytes()); err != nil || got != string(want) {
 		t.Errorf("%v; got\n%s", err, got)
+	}
+}
+
+func TestSuspectLosesThePrefixOfItsFiles(t *testing.T) {
+	b := new(Buffer)
+	sampleSuspect().JSON(b, "/src/", &Process{}, 0)
+	var got struct{ Sides []struct{ File string } }
+	if err := json.Unmarshal(b.Bytes(), &got); err != nil || len(got.Sides) != 2 || got.Sides[0].File != "shop/main.go" {
+		t.Errorf("%v; got %s", err, b.Bytes())
+	}
+}
+
+func TestTextSummaryWithoutSuspectsDoesNotNameThem(t *testing.T) {
+	b := new(Buffer)
+	(&Summary{Mode: "full"}).Text(b)
+	if got := string(b.Bytes()); !strings.Contains(got, "sites_watched=0 epsilon=") {
+		t.Errorf("got %s", got)
 	}
 }
 
