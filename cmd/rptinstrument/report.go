@@ -39,6 +39,7 @@ a summary, or has a report that is damaged.`,
 		flags.StringVar(&job.output, "o", "", "write to `file`, not to standard output")
 		flags.StringVar(&job.baseline, "baseline", "", "fail only on races that are not in `file`, a saved JSON report or a log")
 		flags.StringVar(&job.source, "source", "", "find source lines for HTML, and paths for SARIF, in the checkout at `dir` (default: this Git checkout, or folder)")
+		flags.BoolVar(&job.suspects, "suspects", false, "list the pairs of places that share memory and no lock, least examined first; they are not races")
 		flags.BoolVar(&job.unwatched, "unwatched", false, "list the functions that ran, but never inside a window")
 		flags.BoolVar(&job.unused, "unused", false, "list the suppressions that matched nothing")
 		return job.run
@@ -46,9 +47,9 @@ a summary, or has a report that is damaged.`,
 }
 
 type reportJob struct {
-	format                   view.Format
-	output, baseline, source string
-	unwatched, unused        bool
+	format                      view.Format
+	output, baseline, source    string
+	suspects, unwatched, unused bool
 }
 
 func (j *reportJob) setFormat(name string) error {
@@ -71,7 +72,7 @@ func (j *reportJob) run(files []string) error {
 	if j.format == "" && j.format.Set(strings.TrimPrefix(filepath.Ext(j.output), ".")) != nil {
 		j.format = view.Text
 	}
-	options := view.Options{Format: j.format, Unwatched: j.unwatched, Unused: j.unused}
+	options := view.Options{Format: j.format, Suspects: j.suspects, Unwatched: j.unwatched, Unused: j.unused}
 	if j.format == view.HTML || j.format == view.SARIF {
 		source, err := sourcetree.Open(cmp.Or(j.source, sourcetree.Repository()))
 		if err != nil {
@@ -143,9 +144,11 @@ func (j *reportJob) read(files []string) (*merge.Report, error) {
 		warnOfSkipped(stats)
 	}
 	report := merger.Report(stats)
-	onlyCoverage := report.Coverage != nil && len(report.Races) == 0 && report.Sampling.Summaries == 0
+	// Coverage and suspects say where the detector looked, not what it found.
+	hasPlaces := report.Coverage != nil || len(report.Suspects) > 0 || report.SuspectsTruncated
+	onlyPlaces := hasPlaces && len(report.Races) == 0 && report.Sampling.Summaries == 0
 	switch {
-	case stats.Records > 0 && !onlyCoverage:
+	case stats.Records > 0 && !onlyPlaces:
 		return report, nil
 	case stats.Skipped() > 0:
 		return nil, fmt.Errorf("no race or summary record could be read: %s: %s", stats.Examples[0].Position, stats.Examples[0].Reason)

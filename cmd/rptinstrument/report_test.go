@@ -17,6 +17,8 @@ func TestReportCommand(t *testing.T) {
 	fleet := read("../../internal/report/merge/testdata/v1.jsonl")
 	lines := strings.SplitAfter(fleet, "\n")
 	crash := read("../../internal/report/logscan/testdata/crashes/write.txt")
+	suspects := read("../../internal/report/merge/testdata/v1-suspects.jsonl")
+	suspect, _, _ := strings.Cut(suspects[strings.Index(suspects, `{"version":1,"type":"suspect"`):], "\n")
 	const noStacks = "WARNING: DATA RACE\nWrite at 0x10 by goroutine 7:\nPrevious read at 0x10 by goroutine 8:\n==================\n"
 	files := map[string]string{
 		"fleet.log":    fleet,
@@ -25,6 +27,9 @@ func TestReportCommand(t *testing.T) {
 		"clean.log":    lines[5],
 		"cut.log":      lines[0][:80],
 		"coverage.log": `{"version":1,"type":"coverage","watched":[],"unwatched":["main.f","main.reload"]}{"version":1,"type":"coverage","watched":["main.f"]}`,
+		"aimed.log":    suspects,
+		"suspect.log":  suspect,
+		"half.log":     suspect[:len(suspect)-40],
 		"crash.log":    crash,
 		"moved.log":    strings.ReplaceAll(crash, "main.go:12", "cache.go:40"),
 		"renamed.log":  strings.ReplaceAll(crash, ".put", ".set"),
@@ -50,6 +55,15 @@ func TestReportCommand(t *testing.T) {
 		{"saved.json", 66, "stdout", "s.hits, seen 17 times"},
 		{"-unwatched clean.log coverage.log", 0, "stdout", "never inside a window: 1\n  main.reload\n"},
 		{"coverage.log", 2, "stderr", "no race or summary record"},
+		{"aimed.log", 0, "stdout", "Suspects     2, of which 1 not yet examined\n  Sites "},
+		{"aimed.log -suspects", 0, "stdout", "Met 15 times, ordered 15 times\n"},
+		{"aimed.log -suspects -o page.html", 0, "page.html", "A suspect is not a race"},
+		{"aimed.log saved.json -format json", 66, "stdout", `"met": 15`},
+		{"clean.log half.log", 0, "stdout", "No data race found"},
+		{"suspect.log", 2, "stderr", "no race or summary record"},
+		{"suspect.log coverage.log", 2, "stderr", "no race or summary record"},
+		{"-baseline saved.json fleet.log aimed.log", 0, "stdout", "0 new, 2 in the baseline"},
+		{"-baseline suspect.log fleet.log", 2, "stderr", "-baseline: suspect.log is neither"},
 		{"clean.log -unused", 0, "stdout", "matched nothing in any process: 0"},
 		{"clean.log cut.log -format=json", 2, "stderr", "cut.log:1: the record is cut off"},
 		{"fleet.log -format sarif first.log", 66, "stdout", `"version": "2.1.0"`},

@@ -20,7 +20,7 @@ type walk struct {
 }
 
 // wholeLists are the arrays of our records and reports, which mean nothing in parts.
-var wholeLists = []string{"accesses", "counts", "unused_suppressions", "watched", "unwatched", "races"}
+var wholeLists = []string{"accesses", "counts", "unused_suppressions", "watched", "unwatched", "sides", "races", "suspects"}
 
 // spill returns what reads the elements of a long array before its end has come.
 func (w *walk) spill(from origin) func([]*jsontree.Value) bool {

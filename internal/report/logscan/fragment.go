@@ -2,6 +2,7 @@ package logscan
 
 import (
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/rpt/rpt/internal/report/jsontree"
@@ -59,7 +60,7 @@ func tryJoining(fragments []fragment) (j joining) {
 			r := &fragmentReader{text: first.text[brace:], next: fragments[1:]}
 			v, err := (&jsontree.Parser{Input: jsontree.Stream(r)}).Parse()
 			used = len(fragments) - len(r.next)
-			if rec, _ := schema.FromTree(&v); err == nil && rec != nil {
+			if rec, _ := schema.FromTree(&v); err == nil && rec != nil && !hidesLoss(rec, fragments[:used]) {
 				j.records, j.origins, joined = append(j.records, v), append(j.origins, first.origin), true
 			} else {
 				used = max(used-1, 1) // the one at fault may start another
@@ -74,6 +75,12 @@ func tryJoining(fragments []fragment) (j joining) {
 		fragments = fragments[used:]
 	}
 	return j
+}
+
+// hidesLoss reports whether rec is a suspect that was completed with a piece of another record.
+func hidesLoss(rec schema.Record, pieces []fragment) bool {
+	_, isSuspect := rec.(*schema.Suspect)
+	return isSuspect && slices.ContainsFunc(pieces, func(f fragment) bool { return f.sure })
 }
 
 // A fragmentReader reads fragments as one text, and starts none before it must.

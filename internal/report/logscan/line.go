@@ -1,6 +1,7 @@
 package logscan
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"html"
@@ -62,7 +63,7 @@ func (p *pass) read(l line) {
 	lone := p.Stats.Records == records
 	shown := showsRecord(plain, lone)
 	switch stray := p.strays > strays && p.Stats.Skipped() == skipped; {
-	case lone && l.field != "" && plain != "" && (shown || stray || containsAny(l.text, `"function":`, "]}")):
+	case lone && l.field != "" && plain != "" && (shown || stray || containsAny(l.text, `"function":`, "]}", `"type":"suspect"`)):
 		p.keepFragment(fragment{l, shown || stray})
 	case shown:
 		p.skip(&p.Stats.CutOff, l.at, cutRecord)
@@ -144,6 +145,10 @@ func (d *dissection) takeJSON(data []byte) (int, error) {
 		// Only the array is broken, as in <![CDATA[{…}, so nothing is lost.
 	case err != nil:
 		n = max(n-parser.Unsure, 1)
+		// A record that was appended to a cut suspect parses as a part of it, and would look cut too.
+		if next := bytes.Index(data[1:n], []byte(`{"version":`)); next >= 0 && v.Get("type").Text == "suspect" {
+			return 1 + next, nil
+		}
 		d.plain.Write(data[:n])
 	case n < len(data) && len(data[:n]) < 512 && !holds(data[:n], allMarks) && data[n] == ' ': // labels before a line
 		d.plain.Write(data[:n])

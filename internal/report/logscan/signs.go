@@ -23,10 +23,20 @@ var (
 	announcement = regexp.MustCompile(`Found [1-9]\d* data race\(s\)|race detected (?:during|outside of) (?:execution of test|test execution)`)
 )
 
-// showsRecord reports whether text that is not JSON holds a part of a record. lone says that its line gave none.
+// These tell a part of a suspect, whose loss is no damage. Before "sus", its type could still be "summary".
+var (
+	suspectSign  = regexp.MustCompile(`\btype\W{3,12}suspect\b|\bwrite[\\"']+\s*:\s*(?:true|false)\b`)
+	suspectStart = regexp.MustCompile(`\{"version":1,"type":"sus\w*$`)
+)
+
+// showsRecord reports whether text that is not JSON holds a part of a record other than a suspect. lone says that its line gave none.
 func showsRecord(text string, lone bool) bool {
-	return containsAny(text, "version", "accesses", "function", "sampled_events", "unwatched", "fingerprint") &&
-		(recordSign.MatchString(text) || memberSign.MatchString(text) || lone && loneSign.MatchString(text))
+	if !containsAny(text, "version", "accesses", "function", "sampled_events", "unwatched", "fingerprint") {
+		return false
+	}
+	text = suspectStart.ReplaceAllString(text, "")
+	return recordSign.MatchString(text) || memberSign.MatchString(text) ||
+		lone && loneSign.MatchString(text) && !suspectSign.MatchString(text) // whose expressions may have any words
 }
 
 const reshaped = "this looks like a record whose fields were dropped, flattened or renamed; export the raw lines"

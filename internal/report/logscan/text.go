@@ -50,11 +50,11 @@ func (l *line) size() int { return len(l.text) + len(l.field) + len(l.stream) }
 
 // assemble passes on the reports that have a line among the first n that wait, and drops those n.
 func (p *pass) assemble(n int) {
-	var suspects []int // lines that are surely of a report
+	var sure []int // lines that are surely of a report
 	fields := map[string]bool{}
 	for i := range p.texts {
 		if l := &p.texts[i]; containsAny(l.text, reportStart, crashStart, " at 0x", "Fingerprint: ") && textSign.MatchString(l.text) {
-			suspects, fields[l.field] = append(suspects, i), true
+			sure, fields[l.field] = append(sure, i), true
 		}
 	}
 	var indexes []int
@@ -66,12 +66,12 @@ func (p *pass) assemble(n int) {
 	for _, group := range groupBy(indexes, func(i int) string { return p.texts[i].field }) {
 		p.assembleReports(p.assembleCrashes(p.partsOf(group), n), n)
 	}
-	for _, i := range suspects {
+	for _, i := range sure {
 		if l := &p.texts[i]; i < n && !l.done {
 			l.done = p.bareCrash(l)
 		}
 	}
-	p.countLost(suspects, n)
+	p.countLost(sure, n)
 	p.texts = slices.DeleteFunc(slices.Delete(p.texts, 0, n), func(l textLine) bool { return l.done })
 	p.textBytes = 0
 	for i := range p.texts {
@@ -80,8 +80,8 @@ func (p *pass) assemble(n int) {
 }
 
 // countLost counts each first line that is in no report. The other lines count once, if none of those explains them.
-func (p *pass) countLost(suspects []int, n int) {
-	lost := slices.DeleteFunc(suspects, func(i int) bool { return i >= n || p.texts[i].done })
+func (p *pass) countLost(sure []int, n int) {
+	lost := slices.DeleteFunc(sure, func(i int) bool { return i >= n || p.texts[i].done })
 	firsts := slices.DeleteFunc(slices.Clone(lost), func(i int) bool { return !strings.Contains(p.texts[i].text, reportStart) })
 	for _, i := range firsts {
 		p.skip(&p.Stats.CutOff, p.texts[i].at, "the text report is cut off, lacks one of its accesses, or has its lines out of order")

@@ -16,8 +16,9 @@ const MaxBaseline = 100_000
 
 // A Baseline is the set of races that are already known.
 type Baseline struct {
-	races map[schema.Fingerprint]*known // by their fingerprints as they were saved
-	full  bool
+	races    map[schema.Fingerprint]*known // by their fingerprints as they were saved
+	full     bool
+	suspects int // records of them, which do not make a log a baseline
 }
 
 type known struct {
@@ -46,9 +47,9 @@ func LoadBaseline(path string) (*Baseline, logscan.Stats, error) {
 	case err != nil:
 	case b.full:
 		err = fmt.Errorf("%s has more than %d distinct races", path, MaxBaseline)
-	case stats.Records == 0 && stats.Skipped() > 0:
+	case stats.Records == b.suspects && stats.Skipped() > 0:
 		err = fmt.Errorf("%s: %s", stats.Examples[0].Position, stats.Examples[0].Reason)
-	case stats.Records == 0:
+	case stats.Records == b.suspects:
 		err = fmt.Errorf("%s is neither the output of 'report -format json' nor a log with a race or a summary", path)
 	}
 	return b, scanner.Stats, err
@@ -100,6 +101,8 @@ func (b *Baseline) add(r schema.Record, _ logscan.Position) {
 		for _, c := range r.Counts {
 			b.note(c.Fingerprint, nil)
 		}
+	case *schema.Suspect:
+		b.suspects++
 	}
 }
 

@@ -30,6 +30,7 @@ type Merger struct {
 	unlisted  Unlisted
 	sampling  Sampling
 	functions functions
+	suspects  suspects
 	skipped   logscan.Stats // by saved reports
 
 	seed    maphash.Seed
@@ -70,6 +71,8 @@ func (m *Merger) Add(r schema.Record, at logscan.Position) {
 		m.addSummary(r, at)
 	case *schema.Coverage:
 		m.functions.add(r.Watched, r.Unwatched)
+	case *schema.Suspect:
+		m.addSuspect(r, at)
 	}
 }
 
@@ -213,8 +216,16 @@ func (g *group) addFormer(f schema.Fingerprint) {
 	}
 }
 
+// savable returns t in UTC, or zero if JSON has no form for it.
+func savable(t time.Time) time.Time {
+	if t = t.UTC(); t.Year() < 1 || t.Year() > 9999 {
+		return time.Time{}
+	}
+	return t
+}
+
 func (g *group) seenAt(t time.Time) {
-	if t = t.UTC(); t.IsZero() || t.Year() < 1 || t.Year() > 9999 { // JSON has no form for those
+	if t = savable(t); t.IsZero() {
 		return
 	}
 	if g.FirstSeen.IsZero() || t.Before(g.FirstSeen) {
@@ -232,6 +243,7 @@ func (m *Merger) Report(input logscan.Stats) *Report {
 	r := &Report{
 		Version: Version, Type: reportType, Races: []Race{}, Unlisted: m.unlisted,
 		Sampling: m.sampling, Coverage: m.functions.coverage(), Input: m.withSkipped(input),
+		Suspects: m.suspects.ranked(), SuspectsTruncated: m.suspects.truncated,
 	}
 	r.Sampling.Unused = append([]string{}, r.Sampling.Unused...)
 	for _, g := range m.groups {

@@ -139,14 +139,20 @@ func TestRecentIsBounded(t *testing.T) {
 	}
 }
 
-// The two files are version 1 of the input and of the output. Users keep both, so they never change.
+// Each pair of files is version 1 of the input and of the output. Users keep both, so they never change.
 func TestVersion1(t *testing.T) {
+	for _, name := range []string{"v1", "v1-suspects"} {
+		t.Run(name, func(t *testing.T) { wantReport(t, "testdata/"+name+".jsonl", "testdata/"+name+"-report.json") })
+	}
+}
+
+func wantReport(t *testing.T, log, report string) {
 	m := New(nil)
 	s := logscan.Scanner{Found: m.Add}
-	if err := s.ScanPath("testdata/v1.jsonl"); err != nil {
+	if err := s.ScanPath(log); err != nil {
 		t.Fatal(err)
 	}
-	saved, err := os.ReadFile("testdata/v1-report.json")
+	saved, err := os.ReadFile(report)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -23,6 +23,9 @@ type Report struct {
 	Sampling Sampling      `json:"sampling"`
 	Coverage *Coverage     `json:"coverage,omitempty"`
 	Input    logscan.Stats `json:"input"`
+
+	Suspects          []Suspect `json:"suspects"`                     // least examined first
+	SuspectsTruncated bool      `json:"suspects_truncated,omitempty"` // there was no room for more
 }
 
 // A Race is everything known about one fingerprint.

@@ -20,6 +20,9 @@ type Sampling struct {
 	// Processes run the same sites, so these do not add up. They are those of the one that ran most.
 	SitesRun     uint64 `json:"sites_run"`
 	SitesWatched uint64 `json:"sites_watched"`
+	// Nor do these, which are those of the one that had most.
+	Suspects           uint64 `json:"suspects"`
+	SuspectsUnexamined uint64 `json:"suspects_unexamined"`
 
 	// Each summary's bound holds for its own period alone. Nothing supports one for all of them together.
 	WorstEpsilon        float64 `json:"worst_epsilon"` // as claimed; 1 is no bound
@@ -36,7 +39,7 @@ func samplingOf(s *schema.Summary) Sampling {
 	one := Sampling{
 		Summaries: 1, Events: s.Events, SampledEvents: s.SampledEvents, Windows: s.Windows, Holds: s.Holds, HeldMillis: s.HeldMillis,
 		SitesRun: s.SitesRun, SitesWatched: s.SitesWatched, WorstEpsilon: s.Epsilon, WorstDelta: s.Delta,
-		Suppressed: s.Suppressed, Unused: s.Unused, Dropped: s.Dropped,
+		Suppressed: s.Suppressed, Unused: s.Unused, Dropped: s.Dropped, Suspects: s.Suspects, SuspectsUnexamined: s.SuspectsUnexamined,
 	}
 	if s.WindowsAimed != nil {
 		one.WindowsAimed = *s.WindowsAimed
@@ -67,6 +70,10 @@ func (s *Sampling) add(other Sampling) {
 	s.Suppressed += other.Suppressed
 	if other.SitesRun > s.SitesRun || other.SitesRun == s.SitesRun && other.SitesWatched > s.SitesWatched {
 		s.SitesRun, s.SitesWatched = other.SitesRun, other.SitesWatched
+	}
+	// Of two summaries of a process with as many suspects, the later has no more unexamined.
+	if other.Suspects > s.Suspects || other.Suspects == s.Suspects && other.SuspectsUnexamined < s.SuspectsUnexamined {
+		s.Suspects, s.SuspectsUnexamined = other.Suspects, other.SuspectsUnexamined
 	}
 	total, d := &s.Dropped, other.Dropped
 	total.WindowsSkippedBudget += d.WindowsSkippedBudget

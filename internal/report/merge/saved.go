@@ -13,8 +13,9 @@ import (
 )
 
 func decodeSaved(v *jsontree.Value) (*Report, error) {
-	saved := new(Report)
-	if err := v.Decode(saved); err != nil {
+	saved, rest := new(Report), *v
+	rest.Items = slices.DeleteFunc(slices.Clone(v.Items), func(item jsontree.Value) bool { return item.Key == "suspects" })
+	if err := rest.Decode(saved); err != nil {
 		return nil, fmt.Errorf("the saved report is damaged: %w", err)
 	}
 	if saved.Version != Version {
@@ -26,6 +27,13 @@ func decodeSaved(v *jsontree.Value) (*Report, error) {
 	// The first release did not say which summaries had a bound; see [schema.Summary.Bounded].
 	if s, written := &saved.Sampling, v.Get("sampling"); !written.Has("summaries_bounded") && s.WorstEpsilon < 1 && !s.Dropped.Windows() {
 		s.SummariesBounded, s.WorstBoundedEpsilon = s.Summaries, s.WorstEpsilon
+	}
+	for _, item := range v.Get("suspects").Items { // one by one, since a damaged one must not fail the report
+		var s Suspect
+		if item.Decode(&s) == nil && len(s.Sides) == 2 {
+			s.LastSeen = savable(s.LastSeen)
+			saved.Suspects = append(saved.Suspects, s)
+		}
 	}
 	return saved, nil
 }
@@ -47,6 +55,10 @@ func (m *Merger) AddSaved(v *jsontree.Value) error {
 		m.functions.add(c.Watched, c.Unwatched)
 		m.functions.truncated = m.functions.truncated || c.Truncated
 	}
+	for _, s := range saved.Suspects {
+		m.suspects.add(s)
+	}
+	m.suspects.truncated = m.suspects.truncated || saved.SuspectsTruncated
 	for _, race := range saved.Races {
 		if g := m.group(race.Fingerprint, race.Origin); g != nil {
 			m.absorb(g, race)

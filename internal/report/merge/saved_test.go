@@ -10,13 +10,18 @@ import (
 	"github.com/rpt/rpt/internal/report/schema"
 )
 
-func saved(t *testing.T, r *Report) *jsontree.Value {
+func marshal(t *testing.T, r *Report) string {
 	t.Helper()
 	text, err := json.Marshal(r)
 	if err != nil {
 		t.Fatal(err)
 	}
-	v, err := (&jsontree.Parser{Input: jsontree.Bytes(text)}).Parse()
+	return string(text)
+}
+
+func saved(t *testing.T, r *Report) *jsontree.Value {
+	t.Helper()
+	v, err := (&jsontree.Parser{Input: jsontree.Bytes([]byte(marshal(t, r)))}).Parse()
 	if err != nil {
 		t.Fatal(err)
 	}

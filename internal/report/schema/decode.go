@@ -33,6 +33,8 @@ func FromTree(v *jsontree.Value) (Record, error) {
 		rec = new(Summary)
 	case version && kind == "coverage" && (v.Has("watched") || v.Has("unwatched")), v.Has("watched", "unwatched", "pid", "build"):
 		rec = new(Coverage)
+	case version && kind == "suspect" && v.Has("sides"), v.Has("sides", "met", "pid", "build"):
+		return suspectOf(v), nil
 	default:
 		return nil, nil
 	}
@@ -46,6 +48,15 @@ func FromTree(v *jsontree.Value) (Record, error) {
 		return nil, fmt.Errorf("a race has 2 accesses, not %d", len(race.Accesses))
 	}
 	return rec, nil
+}
+
+// suspectOf returns nil for a suspect that cannot be read. That is no error, since it can hide no race.
+func suspectOf(v *jsontree.Value) Record {
+	s := new(Suspect)
+	if CheckVersion(v) != nil || v.Decode(s) != nil || len(s.Sides) != 2 {
+		return nil
+	}
+	return s
 }
 
 // CheckVersion refuses an object of ours whose version is a number other than Version.

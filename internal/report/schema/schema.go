@@ -131,9 +131,11 @@ type Summary struct {
 	WindowsAimed *uint64 `json:"windows_aimed"` // nil from the first release
 	Holds        uint64  `json:"holds"`
 	HeldMillis   float64 `json:"held_ms"`
-	// These two are totals since the process started.
-	SitesRun     uint64 `json:"sites_run"`
-	SitesWatched uint64 `json:"sites_watched"`
+	// These are totals since the process started.
+	SitesRun           uint64 `json:"sites_run"`
+	SitesWatched       uint64 `json:"sites_watched"`
+	Suspects           uint64 `json:"suspects"`
+	SuspectsUnexamined uint64 `json:"suspects_unexamined"`
 }
 
 // Bounded reports whether s's epsilon is a bound. That of the first release is none if windows were
@@ -172,7 +174,24 @@ type Coverage struct {
 	Unwatched []string  `json:"unwatched"` // so far only outside
 }
 
-// A Record is a *Race, a *Summary or a *Coverage.
+// A Suspect is two places that have touched the same memory with no lock in common. It is no race.
+type Suspect struct {
+	Process
+	Time time.Time `json:"time"`
+	// These two count since the pair's last record.
+	Met     uint64 `json:"met"`     // inside one window
+	Ordered uint64 `json:"ordered"` // those of them that synchronisation ordered
+	Sides   []Side `json:"sides"`   // two, in no order
+}
+
+// A Side is one of a suspect's places.
+type Side struct {
+	Write      bool   `json:"write"`
+	Expression string `json:"expression"`
+	Frame
+}
+
+// A Record is a *Race, a *Summary, a *Coverage or a *Suspect.
 type Record interface {
 	// Fill sets the host and time, if a log system has moved the record's own into its envelope.
 	Fill(host string, t time.Time)
@@ -191,4 +210,9 @@ func (s *Summary) Fill(host string, t time.Time) {
 // Fill implements Record.
 func (c *Coverage) Fill(host string, t time.Time) {
 	c.Host, c.Time = cmp.Or(c.Host, host), cmp.Or(c.Time, t)
+}
+
+// Fill implements Record.
+func (s *Suspect) Fill(host string, t time.Time) {
+	s.Host, s.Time = cmp.Or(s.Host, host), cmp.Or(s.Time, t)
 }

@@ -21,6 +21,9 @@ func coverage(r *merge.Report) []fact {
 	if s.Holds > 0 {
 		facts = append(facts, fact{"Held", fmt.Sprintf("%s, for %s ms in all", counted(s.Holds, "time", "times"), number(uint64(s.HeldMillis+0.5)))})
 	}
+	if text := suspectCount(r); text != "" {
+		facts = append(facts, fact{"Suspects", text})
+	}
 	if s.SitesRun > 0 {
 		facts = append(facts, fact{"Sites", fmt.Sprintf("%s of %s watched, in the process that ran most", number(s.SitesWatched), number(s.SitesRun))})
 	}
@@ -77,7 +80,8 @@ func share(s merge.Sampling) string {
 // A list is a heading and the names under it.
 type list struct {
 	ID, Heading string
-	Items       []string
+	Note        string   // comes before the items
+	Items       []string // of one line or more
 }
 
 // lists returns the races that are gone, and the lists that o asks for.
@@ -98,6 +102,9 @@ func lists(r *merge.Report, o Options) (all []list) {
 			}
 		}
 		add("gone", "Races in the baseline that were not seen", names)
+	}
+	if o.Suspects {
+		all = append(all, suspectList(r))
 	}
 	switch {
 	case o.Unwatched && r.Coverage == nil:

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/rpt/rpt/internal/report/merge"
 	"github.com/rpt/rpt/internal/report/schema"
@@ -34,8 +35,11 @@ func writeText(out io.Writer, r *merge.Report, o Options) error {
 	}
 	for _, l := range lists(r, o) {
 		fmt.Fprintln(w, w.paint(bold, l.Heading))
+		if l.Note != "" {
+			fmt.Fprintln(w, " ", w.paint(faint, l.Note))
+		}
 		for _, item := range l.Items {
-			fmt.Fprintln(w, " ", item)
+			fmt.Fprintln(w, " ", strings.ReplaceAll(item, "\n", "\n  "))
 		}
 		fmt.Fprintln(w)
 	}

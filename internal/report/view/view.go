@@ -43,6 +43,7 @@ type Options struct {
 	Source *sourcetree.Tree // for HTML's source lines and SARIF's paths; may be nil
 
 	// Text and HTML list these on request. JSON always has them.
+	Suspects  bool // the pairs of places that share memory and no lock
 	Unwatched bool // the functions that were never inside a window
 	Unused    bool // the suppressions that matched nothing
 }

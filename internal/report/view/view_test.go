@@ -123,6 +123,7 @@ func FuzzSavedReport(f *testing.F) {
 	}
 	f.Add(string(saved))
 	f.Add(`{"version":1,"type":"report","races":[{"fingerprint":"00000000000000ff","hosts":{"names":["a"]},"accesses":[{},{}]}],"coverage":{"watched":["f"]}}`)
+	f.Add(`{"version":1,"type":"report","races":[],"suspects":[{"met":1,"sides":[{"write":true},{}]},{"sides":[{}]}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		m := merge.New(merge.NewBaseline(0xff))
 		s := logscan.Scanner{Found: m.Add, Saved: m.AddSaved}
@@ -131,7 +132,7 @@ func FuzzSavedReport(f *testing.F) {
 		}
 		r := m.Report(s.Finish())
 		for _, format := range []Format{Text, SARIF, HTML} {
-			written(t, r, Options{Format: format, Unwatched: true, Unused: true})
+			written(t, r, Options{Format: format, Suspects: true, Unwatched: true, Unused: true})
 		}
 		again := merge.New(nil)
 		s = logscan.Scanner{Found: again.Add, Saved: again.AddSaved}
@@ -202,6 +203,7 @@ func TestLogTextStaysText(t *testing.T) {
 	r := &merge.Report{
 		Races:    []merge.Race{{Hosts: names, Builds: names, Programs: names, Origin: at, Accesses: []schema.Access{access, access}}},
 		Coverage: &merge.Coverage{Unwatched: names.Names},
+		Suspects: []merge.Suspect{{Sides: []schema.Side{{Expression: s, Frame: frames[0]}, {}}}},
 		Baseline: &merge.Comparison{Gone: []merge.Gone{{Title: s, Function: s}}},
 		Sampling: merge.Sampling{Summaries: 1, Unused: names.Names},
 		Input:    logscan.Stats{CutOff: 1, Examples: []logscan.Skip{{Position: at, Reason: s}}},
@@ -214,7 +216,7 @@ func TestLogTextStaysText(t *testing.T) {
 		HTML:  {`&lt;script&gt;\x1b[2J`, []string{"<script>\\"}},
 		SARIF: {`\\[a\\](b){{0}}`, []string{"[a](b)", `\u001b`}},
 	} {
-		out := written(t, r, Options{Format: format, Unwatched: true, Unused: true})
+		out := written(t, r, Options{Format: format, Suspects: true, Unwatched: true, Unused: true})
 		wantInOrder(t, out, c.want)
 		for _, banned := range append(c.banned, "\x1b", "\u009b", "\u202e", "\r") {
 			if strings.Contains(out, banned) {
