@@ -57,6 +57,11 @@ type Stats struct {
 	SitesRun     uint64        // places in the user's code that have run
 	SitesWatched uint64        // those of them that have run inside a window
 
+	// Suspects counts the pairs of places that have touched the same memory from different goroutines with no lock
+	// in common, one of them writing. A suspect is not a race. SuspectsUnexamined counts those whose two places have
+	// never been checked on the same bytes inside one window. Both are 0 unless windows are aimed.
+	Suspects, SuspectsUnexamined uint64
+
 	// Budget is the share of CPU time that windows may use in mode "rpt". It is 0 if there is no limit, or if the tool does not say.
 	Budget float64
 }
@@ -107,6 +112,10 @@ func (s *Stats) setAiming(key string, value float64) {
 		s.SitesRun = uint64(value)
 	case "sites_watched":
 		s.SitesWatched = uint64(value)
+	case "suspects":
+		s.Suspects = uint64(value)
+	case "suspects_unexamined":
+		s.SuspectsUnexamined = uint64(value)
 	}
 }
 

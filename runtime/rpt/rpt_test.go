@@ -36,6 +36,7 @@ func TestStatsFromOlderAndNewerTools(t *testing.T) {
 		t.Errorf("without aiming: got %+v, want %+v", got, want)
 	}
 	want.WindowsAimed, want.Holds, want.SitesRun, want.SitesWatched = 7, 6, 40, 30
+	want.Suspects, want.SuspectsUnexamined = 9, 4
 	want.Held, want.Spent, want.Budget = 12500*time.Microsecond, 250*time.Millisecond, 0.01
 	for _, functions := range []int{9, 10} {
 		fake.Install(t, functions)

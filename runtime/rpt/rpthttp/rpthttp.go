@@ -44,8 +44,8 @@ func writeText(w io.Writer) {
 	s := rpt.ReadStats()
 	fmt.Fprintf(w, "mode %s\nevents %d\nsampled_events %d\nwindows %d\nepsilon %.4g\ndelta %.4g\nraces %d\nsuppressed %d\n",
 		s.Mode, s.Events, s.SampledEvents, s.Windows, s.Epsilon, s.Delta, s.Races, s.Suppressed)
-	fmt.Fprintf(w, "windows_aimed %d\nholds %d\nheld_ms %d\nspent_ms %d\nsites_run %d\nsites_watched %d\n",
-		s.WindowsAimed, s.Holds, s.Held.Milliseconds(), s.Spent.Milliseconds(), s.SitesRun, s.SitesWatched)
+	fmt.Fprintf(w, "windows_aimed %d\nholds %d\nheld_ms %d\nspent_ms %d\nsuspects %d\nsuspects_unexamined %d\nsites_run %d\nsites_watched %d\n",
+		s.WindowsAimed, s.Holds, s.Held.Milliseconds(), s.Spent.Milliseconds(), s.Suspects, s.SuspectsUnexamined, s.SitesRun, s.SitesWatched)
 	for _, cause := range slices.Sorted(maps.Keys(s.Dropped)) {
 		fmt.Fprintln(w, cause, s.Dropped[cause])
 	}

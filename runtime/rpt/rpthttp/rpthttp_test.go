@@ -30,7 +30,7 @@ func TestPageSaysWhatWasWatched(t *testing.T) {
 	fake.Install(t, 9)
 	w := httptest.NewRecorder()
 	Handler().ServeHTTP(w, httptest.NewRequest("GET", "/", nil))
-	const want = "\nwindows_aimed 7\nholds 6\nheld_ms 12\nspent_ms 250\nsites_run 40\nsites_watched 30\nwindows_cut_budget 3\n"
+	const want = "\nwindows_aimed 7\nholds 6\nheld_ms 12\nspent_ms 250\nsuspects 9\nsuspects_unexamined 4\nsites_run 40\nsites_watched 30\nwindows_cut_budget 3\n"
 	if !strings.Contains(w.Body.String(), want) {
 		t.Errorf("no %q in %q", want, w.Body)
 	}

@@ -31,6 +31,8 @@ var (
 	spent       = describe("budget_spent_seconds_total", "CPU time charged to the budget.")
 	run         = describe("sites_run", "Places in the program's own code that have run.")
 	watched     = describe("sites_watched", "Places in the program's own code that have run inside a window.")
+	suspects    = describe("suspects", "Pairs of places that have touched the same memory with no lock in common; they are not races.")
+	unexamined  = describe("suspects_unexamined", "Suspects whose two places have never met inside one window.")
 )
 
 type collector struct{}
@@ -41,6 +43,7 @@ func NewCollector() prometheus.Collector { return collector{} }
 func (collector) Describe(out chan<- *prometheus.Desc) {
 	for _, d := range []*prometheus.Desc{
 		enabled, mode, budget, epsilon, events, sampled, windows, races, occurrences, suppressed, dropped, aimed, holds, held, spent, run, watched,
+		suspects, unexamined,
 	} {
 		out <- d
 	}
@@ -63,6 +66,8 @@ func (collector) Collect(out chan<- prometheus.Metric) {
 	out <- prometheus.MustNewConstMetric(epsilon, prometheus.GaugeValue, s.Epsilon)
 	out <- prometheus.MustNewConstMetric(run, prometheus.GaugeValue, float64(s.SitesRun))
 	out <- prometheus.MustNewConstMetric(watched, prometheus.GaugeValue, float64(s.SitesWatched))
+	out <- prometheus.MustNewConstMetric(suspects, prometheus.GaugeValue, float64(s.Suspects))
+	out <- prometheus.MustNewConstMetric(unexamined, prometheus.GaugeValue, float64(s.SuspectsUnexamined))
 	out <- prometheus.MustNewConstMetric(held, prometheus.CounterValue, s.Held.Seconds())
 	out <- prometheus.MustNewConstMetric(spent, prometheus.CounterValue, s.Spent.Seconds())
 	for d, n := range map[*prometheus.Desc]uint64{

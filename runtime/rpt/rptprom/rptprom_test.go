@@ -66,6 +66,8 @@ rpt_sampled_events_total 100
 rpt_sites_run 40
 rpt_sites_watched 30
 rpt_suppressed_total 1
+rpt_suspects 9
+rpt_suspects_unexamined 4
 rpt_windows_aimed_total 7
 rpt_windows_total 10
 `

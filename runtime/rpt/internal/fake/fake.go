@@ -53,7 +53,8 @@ func Install(t *testing.T, functions int) {
 		},
 		aiming: func(set func(string, float64)) {
 			for key, value := range map[string]float64{
-				"windows_aimed": 7, "holds": 6, "held_ms": 12.5, "spent_ms": 250, "budget": 0.01, "sites_run": 40, "sites_watched": 30, "from_a_newer_tool": 1,
+				"windows_aimed": 7, "holds": 6, "held_ms": 12.5, "spent_ms": 250, "budget": 0.01, "sites_run": 40, "sites_watched": 30,
+				"suspects": 9, "suspects_unexamined": 4, "from_a_newer_tool": 1,
 			} {
 				set(key, value)
 			}
