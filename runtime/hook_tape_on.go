@@ -17,6 +17,9 @@ var recording struct {
 	base  uintptr
 	began int64
 	used  atomic.Int64
+
+	sites [1 << 16]struct{ millis, visits uint32 } // by a hash of the gate
+	left  [1 << 10]int32                           // accesses that a goroutine may record before its next visit
 }
 
 // onTape adds an event of gp to the tape.
@@ -42,10 +45,26 @@ func writeEvent(e tape.Event) {
 		}
 		recording.base, recording.began = uintptr(p), nanotime()
 	}
+	left := &recording.left[e.Goroutine%uint32(len(recording.left))]
 	switch e.Type {
-	case tape.Visit, tape.Edge:
+	case tape.Edge:
 		e.Micros = uint32((nanotime() - recording.began) / 1e3)
+	case tape.Visit:
+		e.Micros = uint32((nanotime() - recording.began) / 1e3)
+		s := &recording.sites[e.Extra/4%uint32(len(recording.sites))]
+		if s.millis != e.Micros/1e3 {
+			s.millis, s.visits = e.Micros/1e3, 0
+		}
+		if s.visits++; s.visits > tape.MostVisits {
+			*left = 0
+			return
+		}
+		*left = tape.MostAccesses
 	case tape.Access:
+		if *left == 0 {
+			return
+		}
+		*left--
 		if isOld(uintptr(e.Addr)) {
 			e.Kind |= tape.Old
 		}

@@ -60,7 +60,11 @@ func run() error {
 			if err != nil {
 				return err
 			}
-			score.judge(r)
+			occurrences, err := occurrencesIn(r, d.Races)
+			if err != nil {
+				return err
+			}
+			score.judge(r, occurrences)
 			r.close()
 		}
 		score.print(os.Stdout)

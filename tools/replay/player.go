@@ -32,7 +32,7 @@ type player struct {
 	now, offset, plainCPU int64
 	ticked                aim.Ticks
 	goroutines            table[goroutine]
-	sites                 map[uint32]*site // by gate
+	sites                 [1 << 20]*site // by gate; those of a program lie together
 	numbered              []*site
 	held                  []heldAccess
 
@@ -102,7 +102,7 @@ func (u *usage) add(other usage) {
 
 func newPlayer(r *recording, races []driver.Race, share float64, seed uint64) *player {
 	const boot = 1e12 // the runtime's clock does not start at 0
-	p := &player{recording: r, races: races, aimer: new(aim.Aimer), now: boot, sites: map[uint32]*site{}, numbered: []*site{{}}}
+	p := &player{recording: r, races: races, aimer: new(aim.Aimer), now: boot, numbered: []*site{{}}}
 	field := options.Default()
 	field.Apply("profile=field")
 	p.funds.Reset(budget.Clocks{Wall: p.now}, share, true)
@@ -115,7 +115,7 @@ func newPlayer(r *recording, races []driver.Race, share float64, seed uint64) *p
 func (p *player) play(occurrences []occurrence) {
 	p.caught, p.notes, p.use, p.offset = make([]outcome, len(p.races)), map[int]note{}, usage{spent: -p.funds.Spent()}, p.now
 	p.goroutines = table[goroutine]{}
-	for _, s := range p.sites {
+	for _, s := range p.numbered {
 		s.cost = 0
 	}
 	var noted []int
@@ -204,11 +204,12 @@ func (p *player) step(g *goroutine, e *tape.Event) {
 }
 
 func (p *player) siteOf(e *tape.Event) *site {
-	s := p.sites[e.Extra]
+	slot := &p.sites[e.Extra/4%uint32(len(p.sites))]
+	s := *slot
 	if s == nil {
 		s = &site{place: p.locate(e.Addr)}
 		s.sides = sidesOf(p.races, s.place)
-		p.sites[e.Extra], p.numbered = s, append(p.numbered, s)
+		*slot, p.numbered = s, append(p.numbered, s)
 		p.table.Register(&s.gate, uintptr(e.Addr), e.Size&protocol.SiteOwn != 0, func() uintptr {
 			p.chunks = append(p.chunks, make([]byte, aim.ChunkSize))
 			return uintptr(unsafe.Pointer(&p.chunks[len(p.chunks)-1][0]))

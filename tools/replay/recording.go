@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path"
-	"sort"
+	"strings"
 	"syscall"
 	"time"
 	"unsafe"
@@ -16,6 +16,7 @@ import (
 
 // A recording is one run of a program.
 type recording struct {
+	file   string
 	events []tape.Event
 	cpu    time.Duration // of a plain build
 	locate func(pc uint64) place
@@ -42,17 +43,33 @@ func openRecording(file, binary string, cpu time.Duration) (*recording, error) {
 		return nil, err
 	}
 	defer f.Close()
-	data, err := syscall.Mmap(int(f.Fd()), 0, tape.Size, syscall.PROT_READ, syscall.MAP_SHARED)
+	events, unmap, err := mapEvents(f)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
-	events := unsafe.Slice((*tape.Event)(unsafe.Pointer(&data[0])), tape.Size/unsafe.Sizeof(tape.Event{}))
-	count := sort.Search(len(events), func(i int) bool { return events[i].Type == tape.End })
 	locate := func(pc uint64) place {
-		file, line, _ := table.PCToLine(pc - 1)
-		return place{file, line}
+		// A hook that was inlined has the lines of package gate. The program's own code follows.
+		for pc--; ; pc++ {
+			if file, line, _ := table.PCToLine(pc); !strings.HasPrefix(path.Base(file), "rpt_runtime_gate") {
+				return place{file, line}
+			}
+		}
 	}
-	return &recording{events[:count], cpu, locate, func() { _ = syscall.Munmap(data) }}, nil
+	return &recording{file, events, cpu, locate, unmap}, nil
+}
+
+const eventSize = unsafe.Sizeof(tape.Event{})
+
+func mapEvents(f *os.File) (events []tape.Event, unmap func(), err error) {
+	info, err := f.Stat()
+	if err != nil {
+		return nil, nil, err
+	}
+	data, err := syscall.Mmap(int(f.Fd()), 0, int(info.Size()), syscall.PROT_READ, syscall.MAP_SHARED|syscall.MAP_POPULATE)
+	if err != nil {
+		return nil, nil, err
+	}
+	return unsafe.Slice((*tape.Event)(unsafe.Pointer(&data[0])), uintptr(len(data))/eventSize), func() { _ = syscall.Munmap(data) }, nil
 }
 
 func lineTable(binary string) (*gosym.Table, error) {

@@ -37,8 +37,10 @@ func newScore(d driver.Driver) *score {
 	return s
 }
 
-func (s *score) judge(r *recording) {
-	occurrences := findOccurrences(r, s.Races)
+func (s *score) judge(r *recording, occurrences []occurrence) {
+	if *explain {
+		explore(r, s.Races, occurrences)
+	}
 	for seed := range *seeds {
 		p := newPlayer(r, s.Races, *share, uint64(seed+1))
 		if *warm {
@@ -55,7 +57,7 @@ func (s *score) judge(r *recording) {
 		}
 		s.replays, s.cpu = s.replays+1, s.cpu+r.cpu
 		s.use.add(p.use)
-		for _, site := range p.sites {
+		for _, site := range p.numbered[1:] {
 			s.sites[site.place] += site.cost
 		}
 	}

@@ -1,13 +1,15 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"sort"
 	"strconv"
+	"syscall"
 	"time"
+	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/tape"
 	"github.com/rpt/rpt/tools/internal/driver"
@@ -81,18 +83,30 @@ func measure(d driver.Driver, seconds int, file string) error {
 }
 
 func record(binary string, seconds int, file string) error {
-	part, err := os.Create(file + ".part")
+	part, err := os.CreateTemp("/dev/shm", "tape") // page faults on a disk's file would slow the program
 	if err != nil {
 		return err
 	}
-	defer os.Remove(part.Name())
-	run := launch.Command("mode=full exitcode=0", binary, strconv.Itoa(seconds))
-	run.ExtraFiles = []*os.File{tape.File - 3: part}
-	if err = part.Truncate(tape.Size); err == nil {
-		err = launch.Run(run)
-	}
-	if err = errors.Join(err, part.Close()); err != nil {
+	defer part.Close()
+	if err := os.Remove(part.Name()); err != nil {
 		return err
 	}
-	return os.Rename(part.Name(), file)
+	run := launch.Command("mode=full exitcode=0", binary, strconv.Itoa(seconds))
+	run.ExtraFiles = []*os.File{tape.File - 3: part}
+	if err := syscall.Fallocate(int(part.Fd()), 0, 0, tape.Size); err != nil {
+		return err
+	}
+	if err := launch.Run(run); err != nil {
+		return err
+	}
+	events, unmap, err := mapEvents(part)
+	if err != nil {
+		return err
+	}
+	defer unmap()
+	used := sort.Search(len(events), func(i int) bool { return events[i].Type == tape.End })
+	if err := os.WriteFile(file+".part", unsafe.Slice((*byte)(unsafe.Pointer(&events[0])), uintptr(used)*eventSize), 0o666); err != nil {
+		return err
+	}
+	return os.Rename(file+".part", file)
 }

@@ -1,7 +1,11 @@
 package main
 
 import (
+	"fmt"
+	"hash/crc32"
+	"os"
 	"slices"
+	"strings"
 
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/tape"
@@ -10,6 +14,28 @@ import (
 
 // An occurrence is a time that a known race happened: two events that nothing ordered.
 type occurrence struct{ race, first, second int }
+
+// occurrencesIn keeps what [findOccurrences] finds beside the recording, since that takes longer than a replay.
+func occurrencesIn(r *recording, races []driver.Race) (found []occurrence, err error) {
+	file := fmt.Sprintf("%s.%08x.races", r.file, crc32.ChecksumIEEE(fmt.Append(nil, races)))
+	text, err := os.ReadFile(file)
+	if err != nil {
+		for _, o := range findOccurrences(r, races) {
+			text = fmt.Appendln(text, o.race, o.first, o.second)
+		}
+		if err := os.WriteFile(file, text, 0o666); err != nil {
+			return nil, err
+		}
+	}
+	for line := range strings.Lines(string(text)) {
+		var o occurrence
+		if _, err := fmt.Sscan(line, &o.race, &o.first, &o.second); err != nil {
+			return nil, fmt.Errorf("%s: %w", file, err)
+		}
+		found = append(found, o)
+	}
+	return found, nil
+}
 
 // sides has two bits for each known race, which say on which of its sides a site lies.
 type sides uint64

@@ -6,7 +6,7 @@ package tape
 // File is the descriptor of a sparse file of [Size] bytes, which the program must inherit. Size holds 180 million events.
 const (
 	File = 3
-	Size = 4 << 30
+	Size = 3 << 30
 )
 
 // A Type says what an event's fields mean.
@@ -37,3 +37,9 @@ type Event struct {
 	Kind             uint8
 	Type             Type
 }
+
+// Recording all that loops do would slow the program so much that it did other things. Aiming logs far less than this.
+const (
+	MostVisits   = 8   // to a site in a millisecond
+	MostAccesses = 300 // of a goroutine after a visit
+)
