@@ -1,0 +1,3 @@
+module github.com/rpt/rpt/tools/real/load
+
+go 1.26.0
