@@ -40,10 +40,19 @@ func logAimed(gp *g, access *sparse.Access, name uint64, pc, fp uintptr) {
 	}
 }
 
+const mostFrames = sparse.MaxWords - frameWords - 1
+
 // stackOf mostly needs only the hash of a stack, since the engine has it already.
 func stackOf(gp *g, name uint64, pc, fp uintptr) sparse.Stack {
 	stacks, hash := &aimer().Engine.Stacks, sparse.Hash(0)
-	eachWord(gp, name, pc, fp, func(word uint64) { hash = hash.With(word) })
+	if hasFramePointers && pc == 0 { // the usual case, with no call for each frame
+		hash = hash.With(name).With(uint64(gp.gopc))
+		for n, fp := 0, fp; n < mostFrames && onStack(gp, fp); n, fp = n+1, callerFrame(fp) {
+			hash = hash.With(uint64(returnAddress(fp)))
+		}
+	} else {
+		eachWord(gp, name, pc, fp, func(word uint64) { hash = hash.With(word) })
+	}
 	if stack, ok := stacks.Find(hash); ok {
 		return stack
 	}
@@ -63,7 +72,6 @@ func addStack(gp *g, hash sparse.Hash, name uint64, pc, fp uintptr) sparse.Stack
 }
 
 func eachWord(gp *g, name uint64, pc, fp uintptr, do func(uint64)) {
-	const most = sparse.MaxWords - frameWords - 1
 	do(name)
 	do(uint64(gp.gopc))
 	if pc != 0 {
@@ -71,7 +79,7 @@ func eachWord(gp *g, name uint64, pc, fp uintptr, do func(uint64)) {
 	} else if !hasFramePointers {
 		var u unwinder
 		u.init(gp, unwindSilentErrors)
-		for n := 0; n < most; n++ { // the first frame only marks the switch to the system stack
+		for n := 0; n < mostFrames; n++ { // the first frame only marks the switch to the system stack
 			if u.next(); !u.valid() {
 				break
 			}
@@ -79,7 +87,7 @@ func eachWord(gp *g, name uint64, pc, fp uintptr, do func(uint64)) {
 		}
 		return
 	}
-	for n := 0; n < most && onStack(gp, fp); n, fp = n+1, callerFrame(fp) {
+	for n := 0; n < mostFrames && onStack(gp, fp); n, fp = n+1, callerFrame(fp) {
 		do(uint64(returnAddress(fp)))
 	}
 }

@@ -3,6 +3,7 @@ package runtime
 import (
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/tape"
 	"github.com/rpt/rpt/runtime/lease"
@@ -35,10 +36,18 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
 	if p == nil {
 		return !rptRenew()
 	}
-	if r := &gp.rpt.aimed; r.Allowance|r.Deep == 0 && !isWide() && (!isDeep() || !aimer().Trail.Has(addr)) {
-		return skip(gp) || isDeep() // a later term may be on the trail
+	p = unsafe.Add(p, op>>protocol.OffsetShift)
+	size, kind := uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic)
+	switch r := &gp.rpt.aimed; {
+	case isWide():
+		return observe(p, size, kind, name)
+	case r.Allowance|r.Deep != 0 || isDeep() && aimer().Trail.Has(addr):
+		observeAimed(p, size, kind, name)
+		if gp.rptLease >= 0 && r.Cost < aim.ChargeAt {
+			return isWanted(gp)
+		}
 	}
-	return observe(unsafe.Add(p, op>>protocol.OffsetShift), uintptr(short>>protocol.SizeShift), short&(protocol.Write|protocol.Atomic), name)
+	return skip(gp) || isWanted(gp) // a later term may be on the trail
 }
 
 // observe checks an access by the calling goroutine. It takes a pointer, since the goroutine may be held first.

@@ -23,6 +23,8 @@ func observeAimed(p unsafe.Pointer, size uintptr, kind uint32, name string) {
 	gp := getg()
 	if source := aimer().Admit(&gp.rpt.aimed, uintptr(p), kind, protocol.LabelOf(name), isDeep()); source != aim.Nowhere {
 		offerAccess(p, size, kind, name, source)
+	} else {
+		gp.rpt.aimed.Cost += budget.SkipCost
 	}
 }
 
@@ -63,12 +65,12 @@ func (o *offer) take(gp *g) {
 	a, r, access := aimer(), &gp.rpt.aimed, describeAccess(gp, o.addr, o.size, o.kind)
 	var v aim.Verdict
 	if gp.rpt.ignore == 0 {
-		v = a.Consider(r, &access, o.label, o.source)
+		v = a.Consider(r, &access, o.label, o.source, r.Claim != aim.None && isOld(o.addr))
 	}
 	if v.Steer {
 		steer(nanotime())
 	}
-	if stage := hold.ForRead + hold.Stage(o.kind&protocol.Write); o.mayHold && v.Hold && stage > r.Owed && isOld(o.addr) {
+	if stage := hold.ForRead + hold.Stage(o.kind&protocol.Write); o.mayHold && v.Hold && stage > r.Owed {
 		r.Owed, o.urgent = stage, v.Urgent
 	}
 	if o.mayHold = o.mayHold && r.Owed != 0 && r.Claim != aim.None && !r.Locks.Any(); o.mayHold {
@@ -93,6 +95,23 @@ func skip(gp *g) bool {
 		})
 	}
 	return false
+}
+
+// aimedLock is noteLock and aimedEdge for a mutex.
+//
+//go:nosplit
+func aimedLock(gp *g, kind uint8, p uintptr) {
+	a, r := aimer(), &gp.rpt.aimed
+	if a.Enter(r); kind == protocol.Lock {
+		r.Locks.Add(p)
+		noteTaken(p + aim.MutexSemaphore)
+	} else {
+		r.Locks.Remove(p)
+	}
+	a.Engine.Synchronise(&r.Thread, p, kind == protocol.Lock, kind != protocol.Lock)
+	if r.Cost += budget.EdgeCost; r.Cost >= aim.ChargeAt {
+		systemstack(func() { payForAiming(gp) })
+	}
 }
 
 // aimedEdge gives the aimed window an edge of gp on the object at p.

@@ -21,7 +21,12 @@ import (
 func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	addr, size, kind, bucket := uintptr(p), uintptr(uint8(op>>protocol.EdgeSizeShift)), uint8(op), op>>protocol.BucketShift
 	gp, isLock := getg(), kind == protocol.Lock || kind == protocol.Unlock
-	if c := checkerOf(gp); c != nil && isWide() {
+	if !isWide() {
+		if isLock && aiming.breadth.Load() == aim.Narrow && gp.raceignore == 0 && gp.goid != 0 && !onStack(gp, addr) { // half of all edges
+			aimedLock(gp, kind, addr)
+			return true
+		}
+	} else if c := checkerOf(gp); c != nil {
 		// Another core had these last. They can be on their way while the access is checked.
 		object := c.worker.LikelyObject(uint64(addr))
 		sys.Prefetch(object)

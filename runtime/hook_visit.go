@@ -65,11 +65,12 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs, broad bool) {
 		invariant(s.Gate() == gate, "a gate has another's record")
 	}
 	if aiming.on.Load() && gp.rpt.ignore == 0 {
-		if s.Armed() {
+		armed := s.Armed()
+		if armed {
 			broad = wake(gp, number)
 		}
 		if !isAimed() {
-			s.Forgo()
+			s.Forgo(armed)
 		}
 		logs = gp.rpt.aimed.Pass(s, number, int16(op>>protocol.SiteTermsShift))
 	}

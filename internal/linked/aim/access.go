@@ -25,6 +25,10 @@ func (a *Aimer) Admit(g *Goroutine, addr uintptr, kind uint32, label protocol.La
 		g.Deep = 0
 	}
 	switch {
+	case g.Allowance > 0 && g.least == onTrail && g.Deep == 0:
+		if g.Allowance--; a.Trail.Hit(addr, kind) {
+			return FromSite
+		}
 	case g.Allowance > 0 && (label != 0 || g.Deep == 0):
 		if g.Allowance--; label&protocol.Inert == 0 || g.Deep > 0 {
 			return FromSite
@@ -54,12 +58,13 @@ func (a *Aimer) AdmitAtomic(g *Goroutine, addr uintptr, kind uint32, isLock, dee
 type Verdict struct {
 	Log    bool
 	Steer  bool // the window may have to open or deepen first
-	Hold   bool // the goroutine is worth holding first, if the memory is not new
+	Hold   bool // the goroutine is worth holding first
 	Urgent bool // that hold ranks first
 }
 
 // Consider learns from an access to memory that is not on g's stack, and completes its description.
-func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Label, source Source) (v Verdict) {
+// old says that the memory was not allocated just now. Other memory is seldom shared with running code.
+func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Label, source Source, old bool) (v Verdict) {
 	open, write := a.Enter(g), access.Kind&protocol.Write != 0
 	guards, hashes := guardsOf(&g.Locks, access.Addr, write)
 	known := open && a.settled
@@ -72,53 +77,60 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		return Verdict{Log: open}
 	case source == FromDeep || label == 0:
 		access.Site, access.Field, access.Rare = g.site, g.field, g.Claim != None
-		return Verdict{Log: open && (g.Deep > 0 || g.least == Plain), Hold: g.Claim == Broad, Urgent: true}
+		return Verdict{Log: open && (g.Deep > 0 || g.least == Plain || g.least == onTrail), Hold: g.Claim == Broad && old, Urgent: true}
 	}
 	now, s, f := a.Now(), a.Sites().At(g.site), &a.fields.list[label.Field()]
 	access.Site, access.Field, access.Rare = g.site, label.Field(), g.Claim != None
-	changes, ticks := write || label&protocol.Lent != 0, TicksAt(now)
+	changes := write || label&protocol.Lent != 0
 	a.fields.link(label.Field(), g.site, s, changes)
-	if changes && f.wrote != ticks {
-		f.wrote = ticks
-	}
 	if known {
 		f.learn(guards, changes)
 	}
 	interest := f.interest(guards, changes, label)
-	s.note(interest, changes, ticks, ticks-f.wrote < recently)
-	a.enlist(g.site, s, interest)
-
-	v.Log = open && interest >= g.least
-	switch {
-	case g.Claim != None && open:
-		if !f.isGuarded() || interest == Suspect || g.Claim == Broad {
-			a.openPartners(f, changes, now)
-			v.Hold, v.Urgent = interest >= Exposed || g.Claim == Broad, interest == Suspect || g.Claim == Broad
-			if changes && interest >= Exposed && g.Claim >= First {
-				a.extend(forLong, now, Long) // the other side may be rare too
-			}
-		}
-	case interest == Suspect && changes && a.until[forSurvey].Load() < now && a.extend(forAgain, now, Short):
-		v.Log, v.Steer = true, true
-		a.openPartners(f, true, now)
+	if known || s.interest == Inert {
+		a.note(g.site, s, interest, guards)
 	}
-	if v.Log && label&protocol.Lent != 0 && interest >= Exposed {
+	if v.Log = open && (interest >= g.least || g.least == onTrail); !v.Log {
+		return v
+	}
+	if write && guards == 0 && f.unshared < private {
+		f.unshared++
+	}
+	if g.Claim != None {
+		switch keen := interest >= Exposed || g.Claim == Broad; {
+		case keen && old:
+			a.openPartners(f, guards, changes, partnerVisits, now)
+			v.Hold, v.Urgent = true, interest == Suspect || g.Claim == Broad
+		case keen || old:
+			a.openPartners(f, guards, changes, plainVisits, now)
+		default:
+			s.visits = min(s.visits, plainVisits)
+		}
+		if interest >= Exposed && g.Claim >= First && old && (changes || interest == Suspect) {
+			a.extend(forAgain, now, medium)
+			a.extend(forLong, now, Long) // the other side may be rare too
+		}
+	}
+	if label&protocol.Lent != 0 && interest >= Exposed {
 		g.Deep, g.field, v.Steer = max(g.Deep, lentAccesses), label.Field(), true
 		a.Deepen(deepForLent)
 	}
 	return v
 }
 
-// note records the interest of one of the site's accesses. A lower one than the site has counts only after a while.
-func (s *Site) note(interest Interest, write bool, now Ticks, written bool) {
-	if interest > s.interest || interest < s.interest && s.noted != uint8(now) {
-		s.interest, s.writes = interest, write
+// note records the interest of one of a site's accesses. A lower one than the site has counts only once the higher is not seen for a while.
+func (a *Aimer) note(number uint32, s *Site, interest Interest, g guards) {
+	switch {
+	case interest > s.interest, interest < s.interest && s.doubts >= mostDoubts:
+		s.interest, s.doubts = interest, 0
+		a.enlist(number, s)
+	case interest < s.interest:
+		s.doubts++
+	case s.doubts != 0:
+		s.doubts = 0
 	}
-	if interest == s.interest && (s.noted != uint8(now) || write && !s.writes) {
-		s.noted, s.writes = uint8(now), s.writes || write
-	}
-	if interest >= Exposed && written && s.active != now {
-		s.active = now
+	if g&near == 0 && !s.bare {
+		s.bare = true
 	}
 }
 
@@ -141,22 +153,32 @@ func (a *Aimer) Log(g *Goroutine, access *sparse.Access, met *sparse.Meetings) b
 
 func (a *Aimer) meet(access *sparse.Access, m *sparse.Meeting) {
 	earlier := &m.Earlier
-	if access.Field == 0 || earlier.Field == 0 || m.Order != sparse.Unordered && exclude(access.Locks, earlier.Locks) {
+	if access.Field|earlier.Field == 0 || m.Order != sparse.Unordered && exclude(access.Locks, earlier.Locks) {
 		return
 	}
-	f, other := &a.fields.list[access.Field], &a.fields.list[earlier.Field]
+	// An access in the standard library has no label, and is taken to be of the other's field.
+	f, other := &a.fields.list[max(access.Field, earlier.Field)], &a.fields.list[min(access.Field, earlier.Field)]
+	if access.Field == 0 || earlier.Field == 0 {
+		other = f
+		f.reads.add(0)
+	}
 	if !f.shared || !other.shared {
 		f.shared, other.shared = true, true
 	}
 	// A read after a write is how all memory is shared. A write after that is what needs care.
-	if !f.suspect && (access.Kind&protocol.Write != 0 || m.Order == sparse.Unordered) {
-		f.suspect, other.suspect = true, true
-		a.openPartners(f, true, a.Now())
+	write := access.Kind&protocol.Write != 0
+	if write && access.Locks == 0 {
+		f.writes.add(0)
+		other.writes.add(0)
 	}
-	if f.suspect {
-		if m.Order != sparse.Unknown && f.ordered < patience {
-			f.ordered++
-		}
+	if !f.suspect && (write || m.Order == sparse.Unordered) {
+		f.suspect, other.suspect = true, true
+		a.openPartners(f, 0, true, partnerVisits, a.Now())
+	}
+	if m.Order != sparse.Unknown && f.ordered < patience {
+		f.ordered++
+	}
+	if f.suspect || f.writes&withNear != 0 {
 		a.Suspects.add(access, m, &a.Engine.Stacks)
 	}
 }

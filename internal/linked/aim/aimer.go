@@ -27,7 +27,7 @@ type Aimer struct {
 
 	calendar calendar
 	fields   fields
-	lists    [Suspect + 1]list // the sites that have had each interest
+	lists    [exposedSites + 1]list
 
 	sites, funds uintptr
 	random       schedule.Random
@@ -64,12 +64,8 @@ func (a *Aimer) Enter(g *Goroutine) bool {
 //go:nosplit
 func (a *Aimer) Edge(g *Goroutine, kind uint8, addr uintptr) {
 	a.Enter(g)
-	if kind == protocol.Acquire || kind == protocol.Lock || kind == protocol.Exchange {
-		a.Engine.Acquire(&g.Thread, addr)
-	}
-	if kind != protocol.Acquire && kind != protocol.Lock {
-		a.Engine.Release(&g.Thread, addr)
-	}
+	const acquires, releases = 1<<protocol.Acquire | 1<<protocol.Lock | 1<<protocol.Exchange, ^(1<<protocol.Acquire | 1<<protocol.Lock)
+	a.Engine.Synchronise(&g.Thread, addr, acquires>>(kind%32)&1 != 0, releases>>(kind%32)&1 != 0)
 	g.Cost += budget.EdgeCost
 }
 

@@ -32,13 +32,12 @@ func (a *Aimer) Wake(g *Goroutine, number uint32, now int64, alone bool) (claim 
 	switch {
 	case claim != None:
 		s.served = min(s.served+1, maxServed)
-		a.expect(now)
 		if claim == First && a.Broaden(g, now) {
 			claim = Broad
 		}
 		s.visits, s.claim, s.least = max(s.visits, claimVisits), claim, Plain
 	case s.visits == 0:
-		s.visits, s.claim, s.least = 1, None, Suspect
+		s.visits, s.claim, s.least = 1, None, Exposed
 	case s.backoff > 0:
 		s.claim = None
 	}
@@ -52,20 +51,23 @@ func (s *Site) rest(now Ticks, first bool, a *Aimer) Claim {
 	waited, era := now-s.since, uint8(now/forgiveness)
 	s.served >>= era - s.era
 	s.since, s.era = now+1, era
-	if !first && waited < coldAfter {
-		// The rest is random, so that neither sites nor processes keep step.
-		s.backoff = min(s.backoff+1, maxBackoff)
-		s.since += Ticks(a.random.Uniform() * float64(uint(1)<<s.backoff))
-		return None
-	}
-	s.backoff = 0
 	switch {
-	case s.served == 0:
+	case first:
 		return First
-	case float64(waited) < a.random.Uniform()*float64(uint(coldAfter)<<s.served): // each window doubles the wait that earns the next
-		return None
+	case waited < coldAfter:
+		s.backoff = min(s.backoff+2, maxBackoff)
+	case s.served == 0, waited >= longRest<<s.served:
+		s.backoff = 0
+		return First
+	case float64(waited) > a.random.Uniform()*float64(uint(coldAfter)<<(2*s.served)): // each window quadruples the wait that earns the next
+		s.backoff = 0
+		return Again
+	default:
+		s.backoff = min(s.backoff+1, 2*s.served-1, maxBackoff)
 	}
-	return Again
+	// The rest is random, so that neither sites nor processes keep step.
+	s.since += Ticks(a.random.Uniform() * float64(uint(1)<<s.backoff))
+	return None
 }
 
 // Broaden lets g log its next accesses in the standard library too, and all hot sites log a few of theirs, if the budget allows.
@@ -77,10 +79,17 @@ func (a *Aimer) Broaden(g *Goroutine, now int64) bool {
 		}
 		a.broadened = now
 		a.extend(forLong, now, Long)
-		a.spendBroadly(a.open(&a.lists[Plain], broadVisits, Plain, nil) * broadVisits * budget.StampCost)
+		if l := &a.lists[allSites]; l.count.Load() <= broadSites {
+			a.spendBroadly(a.eachResting(l, openBroadly) * broadVisits * budget.StampCost)
+		}
 		a.Deepen(deepForClaim)
 	}
 	g.Deep, g.field, g.Claim = deepAccesses, 0, Broad
+	return true
+}
+
+func openBroadly(s *Site) bool {
+	s.grant(broadVisits, Plain)
 	return true
 }
 
@@ -94,14 +103,20 @@ func (g *Goroutine) Pass(s *Site, number uint32, accesses int16) bool {
 		g.site, g.Allowance, g.Claim, g.least = number, accesses, s.claim, s.least
 		return true
 	}
+	if probes := s.probes; probes > 0 {
+		s.probes = probes - 1
+		g.site, g.Allowance, g.Claim, g.least = number, accesses, None, onTrail
+		return true
+	}
 	g.Allowance = 0
 	return false
 }
 
-// Forgo is called when the site runs with no window open. It keeps only visits that can open one, or else one to learn from.
-func (s *Site) Forgo() {
-	if s.least < Suspect {
-		s.visits, s.claim = min(s.visits, 1), None
+// Forgo is called when the site runs with no window open. woke says that it was armed: it then keeps a visit, to learn its fields from.
+func (s *Site) Forgo(woke bool) {
+	s.visits, s.probes, s.claim, s.surveyed = 0, 0, None, false
+	if woke && s.interest == Inert {
+		s.visits = 1
 	}
 }
 

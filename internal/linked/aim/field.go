@@ -13,21 +13,23 @@ type Interest uint8
 
 // The interests.
 const (
-	Inert   Interest = iota // by its label
+	Inert   Interest = iota // by its label, or because its site has not been looked at
 	Plain                   // its locks have been enough so far, or nothing says that its memory is shared
-	Exposed                 // its field is written, is likely to be shared, and has no lock that is always held
-	Suspect                 // two goroutines have met on its field with no lock in common, and the second wrote
+	Exposed                 // it lacks the object's own lock, and its memory is likely to be shared
+	Suspect                 // a lock guards its field only in part, or two goroutines have met there with none in common and the second wrote
+
+	onTrail // more than any access has: only those that hit the trail are wanted
 )
 
 // A field is what has been learnt of all the memory with one label. So what one object shows holds for the others.
 type field struct {
 	partners atomic.Uint32 // the first link to the sites that touch it
-	wrote    Ticks         // when a write was last seen; 0 if never
-	opened   uint16        // when its partners last were, in units of Short
-	ordered  uint16        // meetings that were, since it became a suspect
+	opened   uint16        // when those last were, in units of Short
+	ordered  uint16        // meetings that were, with no lock in common
 
-	had, lacked, writersLacked guards // by some access
-	shared, suspect            bool
+	reads, writes   habits // of the writes with no lock, only those to memory that another goroutine had touched
+	unshared        uint8  // writes with no lock that were logged
+	shared, suspect bool
 }
 
 type fields struct {
@@ -84,28 +86,43 @@ func exclude(a, b uint16) bool {
 	return a == unknownLocks || b == unknownLocks
 }
 
-func (f *field) learn(g guards, write bool) {
-	lacks := (near | far) &^ g
-	if g&^f.had|lacks&^f.lacked != 0 { // a write would take the line from other cores
-		f.had, f.lacked = f.had|g, f.lacked|lacks
-	}
-	if write && lacks&^f.writersLacked != 0 {
-		f.writersLacked |= lacks
+// habits is a set of guards.
+type habits uint8
+
+const (
+	withoutNear habits = 1<<0 | 1<<far
+	withNear           = 1<<near | 1<<(near|far)
+)
+
+func (h *habits) add(g guards) {
+	if *h>>g&1 == 0 { // a write would take the line from other cores
+		*h |= 1 << g
 	}
 }
 
-// isGuarded reports whether all accesses have held one kind of lock.
-func (f *field) isGuarded() bool { return f.had != 0 && f.lacked != near|far }
+// learn is for an access whose locks are known. A write with none mostly builds a new object, so only a meeting makes that count.
+func (f *field) learn(g guards, write bool) {
+	if !write {
+		f.reads.add(g)
+	} else if g != 0 {
+		f.writes.add(g)
+	}
+}
 
 func (f *field) interest(g guards, write bool, label protocol.Label) Interest {
+	others := f.writes
+	if write {
+		others |= f.reads
+	}
+	fresh := f.ordered < patience
 	switch {
-	case f.wrote == 0, !write && g&near&^f.writersLacked != 0:
+	case g&near != 0 && others&withoutNear == 0:
 		return Plain
-	case f.suspect && f.ordered < patience:
+	case fresh && (f.suspect || g&near != 0 || !write && f.writes&withNear != 0):
 		return Suspect
-	case f.isGuarded(), !write && g&^f.writersLacked != 0:
+	case g == far && f.writes != 0 && others&(1<<0|1<<near) == 0, f.unshared >= private && !f.shared:
 		return Plain
-	case f.shared || f.had&near != 0 || label&(protocol.Concurrent|protocol.Lent) != 0:
+	case f.shared || (f.reads|f.writes)&withNear != 0 || label&(protocol.Concurrent|protocol.Lent) != 0:
 		return Exposed
 	}
 	return Plain
@@ -130,19 +147,28 @@ func (all *fields) link(number uint16, site uint32, s *Site, write bool) {
 }
 
 // openPartners gives visits to the sites that can race with an access to f. The latest to be linked come first.
-func (a *Aimer) openPartners(f *field, write bool, now int64) {
-	when := uint16(now/Short) << 1
+func (a *Aimer) openPartners(f *field, g guards, write bool, visits uint8, now int64) {
+	when := uint16(now/Short) << 3 // with a bit for each thing that adds partners
 	if write {
 		when |= 1
 	}
-	if f.opened == when || f.opened == when|1 {
+	if g&near == 0 {
+		when |= 2
+	}
+	if visits > plainVisits {
+		when |= 4
+	}
+	if f.opened|when == f.opened && f.opened>>3 == when>>3 {
 		return
 	}
 	f.opened = when
 	count := int64(0)
 	for i := f.partners.Load(); i != 0 && count < mostPartners; i, count = a.fields.links[i].next, count+1 {
 		if entry := a.fields.links[i].site; write || entry%2 == 1 {
-			a.Sites().At(entry/2).grant(partnerVisits, Plain)
+			if s := a.Sites().At(entry / 2); g&near == 0 || s.bare {
+				s.probes = partnerProbes
+				s.grant(visits, Plain)
+			}
 		}
 	}
 	a.spend(count * budget.GrantCost)

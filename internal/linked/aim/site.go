@@ -63,18 +63,21 @@ type Site struct {
 	gate, PC uintptr
 	fields   uint64 // a bit for each field whose partners list it, by a hash
 
-	state  atomic.Uint32
-	since  Ticks  // when it was armed, or is to be
-	next   uint32 // in the calendar
-	active Ticks  // when it last touched a field that a survey is to look at
+	state atomic.Uint32
+	since Ticks  // when it was armed, or is to be
+	next  uint32 // in the calendar
 
 	visits   uint8    // that it may yet log
+	probes   uint8    // further runs, which log only what hits the trail
 	claim    Claim    // that gave it those
 	least    Interest // of the accesses that they are to log
 	interest Interest // the most that its accesses have had lately
+	doubts   uint8    // accesses in a row that had less
 	listed   uint8    // a bit for each list that has it
-	writes   bool     // what has its interest is a write
-	noted    uint8    // the end of the tick in which it last had that
+	bare     bool     // it has made an access without the object's own lock
+
+	surveyed bool  // in the last round
+	dull     uint8 // it is surveyed in one round of 2^dull
 
 	backoff uint8 // how often in a row it was found hot
 	served  uint8 // claims that were met lately
@@ -104,7 +107,7 @@ func (s *Site) Armed() bool { return s.state.Load() != resting }
 // HasVisits reports whether the site's next run is to be looked at.
 //
 //go:nosplit
-func (s *Site) HasVisits() bool { return s.visits > 0 }
+func (s *Site) HasVisits() bool { return s.visits|s.probes != 0 }
 
 // Sites lists them in the order that they first ran. Records never move.
 type Sites struct {

@@ -6,8 +6,9 @@ import (
 	"github.com/rpt/rpt/internal/linked/budget"
 )
 
-// A race between two hot sites has no claim to wait for, nor has a hot write that comes before a rare read.
-// So what claims leave of the budget goes to surveys: long windows, in which the hot sites of interest log so many runs in each tick.
+// A hot access that comes before a rare one has to be logged before anything says so, and a race between two hot sites has no claim
+// to wait for. So while a window is open, hot sites are surveyed: round after round, each gets visits by its interest.
+// What claims leave of the budget goes to windows that are only for that.
 
 // A list holds the numbers of sites. Once it is full, new ones replace the oldest.
 type list struct {
@@ -15,8 +16,9 @@ type list struct {
 	numbers [listSize]atomic.Uint32
 }
 
-func (a *Aimer) enlist(number uint32, s *Site, interest Interest) {
-	for i := Plain; i <= interest; i++ {
+// enlist puts a site on the list of all, and on that of the more interesting if it is so.
+func (a *Aimer) enlist(number uint32, s *Site) {
+	for i := range min(s.interest, Exposed) {
 		if l := &a.lists[i]; s.listed&(1<<i) == 0 {
 			s.listed |= 1 << i
 			if old := l.numbers[uint32(l.count.Add(1)-1)%listSize].Swap(number); old != 0 {
@@ -26,37 +28,64 @@ func (a *Aimer) enlist(number uint32, s *Site, interest Interest) {
 	}
 }
 
-// open gives visits to the hot sites of a list that are wanted, and returns how many. The others have their gates open as it is.
-func (a *Aimer) open(l *list, visits uint8, least Interest, wanted func(*Site) bool) (opened int64) {
+// The lists.
+const (
+	allSites = iota
+	exposedSites
+)
+
+// eachResting calls do for the sites of a list that are not armed. It reports whether it has opened the site.
+func (a *Aimer) eachResting(l *list, do func(*Site) bool) (opened int64) {
 	count := min(uint32(l.count.Load()), listSize)
 	for i := range count {
 		if number := l.numbers[i].Load(); number != 0 {
-			if s := a.Sites().At(number); !s.Armed() && (wanted == nil || wanted(s)) {
-				s.grant(visits, least)
+			if s := a.Sites().At(number); !s.Armed() && do(s) {
 				opened++
 			}
 		}
 	}
-	a.spend(int64(count)*budget.SiteCost + opened*budget.GrantCost)
+	a.spend(int64(count)*budget.ScanCost + opened*budget.GrantCost)
 	return opened
 }
 
-// Tick arms the sites that have rested, and keeps surveys going. It is for one thread, which then asks for the breadth.
-func (a *Aimer) Tick(now int64) {
-	ticks := TicksAt(now)
-	a.advance(now)
-	isActive := func(s *Site) bool { return ticks-s.active < recently }
-	switch room := a.room(forSurvey, now); {
-	case room > surveyRoom || room > 0 && a.until[forSurvey].Load() > now:
-		a.until[forSurvey].Store(Never)
-		if room > richRoom {
-			a.open(&a.lists[Plain], plainVisits, Plain, nil)
-		}
-		a.open(&a.lists[Exposed], surveyVisits, Exposed, isActive)
-	case a.room(forAgain, now) > leastRoom:
-		a.open(&a.lists[Suspect], plainVisits, Suspect, func(s *Site) bool { return s.writes && s.interest == Suspect })
+// survey starts a round, if one is due.
+func (a *Aimer) survey(now int64) {
+	if last := a.surveyed.Load(); now-last < roundLength || !a.surveyed.CompareAndSwap(last, now) {
+		return
 	}
-	a.spend(a.calendar.arm(ticks, a.Sites()) * budget.GrantCost)
+	a.rounds++
+	rich := a.budget() == nil || a.budget().Aimed.Balance() > 0
+	l, rounds := &a.lists[exposedSites], a.rounds
+	all := rich || rounds%plainRounds == 0
+	if all {
+		l = &a.lists[allSites]
+	}
+	a.eachResting(l, func(s *Site) bool {
+		// The visits find most where they cover all the runs of a site. So one that uses them up gets fewer.
+		if s.surveyed && s.visits == 0 {
+			s.dull = min(s.dull+1, maxDull)
+		} else if s.surveyed {
+			s.dull -= min(s.dull, 1)
+		}
+		if s.surveyed = (all || s.interest > Plain) && rounds%(1<<s.dull) == 0; !s.surveyed {
+			return false
+		}
+		visits, wasShut := roundVisits[s.interest], s.visits == 0
+		if rich {
+			visits *= richer
+		}
+		s.grant(uint8(min(int(s.visits)+visits, savedRounds*visits, 255)), s.interest)
+		return wasShut
+	})
+}
+
+// Tick arms the sites that have rested, and keeps a window open if the budget has room. It is for one thread, which then asks for the breadth.
+func (a *Aimer) Tick(now int64) {
+	if a.room(forSurvey, now) > surveyRoom {
+		a.until[forSurvey].Store(Never)
+	}
+	a.advance(now)
+	a.spend(a.calendar.arm(TicksAt(now), a.Sites()) * budget.GrantCost)
 }
 
 // Due returns when [Aimer.Tick] next has work.
@@ -65,12 +94,4 @@ func (a *Aimer) Due(now int64) int64 {
 		return Never
 	}
 	return int64(TicksAt(now)+1) * Tick
-}
-
-// expect opens the suspects when an operation starts, since they must have logged by the time that it gets to its own access.
-func (a *Aimer) expect(now int64) {
-	if now-a.expected > Short {
-		a.expected = now
-		a.open(&a.lists[Suspect], expectVisits, Suspect, func(s *Site) bool { return s.interest == Suspect })
-	}
 }

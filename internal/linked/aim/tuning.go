@@ -9,11 +9,11 @@ const (
 	Tick = 100e6
 
 	coldAfter   = 2    // ticks without a run; with 1, a site that was armed late in a tick would look cold
-	maxBackoff  = 5    // a hot site rests for up to 2⁵ ticks, so it costs a call every second or two, and is soon seen to cool
-	maxServed   = 15   // claims that double a site's wait; 2¹⁵ ticks are an hour
+	maxBackoff  = 7    // a hot site rests for up to 2⁵ ticks, so it costs a call every second or two, and is soon seen to cool
+	maxServed   = 8    // claims that double a site's wait; 2¹⁵ ticks are an hour
 	forgiveness = 1200 // ticks after which that count is halved, so that a long run goes back to every site
 
-	recently = 2 << maxBackoff // ticks, in which each hot site has been visited twice
+	longRest = 8
 )
 
 // How long a window stays open.
@@ -21,9 +21,11 @@ const (
 	Short = 10e6  // after a claim: enough where the other side of the race is hot, since it is one of Go's time slices
 	Long  = 300e6 // outlasts the usual timeouts and tickers of 100 to 250 ms, where the other side is rare too
 
-	settling  = 1e6   // few locks are held for longer, so after this a goroutine's are known
-	broadFor  = 1e6   // an operation is many claims in a row, which share one opening of the hot sites
-	clockStep = 100e3 // shared times are kept no more exactly, so that they are seldom written
+	medium      = 50e6
+	roundLength = 20e6
+	settling    = 1e6   // few locks are held for longer, so after this a goroutine's are known
+	broadFor    = 1e6   // an operation is many claims in a row, which share one opening of the hot sites
+	clockStep   = 100e3 // shared times are kept no more exactly, so that they are seldom written
 )
 
 // What a window may spend, in CPU time for each core in use.
@@ -36,7 +38,6 @@ const (
 
 	leastRoom  = 200e3 // to start a window with: a Short one at three million edges a second
 	surveyRoom = 3e6   // to start a survey with, so that it lasts some ticks
-	richRoom   = 8e6   // above which a survey also looks at sites of no special interest
 
 	// A deep window makes every gate of the standard library a call, so it is kept to about this much.
 	deepForClaim = 100e3 // a goroutine's deepAccesses, while the others skip theirs
@@ -48,23 +49,31 @@ const (
 )
 
 // overdraftShares is how much of the overdraft each reason may use.
-var overdraftShares = [reasons]float64{forSurvey: 0.5, forLong: 0.6, forAgain: 0.8, forFirst: 1}
+var overdraftShares = [reasons]float64{forSurvey: 0.7, forLong: 0.7, forAgain: 0.8, forFirst: 1}
 
 // How many runs a site may log.
 const (
 	claimVisits   = 24 // for its claim: a loop over a small table
-	partnerVisits = 32 // for a rare access to its field
+	partnerVisits = 12 // for a rare access to its field
 	broadVisits   = 8  // for a broad claim
-	expectVisits  = 8  // as a suspect, when an operation starts
-	surveyVisits  = 32 // in each tick of a survey
-	plainVisits   = 4  // likewise if it is of no special interest: all runs of a job that comes 40 times a second
+	partnerProbes = 128
+	plainVisits   = 2
+	broadSites    = 256
+	plainRounds   = 64
+	maxDull       = 5
+	richer        = 8
+	savedRounds   = 16 //
 
 	deepAccesses = 256 // that a goroutine logs after a broad claim: enough to get into a library's writer or map
 	lentAccesses = 24  // likewise inside the one call
 )
 
+var roundVisits = [...]int{Plain: 2, Exposed: 2, Suspect: 8}
+
 // What is learnt.
 const (
+	private      = 64
+	mostDoubts   = 8
 	nearby       = 2048 // bytes from a mutex to a field of its own struct, which in a large server can be that long
 	patience     = 256  // meetings that were ordered, after which a field is no longer a suspect
 	mostPartners = 256  // that one access opens
@@ -76,7 +85,7 @@ const (
 
 // The trail.
 const (
-	trailSize  = 1 << 10 // words: the deepAccesses of four claims
+	trailSize  = 1 << 12 // words: the deepAccesses of four claims
 	trailReach = 96      // bytes on each side of a held access: most structs are smaller
 	trailHits  = 8
 )

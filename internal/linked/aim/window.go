@@ -38,8 +38,11 @@ type window struct {
 	now   atomic.Int64 // the latest that a caller has given
 	deep  atomic.Int64 // what being deep may yet cost
 
-	began, opened, broadened, expected int64
-	settled                            bool // the window has been open for so long that the goroutines' locks are known
+	surveyed atomic.Int64 // when the last round began
+
+	began, opened, broadened int64
+	rounds                   uint32
+	settled                  bool // the window has been open for so long that the goroutines' locks are known
 }
 
 // Init says where the sites are, and starts the overdraft. Neither sites nor funds may move. A nil funds allows all.
@@ -63,8 +66,11 @@ func (a *Aimer) advance(now int64) {
 	if now-a.now.Load() > clockStep {
 		a.now.Store(now)
 	}
-	if !a.settled && a.Engine.IsOpen() && now-a.opened > settling {
-		a.settled = true
+	if a.Engine.IsOpen() {
+		if !a.settled && now-a.opened > settling {
+			a.settled = true
+		}
+		a.survey(now)
 	}
 }
 
@@ -146,6 +152,8 @@ func (a *Aimer) Open(now int64) {
 	a.opened, a.settled = now, false
 	a.Engine.Open()
 	a.spend(budget.AimingCost)
+	a.surveyed.Store(now - roundLength)
+	a.survey(now)
 }
 
 // Close is described with [Aimer.Open].

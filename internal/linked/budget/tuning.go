@@ -14,15 +14,16 @@ const (
 
 // The prices of aiming.
 const (
-	EdgeCost     = 6
-	SkipCost     = 4    // of an open gate whose access is not wanted
-	VisitCost    = 10   // of a site's call to the runtime
-	WakeCost     = 100  // more if the site was armed, and its record is not in the cache
+	EdgeCost     = 20
+	SkipCost     = 8    // of an open gate whose access is not wanted
+	VisitCost    = 20   // of a site's call to the runtime
+	WakeCost     = 200  // more if the site was armed, and its record is not in the cache
+	ScanCost     = 4    // of a survey's look at that record
 	GrantCost    = 20   // of arming it, or giving it visits
-	ConsiderCost = 20   // of learning from an access
-	StampCost    = 80   // of logging it, with its stack
+	ConsiderCost = 60   // of learning from an access
+	StampCost    = 200  // of logging it, with its stack
 	ForgetCost   = 60   // of looking for stamps on 256 bytes that a sweep frees
-	ChargeCost   = 40   // of paying for a batch of these
+	ChargeCost   = 60   // of paying for a batch of these
 	AimingCost   = 1e3  // of opening a window, whose gates every core must then read anew
 	HoldCost     = 30e3 // of parking a goroutine, and waking two threads for it
 )

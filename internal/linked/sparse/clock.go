@@ -22,7 +22,7 @@ func later(a, b uint64) uint64 {
 type object [2]atomic.Uint64
 
 const (
-	objectBits    = 15
+	objectBits    = 13
 	objectEntries = 1 << objectBits
 	spread        = 0x9e3779b97f4a7c15
 )
@@ -53,25 +53,33 @@ func (t *Thread) Enter(window uint32) bool {
 	return true
 }
 
-// Acquire orders what was released to addr before all that t will do.
+// Synchronise orders what was released to addr before all that t will do, if it acquires, and adds
+// all that t has done to that, if it releases. Mostly neither side knows anything new.
 //
 //go:nosplit
-func (e *Engine) Acquire(t *Thread, addr uintptr) {
+func (e *Engine) Synchronise(t *Thread, addr uintptr, acquires, releases bool) {
 	o := e.objectAt(addr)
-	t.clock[0], t.clock[1] = later(t.clock[0], o[0].Load()), later(t.clock[1], o[1].Load())
-}
-
-// Release adds all that t has done to what addr holds. Mostly that is nothing new, and it writes nothing.
-//
-//go:nosplit
-func (e *Engine) Release(t *Thread, addr uintptr) {
-	o := e.objectAt(addr)
-	for i := range o {
-		for old := o[i].Load(); later(old, t.clock[i]) != old && !o[i].CompareAndSwap(old, later(old, t.clock[i])); {
-			old = o[i].Load()
+	x, y := o[0].Load(), o[1].Load()
+	if releases {
+		t.time = 0
+	}
+	if (x^t.clock[0])|(y^t.clock[1]) == 0 {
+		return
+	}
+	joinX, joinY := later(x, t.clock[0]), later(y, t.clock[1])
+	if acquires {
+		t.clock[0], t.clock[1] = joinX, joinY
+	}
+	if releases {
+		for joinX != x && !o[0].CompareAndSwap(x, joinX) {
+			x = o[0].Load()
+			joinX = later(x, joinX)
+		}
+		for joinY != y && !o[1].CompareAndSwap(y, joinY) {
+			y = o[1].Load()
+			joinY = later(y, joinY)
 		}
 	}
-	t.time = 0
 }
 
 // Fork orders all that t has done before all that child will do.

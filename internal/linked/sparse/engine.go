@@ -23,7 +23,7 @@ type Engine struct {
 	_       [cacheLine - 8]byte
 
 	shadow [buckets]bucket
-	busy   [buckets]atomic.Uint32 // a lock for each bucket
+	busy   [256]atomic.Uint32 // the buckets share these locks, which are few enough to stay in the cache
 	Stacks Stacks
 }
 

@@ -5,7 +5,7 @@ import "github.com/rpt/rpt/internal/linked/protocol"
 // The shadow keeps a few recent stamps for each granule of memory, by a hash. A new stamp may push out any other.
 const (
 	granule    = 32
-	bucketBits = 13
+	bucketBits = 12
 	buckets    = 1 << bucketBits
 
 	// MaxSize is how much of an access is checked: a whole struct, but only the start of a long slice.
@@ -54,8 +54,7 @@ func (s *Stamp) Kind() uint8 { return uint8(s.about) & (protocol.Write | protoco
 func (s *Stamp) lane() uint8 { return uint8(s.about) >> laneShift }
 
 func (s *Stamp) conflicts(other *Stamp) bool {
-	return s.tag == other.tag && s.mask&other.mask != 0 && (s.about|other.about)&protocol.Write != 0 &&
-		s.about&other.about&protocol.Atomic == 0 && s.Goroutine() != other.Goroutine()
+	return (s.about|other.about)&protocol.Write != 0 && s.about&other.about&protocol.Atomic == 0 && s.Goroutine() != other.Goroutine()
 }
 
 // Order says what is known of two accesses.
@@ -119,29 +118,52 @@ func (e *Engine) Log(t *Thread, a *Access, met *Meetings) {
 		var i uintptr
 		i, s.tag = place(addr)
 		s.mask = uint32((uint64(1)<<min(end-addr, granule) - 1) << (addr % granule))
-		if e.busy[i].CompareAndSwap(0, 1) { // otherwise these bytes go unchecked, which is better than to wait
-			e.check(&e.shadow[i], &s, &before, addr, met)
-			*e.shadow[i].victim(&s) = s
-			e.busy[i].Store(0)
+		if busy := &e.busy[i%uintptr(len(e.busy))]; busy.CompareAndSwap(0, 1) { // otherwise these bytes go unchecked, which is better than to wait
+			*e.shadow[i].check(&s, &before, addr, met) = s
+			busy.Store(0)
 		}
 	}
 }
 
-func (e *Engine) check(b *bucket, s *Stamp, t *Thread, addr uintptr, met *Meetings) {
-	for i := range b {
-		old := &b[i]
-		if !s.conflicts(old) {
-			continue
-		}
-		m := Meeting{Earlier: *old, Addr: addr&^(granule-1) + lowest(s.mask&old.mask)}
+// check compares s with each stamp, and returns the one whose loss tells least.
+func (b *bucket) check(s *Stamp, t *Thread, addr uintptr, met *Meetings) *Stamp {
+	const ranks = len(b)
+	least := 1 << 8 // a stamp's worth times ranks, plus its place from where this search starts; so equals take turns
+	for n := range ranks {
+		old := &b[(n+int(s.time))%ranks]
+		worth := 2 + int(old.about&protocol.Write)
 		if old.window == s.window {
-			m.Order = Ordered
-			if t.timeIn(old.lane()) < old.time {
-				m.Order = Unordered
+			worth = 4 + int(old.about&(rareBit|protocol.Write))
+		}
+		if old.mask == 0 {
+			worth = 1
+		}
+		if old.tag == s.tag && old.mask&s.mask != 0 {
+			if s.conflicts(old) {
+				met.add(Meeting{*old, addr&^(granule-1) + lowest(s.mask&old.mask), t.orderOf(old)})
+			}
+			if s.replaces(old) {
+				worth = 0
 			}
 		}
-		met.add(m)
+		least = min(least, worth*ranks+n)
 	}
+	return &b[(least+int(s.time))%ranks]
+}
+
+func (s *Stamp) replaces(old *Stamp) bool {
+	return old.mask&^s.mask == 0 && old.Kind() == s.Kind() &&
+		(old.Goroutine() == s.Goroutine() && old.Locks == s.Locks || old.Site() == s.Site() && s.Site() != 0)
+}
+
+func (t *Thread) orderOf(s *Stamp) Order {
+	switch {
+	case s.window != t.window:
+		return Unknown
+	case t.timeIn(s.lane()) < s.time:
+		return Unordered
+	}
+	return Ordered
 }
 
 func lowest(mask uint32) (bit uintptr) {
@@ -149,29 +171,6 @@ func lowest(mask uint32) (bit uintptr) {
 		bit++
 	}
 	return bit
-}
-
-// victim returns the stamp whose loss tells least.
-func (b *bucket) victim(s *Stamp) *Stamp {
-	best, least := 0, 1<<8
-	for n := range b {
-		i := (n + int(s.time)) % len(b) // so that equals take turns
-		old, worth := &b[i], 0
-		switch {
-		case old.tag == s.tag && old.mask != 0 && old.mask&^s.mask == 0 && old.Kind() == s.Kind() &&
-			(old.Goroutine() == s.Goroutine() && old.Locks == s.Locks || old.Site() == s.Site() && s.Site() != 0):
-			return old
-		case old.mask == 0:
-		case old.window != s.window:
-			worth = 1 + int(old.about&protocol.Write)
-		default:
-			worth = 3 + int(old.about&(rareBit|protocol.Write))
-		}
-		if worth < least {
-			best, least = i, worth
-		}
-	}
-	return &b[best]
 }
 
 // Forget drops the stamps in [addr, end) on memory that is not alive. It reports whether any are left.

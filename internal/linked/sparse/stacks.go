@@ -10,7 +10,7 @@ type Stack uint32
 type Stacks struct {
 	end   atomic.Int32
 	_     [cacheLine - 4]byte
-	index [1 << 13]atomic.Uint64 // the top of a hash, and a Stack
+	index [1 << 12]atomic.Uint64 // the top of a hash, and a Stack
 	ring  [ringSize]uint64
 }
 

@@ -242,7 +242,7 @@ func (f *File) describe(e ast.Expr, elements bool) (name string, flags protocol.
 	case v != nil && isGlobal(v):
 		name, flags, changes = v.Pkg().Path()+"."+v.Name(), protocol.Concurrent, w.changed[v] || v.Exported()
 	case v != nil && !elements:
-		name = f.Types.Path() + " " + v.Name() + " " + typeName(v.Type())
+		name, flags = f.Types.Path()+" "+v.Name()+" "+typeName(v.Type()), protocol.Concurrent // it is mostly a closure's
 	case element != nil && !elements && Is[*types.Slice](f.CoreOf(element.X)):
 		return f.describe(element.X, true)
 	default:
