@@ -6,7 +6,6 @@ import (
 	"image/color"
 	"os"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -21,27 +20,37 @@ type series struct {
 	tables []table
 }
 
-// seriesOf gives each service a series, and the drivers one together. It takes a program's longest runs.
+// seriesOf gives a series to the drivers with lists, one to the other drivers, and one to the services. It takes a program's longest runs.
 func seriesOf(tables []table) (all []series) {
-	var drivers []table
-	var modules []string
+	var listed, single, services []table
 	for i, t := range tables {
 		switch {
-		case i+1 < len(tables) && tables[i+1].program == t.program:
+		case i+1 < len(tables) && tables[i+1].program.name == t.program.name:
+		case t.program.listed != nil:
+			listed = append(listed, t)
 		case t.program.isService():
-			all = append(all, series{fmt.Sprintf("%s: %d races, runs of %d s", t.program, len(t.races), t.seconds), []table{t}})
+			services = append(services, t)
 		default:
-			drivers, modules = append(drivers, t), append(modules, t.program.name)
+			single = append(single, t)
 		}
 	}
-	if drivers != nil {
-		all = append(all, series{strings.Join(modules, ", ") + ": one race each", drivers})
+	for _, s := range []series{{"real servers and databases", listed}, {"small libraries", single}, {"small services with planted races", services}} {
+		if s.tables != nil {
+			all = append(all, series{fmt.Sprintf("%d %s: %d races", len(s.tables), s.name, s.races()), s.tables})
+		}
 	}
 	return all
 }
 
+func (s series) races() (count int) {
+	for _, t := range s.tables {
+		count += len(t.races)
+	}
+	return count
+}
+
 // A measurement is what a panel shows of a column, if it is known.
-type measurement func(table, column) (value float64, ok bool)
+type measurement func(series, column) (value float64, ok bool)
 
 // mean is not ok unless every table has the value: means of different programs would not compare.
 func (s series) mean(of setting, m measurement) (mean float64, ok bool) {
@@ -50,7 +59,7 @@ func (s series) mean(of setting, m measurement) (mean float64, ok bool) {
 		if i < 0 {
 			return 0, false
 		}
-		value, ok := m(t, t.columns[i])
+		value, ok := m(s, t.columns[i])
 		if !ok {
 			return 0, false
 		}
@@ -98,13 +107,13 @@ func panel(title, format string, all []series, m measurement) (*plot.Plot, error
 // drawChart draws the share of races found beside the cost.
 func drawChart(path string, tables []table) error {
 	all := seriesOf(tables)
-	found, err := panel("Races found in a run", "%.0f%%", all, func(t table, c column) (float64, bool) {
-		return 100 * c.mean / float64(len(t.races)), true
+	found, err := panel("Races found in a run", "%.0f%%", all, func(s series, c column) (float64, bool) {
+		return 100 * c.mean * float64(len(s.tables)) / float64(s.races()), true // each race weighs the same
 	})
 	if err != nil {
 		return err
 	}
-	cpu, err := panel("CPU time over the plain build's", "%.2f", all, func(_ table, c column) (float64, bool) {
+	cpu, err := panel("CPU time over the plain build's", "%.2f", all, func(_ series, c column) (float64, bool) {
 		return c.cost.CPU, c.cost.CPU > 0
 	})
 	if err != nil {

@@ -65,7 +65,7 @@ func (b binaries) build(programs []program, settings []setting) error {
 			if _, err := os.Stat(b.path(p, s)); err == nil {
 				continue
 			}
-			words := slices.Concat(commands[s.build], []string{"-o", b.path(p, s), "."})
+			words := slices.Concat(commands[s.build], []string{"-buildvcs=false", "-o", b.path(p, s), "."})
 			cmd := exec.Command(words[0], words[1:]...)
 			cmd.Dir = p.dir
 			if err := launch.Run(cmd); err != nil {
@@ -132,8 +132,12 @@ func (b binaries) run(p program, s setting) (result, error) {
 	if err != nil {
 		return r, fmt.Errorf("%w\n%s", err, stderr.String()[max(stderr.Len()-2000, 0):])
 	}
-	var requests float64
-	if n, _ := fmt.Sscan(stdout.String(), &requests, &r.Cost.P99); n == 0 || requests == 0 { // a driver has no p99
+	requests := 1.0 // a driver with a list runs at its own pace, and counts none
+	if p.listed != nil {
+		if !strings.HasSuffix(stdout.String(), "done\n") {
+			return r, fmt.Errorf("did not finish: %q", &stdout)
+		}
+	} else if n, _ := fmt.Sscan(stdout.String(), &requests, &r.Cost.P99); n == 0 || requests == 0 { // a driver has no p99
 		return r, fmt.Errorf("printed %q for its number of requests", &stdout)
 	}
 	r.Cost.CPU = float64((cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Microseconds()) / requests

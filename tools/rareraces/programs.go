@@ -6,24 +6,43 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/rpt/rpt/tools/internal/driver"
 )
 
-// A program is a service, which has a race in each race_*.go, or a driver of a public module with one race.
+// A program is a service, which has a race in each race_*.go, or a driver of a public module.
 type program struct {
 	name, dir string
-	race      string // a driver's: the method of the module that one of its accesses is in
+	race      string        // of a driver that has one: the method of the module that one of its accesses is in
+	listed    []driver.Race // of a driver that has a races.txt
 }
 
 var programs = []program{
-	{"shop", "testprograms/rareraces/shop", ""},
-	{"ingest", "testprograms/rareraces/ingest", ""},
-	{"logrus", "tools/drivers/logrus", "SetReportCaller"},
-	{"ttlcache", "tools/drivers/ttlcache", "Range"},
-	{"cron", "tools/drivers/cron", "Stop"},
+	{name: "shop", dir: "testprograms/rareraces/shop"},
+	{name: "ingest", dir: "testprograms/rareraces/ingest"},
+	{name: "logrus", dir: "tools/drivers/logrus", race: "SetReportCaller"},
+	{name: "ttlcache", dir: "tools/drivers/ttlcache", race: "Range"},
+	{name: "cron", dir: "tools/drivers/cron", race: "Stop"},
+}
+
+// driversIn returns a program for each folder in dir that has a races.txt.
+func driversIn(dir string) (found []program, err error) {
+	lists, _ := filepath.Glob(filepath.Join(dir, "*", "races.txt")) // a bad pattern matches nothing
+	if len(lists) == 0 {
+		return nil, fmt.Errorf("no folder in %s has a races.txt", dir)
+	}
+	for _, list := range lists {
+		d, err := driver.Load(filepath.Dir(list))
+		if err != nil {
+			return nil, err
+		}
+		found = append(found, program{name: d.Name, dir: d.Dir, listed: d.Races})
+	}
+	return found, nil
 }
 
 func (p program) String() string  { return p.name }
-func (p program) isService() bool { return p.race == "" }
+func (p program) isService() bool { return p.race == "" && p.listed == nil }
 
 // A setting is a build and its options.
 type setting struct{ name, label, build, options string }
@@ -46,9 +65,15 @@ func (s setting) String() string { return s.name }
 var raceFile = regexp.MustCompile(`[/\\]race_(\w+)\.go\b`)
 
 // races returns the names of the races that p has.
-func (p program) races() ([]string, error) {
-	if !p.isService() {
+func (p program) races() (names []string, err error) {
+	if p.race != "" {
 		return []string{p.race}, nil
+	}
+	for _, race := range p.listed {
+		names = append(names, race.Name)
+	}
+	if names != nil {
+		return names, nil
 	}
 	files, _ := filepath.Glob(filepath.Join(p.dir, "race_*.go")) // the pattern is valid
 	if len(files) == 0 {
@@ -67,8 +92,13 @@ func (p program) found(stderr string) (races []string, others int) {
 		for _, access := range stacks[:min(2, len(stacks))] { // the rest say where goroutines started
 			if innermost := raceFile.FindStringSubmatch(access); p.isService() && innermost != nil {
 				races = append(races, innermost[1])
-			} else if !p.isService() && strings.Contains(access, ")."+p.race+"(") {
+			} else if p.race != "" && strings.Contains(access, ")."+p.race+"(") {
 				races = append(races, p.race)
+			}
+		}
+		for _, race := range p.listed {
+			if len(stacks) >= 2 && race.IsBetween(stacks[0], stacks[1]) {
+				races = append(races, race.Name)
 			}
 		}
 		if len(races) == before {

@@ -118,7 +118,7 @@ func (t table) write(w io.Writer) {
 	if slices.ContainsFunc(t.columns, func(c column) bool { return c.others > 0 }) {
 		row("Other reports", func(c column) string { return fmt.Sprint(c.others) })
 	}
-	if t.program.isService() {
+	if len(t.races) > 1 {
 		row(fmt.Sprintf("**Found in a run, of %d**", len(t.races)), func(c column) string { return fmt.Sprintf("%.1f", c.mean) })
 	}
 	row("**CPU over plain**", func(c column) string { return ratio(c.cost.CPU) })

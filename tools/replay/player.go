@@ -226,14 +226,15 @@ func (p *player) visit(g *goroutine, e *tape.Event) {
 	}
 	number, cost, claim := g.site.gate.Number(), g.Cost, aim.None
 	s := p.table.At(number)
-	if p.use[visits]++; s.Armed() {
+	armed := s.Armed()
+	if p.use[visits]++; armed {
 		var refused bool
 		claim, refused = p.aimer.Wake(&g.Goroutine, number, p.now, !p.forked)
 		p.use.add(usage{wakes: 1, claims: int64(count(claim != aim.None)), refusals: int64(count(refused))})
 		p.steer()
 	}
 	if p.breadth == aim.Shut {
-		s.Forgo()
+		s.Forgo(armed)
 	}
 	if g.hooked = g.Pass(s, number, int16(e.Size>>protocol.SiteTermsShift)); !s.HasVisits() {
 		g.site.gate.Close()
@@ -266,17 +267,18 @@ func (p *player) offer(g *goroutine, e *tape.Event, label protocol.Label, source
 	a, r := p.aimer, &g.Goroutine
 	access := sparse.Access{Addr: uintptr(e.Addr), Size: uintptr(e.Size), Kind: e.Kind &^ tape.Old, Goroutine: uint64(e.Goroutine)}
 	p.use[looks]++
-	v := a.Consider(r, &access, label, source)
+	v := a.Consider(r, &access, label, source, e.Kind&tape.Old != 0)
 	if v.Steer {
 		p.steer()
 	}
-	if stage := hold.ForRead + hold.Stage(e.Kind&protocol.Write); v.Hold && stage > r.Owed && e.Kind&tape.Old != 0 {
+	if stage := hold.ForRead + hold.Stage(e.Kind&protocol.Write); v.Hold && stage > r.Owed {
 		r.Owed = stage
 	}
 	if e.Type == tape.Access && r.Owed != 0 && r.Claim != aim.None && !r.Locks.Any() {
 		p.hold(g, e, access.Addr, v.Urgent)
 	}
 	if v.Log && g.site != nil {
+		cats[aim.Category(a, r, source)]++
 		p.log(g, e, &access)
 	}
 }

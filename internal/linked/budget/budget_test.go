@@ -49,7 +49,7 @@ func (p *process) work(cores, time int64) {
 		cpu := events * own
 		if open {
 			cpu = events * p.cost
-			p.Charge(Work{Time: cpu, Events: events, Random: true})
+			p.Charge(Work{Time: cpu, Events: events})
 		}
 		p.now = Clocks{p.now.Wall + cpu/cores + 1, p.now.CPU + cpu, p.now.Index + events}
 	}
@@ -117,7 +117,7 @@ func TestSavingsAreBoundedAndIdlenessEarnsNothing(t *testing.T) {
 
 func TestAThreadThatWasDescheduledPaysOnlyForItsEvents(t *testing.T) {
 	var b Budget
-	if b.Charge(Work{Time: 1e9, Events: 10, Forks: 1}); b.Aimed.Balance() != -(10*eventCost+forkCost) || b.Random.Balance() != 0 {
+	if b.Charge(Work{Time: 1e9, Events: 10, Forks: 1}); b.Random.Balance() != -(10*eventCost+forkCost) || b.Aimed.Balance() != 0 {
 		t.Errorf("the balances are %d and %d", b.Aimed.Balance(), b.Random.Balance())
 	}
 }

@@ -30,6 +30,15 @@ func (s Side) Has(file string, line int) bool {
 	return slices.Contains(s, fmt.Sprint(path.Base(file), ":", line))
 }
 
+// IsBetween reports whether two stacks of a text report have the race's sides.
+func (r Race) IsBetween(a, b string) bool {
+	return r.Sides[0].isIn(a) && r.Sides[1].isIn(b) || r.Sides[0].isIn(b) && r.Sides[1].isIn(a)
+}
+
+func (s Side) isIn(stack string) bool {
+	return slices.ContainsFunc(strings.Fields(stack), func(word string) bool { return slices.Contains(s, path.Base(word)) })
+}
+
 // Load reads the driver in a folder.
 func Load(dir string) (Driver, error) {
 	dir, err := filepath.Abs(dir)

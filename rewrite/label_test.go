@@ -1,0 +1,65 @@
+package rewrite
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rpt/rpt/internal/linked/protocol"
+)
+
+const labelled = `package p // aimed
+
+type options struct{ depth, width int }
+
+type server struct {
+	done    chan bool
+	name    string
+	hits    int
+	options options
+}
+
+type pair struct{ a, b int }
+
+func newServer() *server {
+	fresh := &server{}
+	fresh.name = "shop"
+	fresh.hits = 1
+	return fresh
+}
+
+func (s *server) count()           { s.hits++ }
+func (s *server) reload(o options) { s.options = o }
+
+func hits(other *server) int    { return other.hits }
+func name(other *server) string { return other.name }
+func depth(other *server) int   { return other.options.depth }
+func set(p *pair)               { p.a = 1 }
+`
+
+func TestLabels(t *testing.T) {
+	labels := map[string]protocol.Label{}
+	for _, quoted := range regexp.MustCompile(`"[^"]*\\x00(?:\\.|[^"])*"`).FindAllString(rewritten(t, labelled, stubs{}), -1) {
+		name, err := strconv.Unquote(quoted)
+		if err != nil {
+			t.Fatal(err)
+		}
+		expression, _, _ := strings.Cut(name, "\x00")
+		labels[expression] = protocol.LabelOf(name)
+	}
+	for expression, want := range map[string]protocol.Label{
+		"s.hits":     protocol.Concurrent,
+		"other.name": protocol.Concurrent | protocol.Inert, // it is written only while its object is built
+		"fresh.hits": protocol.Concurrent | protocol.Inert,
+		"p.a":        0,
+	} {
+		if got := labels[expression]; got.Field() == 0 || got&(protocol.Inert|protocol.Concurrent|protocol.Lent) != want {
+			t.Errorf("%s has the label %#x, want the flags %#x, in %v", expression, got, want, labels)
+		}
+	}
+	same := func(a, b string) bool { return labels[a].Field() == labels[b].Field() }
+	if !same("s.hits", "other.hits") || !same("s.options", "other.options.depth") || same("s.hits", "other.name") || same("s.hits", "p.a") {
+		t.Errorf("the fields are %v", labels)
+	}
+}
