@@ -95,11 +95,20 @@ func eachWord(gp *g, name uint64, pc, fp uintptr, do func(uint64)) {
 // A span has a bit for each of its parts that may have stamps. So a sweep finds those of the objects that it frees, and most find none.
 const spanParts = 32
 
-func partSize(s *mspan) uintptr { return s.npages * pageSize / spanParts }
+// partShift gives the parts a size that is a power of two, and together at least that of the span's objects.
+func partShift(s *mspan) (shift uint) {
+	for shift = 8; spanParts<<shift < uintptr(s.nelems)*s.elemsize; shift++ {
+	}
+	return shift
+}
 
 // noteStamped comes after the stamp is written, since a sweep takes the bits before it looks at the stamps.
 func noteStamped(s *mspan, addr, size uintptr) {
-	first, last := (addr-s.base())/partSize(s), min((addr+size-1-s.base())/partSize(s), spanParts-1)
+	shift := partShift(s)
+	first, last := (addr-s.base())>>shift, min((addr+size-1-s.base())>>shift, spanParts-1)
+	if checksInvariants {
+		invariant(first < spanParts, "a stamp lies beyond the parts of its span")
+	}
 	if bits := uint32(uint64(2)<<last - 1<<first); s.rpt.Load()&bits != bits {
 		s.rpt.Or(bits)
 	}
@@ -108,7 +117,8 @@ func noteStamped(s *mspan, addr, size uintptr) {
 // forgetUnmarked drops the stamps on the objects of s that are about to be freed.
 func forgetUnmarked(s *mspan) {
 	var left uint32
-	bits, size, cost := s.rpt.Swap(0), partSize(s), int64(0)
+	end := s.base() + uintptr(s.nelems)*s.elemsize
+	bits, size, cost := s.rpt.Swap(0), uintptr(1)<<partShift(s), int64(0)
 	isAlive := func(addr uintptr) bool {
 		i := s.objIndex(addr)
 		return i < uintptr(s.nelems) && s.markBitsForIndex(i).isMarked()
@@ -119,7 +129,7 @@ func forgetUnmarked(s *mspan) {
 	for part := range uintptr(spanParts) {
 		if bits>>part&1 != 0 {
 			cost += int64(size) * budget.ForgetCost / 256
-			if from := s.base() + part*size; aimer().Engine.Forget(from, from+size, isAlive) {
+			if from := s.base() + part*size; aimer().Engine.Forget(from, min(from+size, end), isAlive) {
 				left |= 1 << part
 			}
 		}

@@ -34,11 +34,25 @@ func (a *Aimer) Admit(g *Goroutine, addr uintptr, kind uint32, label protocol.La
 			return FromSite
 		}
 	case g.Deep > 0:
-		return FromDeep
+		if !a.repeats(g, addr, kind) {
+			return FromDeep
+		}
 	case deep && a.Trail.Hit(addr, kind):
 		return FromTrail
 	}
 	return Nowhere
+}
+
+// repeats reports whether g has lately made the same access. A parser makes thousands to a few words before it gets to its result.
+//
+//go:nosplit
+func (a *Aimer) repeats(g *Goroutine, addr uintptr, kind uint32) bool {
+	key := (uint64(addr/8)<<2 | uint64(kind)) ^ uint64(g.dive)<<48
+	key *= 0x9e3779b97f4a7c15
+	entry := &a.seen[key/(1<<64/seenSize)]
+	was := *entry
+	*entry = uint32(key >> 16)
+	return was == uint32(key>>16)
 }
 
 // AdmitAtomic is [Aimer.Admit] for an access that has no site. Its gate is an edge's, which is open in every window.
@@ -48,7 +62,7 @@ func (a *Aimer) AdmitAtomic(g *Goroutine, addr uintptr, kind uint32, isLock, dee
 	switch {
 	case g.Deep > 0 && deep:
 		return FromDeep
-	case (!isLock || deep) && a.Trail.Hit(addr, kind):
+	case (!isLock && a.fresh || deep) && a.Trail.Hit(addr, kind):
 		return FromTrail
 	}
 	return Nowhere
@@ -83,8 +97,11 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 	access.Site, access.Field, access.Rare = g.site, label.Field(), g.Claim != None
 	changes := write || label&protocol.Lent != 0
 	a.fields.link(label.Field(), g.site, s, changes)
-	if known {
+	if known || guards&near != 0 {
 		f.learn(guards, changes)
+	}
+	if g.Claim >= First && old && f.tired > patience/2 {
+		f.tired = patience / 2 // this may be the side that was missing
 	}
 	interest := f.interest(guards, changes, label)
 	if known || s.interest == Inert {
@@ -92,6 +109,9 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 	}
 	if v.Log = open && (interest >= g.least || g.least == onTrail); !v.Log {
 		return v
+	}
+	if interest == Suspect {
+		f.tire(1)
 	}
 	if write && guards == 0 && f.unshared < private {
 		f.unshared++
@@ -112,7 +132,8 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		}
 	}
 	if label&protocol.Lent != 0 && interest >= Exposed {
-		g.Deep, g.field, v.Steer = max(g.Deep, lentAccesses), label.Field(), true
+		g.field, v.Steer = label.Field(), true
+		a.dive(g, lentAccesses)
 		a.Deepen(deepForLent)
 	}
 	return v
@@ -175,8 +196,8 @@ func (a *Aimer) meet(access *sparse.Access, m *sparse.Meeting) {
 		f.suspect, other.suspect = true, true
 		a.openPartners(f, 0, true, partnerVisits, a.Now())
 	}
-	if m.Order != sparse.Unknown && f.ordered < patience {
-		f.ordered++
+	if m.Order != sparse.Unknown {
+		f.tire(orderedTiring)
 	}
 	if f.suspect || f.writes&withNear != 0 {
 		a.Suspects.add(access, m, &a.Engine.Stacks)

@@ -123,7 +123,7 @@ func TestAPairThatAChannelOrdersIsASuspectOfFadingInterest(t *testing.T) {
 		t.Fatalf("%d races, %d suspects, %d unexamined", p.races, pairs, unexamined)
 	}
 	for i := range p.Suspects.Pairs {
-		if met, ordered, isNews := p.Suspects.Pairs[i].News(); isNews && (met < patience || ordered != met) {
+		if met, ordered, isNews := p.Suspects.Pairs[i].News(); isNews && (met < patience/(2*orderedTiring) || ordered != met) {
 			t.Errorf("met %d times, and was ordered %d", met, ordered)
 		} else if _, _, isNews = p.Suspects.Pairs[i].News(); isNews {
 			t.Error("the same news twice")

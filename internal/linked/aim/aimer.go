@@ -25,6 +25,8 @@ type Aimer struct {
 	Suspects Suspects
 	Trail    Trail
 
+	seen     [seenSize]uint32
+	dives    uint16
 	calendar calendar
 	fields   fields
 	lists    [exposedSites + 1]list
@@ -42,6 +44,7 @@ type Goroutine struct {
 	Allowance int16  // accesses of that site that are still to come
 	Deep      int16  // further ones that it may log, wherever it makes them
 	field     uint16 // of the pointer that it last lent
+	dive      uint16 // names those, among the recent ones of all goroutines
 	Cost      uint16 // not yet charged
 	Claim     Claim  // of the site
 	least     Interest

@@ -84,8 +84,15 @@ func (a *Aimer) Broaden(g *Goroutine, now int64) bool {
 		}
 		a.Deepen(deepForClaim)
 	}
-	g.Deep, g.field, g.Claim = deepAccesses, 0, Broad
+	g.field, g.Claim = 0, Broad
+	a.dive(g, deepAccesses)
 	return true
+}
+
+// dive lets g log so many accesses, wherever it makes them.
+func (a *Aimer) dive(g *Goroutine, accesses int16) {
+	a.dives++
+	g.Deep, g.dive = max(g.Deep, accesses), a.dives
 }
 
 func openBroadly(s *Site) bool {

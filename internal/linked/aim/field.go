@@ -25,7 +25,7 @@ const (
 type field struct {
 	partners atomic.Uint32 // the first link to the sites that touch it
 	opened   uint16        // when those last were, in units of Short
-	ordered  uint16        // meetings that were, with no lock in common
+	tired    uint16        // by stamps and ordered meetings; see patience
 
 	reads, writes   habits // of the writes with no lock, only those to memory that another goroutine had touched
 	unshared        uint8  // writes with no lock that were logged
@@ -86,6 +86,12 @@ func exclude(a, b uint16) bool {
 	return a == unknownLocks || b == unknownLocks
 }
 
+func (f *field) tire(by uint16) {
+	if f.tired < patience {
+		f.tired += by
+	}
+}
+
 // habits is a set of guards.
 type habits uint8
 
@@ -114,11 +120,11 @@ func (f *field) interest(g guards, write bool, label protocol.Label) Interest {
 	if write {
 		others |= f.reads
 	}
-	fresh := f.ordered < patience
+	fresh := f.tired < patience
 	switch {
 	case g&near != 0 && others&withoutNear == 0:
 		return Plain
-	case fresh && (f.suspect || g&near != 0 || !write && f.writes&withNear != 0):
+	case fresh && (f.suspect || g&near != 0 || !write && f.writes&withNear != 0 || g == 0 && !write && f.writes != 0):
 		return Suspect
 	case g == far && f.writes != 0 && others&(1<<0|1<<near) == 0, f.unshared >= private && !f.shared:
 		return Plain

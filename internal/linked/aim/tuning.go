@@ -23,7 +23,7 @@ const (
 
 	medium      = 50e6
 	roundLength = 20e6
-	settling    = 1e6   // few locks are held for longer, so after this a goroutine's are known
+	settling    = 100e3 // few locks are held for longer, so after this a goroutine's are known
 	broadFor    = 1e6   // an operation is many claims in a row, which share one opening of the hot sites
 	clockStep   = 100e3 // shared times are kept no more exactly, so that they are seldom written
 )
@@ -72,11 +72,13 @@ var roundVisits = [...]int{Plain: 2, Exposed: 2, Suspect: 8}
 
 // What is learnt.
 const (
-	private      = 64
-	mostDoubts   = 8
-	nearby       = 2048 // bytes from a mutex to a field of its own struct, which in a large server can be that long
-	patience     = 256  // meetings that were ordered, after which a field is no longer a suspect
-	mostPartners = 256  // that one access opens
+	private       = 64
+	mostDoubts    = 8
+	nearby        = 2048 // bytes from a mutex to a field of its own struct, which in a large server can be that long
+	patience      = 8192
+	orderedTiring = 16
+	seenSize      = 512
+	mostPartners  = 256 // that one access opens
 
 	listSize  = 1 << 12
 	linkCount = 1 << 16

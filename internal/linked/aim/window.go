@@ -34,6 +34,8 @@ const (
 const Never = 1<<63 - 1
 
 type window struct {
+	fresh bool // a claim has the window, so the trail is worth a look
+	_     [63]byte
 	until [reasons]atomic.Int64
 	now   atomic.Int64 // the latest that a caller has given
 	deep  atomic.Int64 // what being deep may yet cost
@@ -70,6 +72,9 @@ func (a *Aimer) advance(now int64) {
 		if !a.settled && now-a.opened > settling {
 			a.settled = true
 		}
+		if fresh := a.until[forFirst].Load() > now || a.until[forAgain].Load() > now; fresh != a.fresh {
+			a.fresh = fresh
+		}
 		a.survey(now)
 	}
 }
@@ -93,6 +98,7 @@ func (a *Aimer) extend(r reason, now, length int64) bool {
 	}
 	if now+length > until+clockStep {
 		a.until[r].Store(now + length)
+		a.fresh = a.fresh || r >= forAgain
 	}
 	return true
 }

@@ -5,8 +5,10 @@ import "sync/atomic"
 // A clock has a time of 15 bits for each lane, four to a word. An access takes a time in one lane. Whoever
 // is ordered after the access has at least that time there, so a goroutine that has less races with it.
 const (
-	lanes   = 8
-	maxTime = 1<<15 - 1
+	lanes     = 16
+	rareLanes = 5 // are for rare accesses, so that frequent ones do not soon hide those
+	words     = lanes / 4
+	maxTime   = 1<<15 - 1
 )
 
 // later returns the larger time in each of four lanes.
@@ -19,15 +21,15 @@ func later(a, b uint64) uint64 {
 }
 
 // An object is the clock of all the mutexes, channels and other objects that have one hash.
-type object [2]atomic.Uint64
+type object [words]atomic.Uint64
 
 const (
-	objectBits    = 13
+	objectBits    = 12
 	objectEntries = 1 << objectBits
 	spread        = 0x9e3779b97f4a7c15
 )
 
-// Neighbouring words, such as the three of an RWMutex, share a cache line but not an entry.
+// Neighbouring words, such as the three of an RWMutex, have entries side by side.
 //
 //go:nosplit
 func (e *Engine) objectAt(addr uintptr) *object {
@@ -36,7 +38,7 @@ func (e *Engine) objectAt(addr uintptr) *object {
 
 // A Thread is what the engine knows of a goroutine. It is used by the processor that runs that, or by one that finds it parked.
 type Thread struct {
-	clock  [2]uint64
+	clock  [words]uint64
 	window uint32
 	time   uint16 // of its accesses; 0 after a release
 	lane   uint8
@@ -59,25 +61,21 @@ func (t *Thread) Enter(window uint32) bool {
 //go:nosplit
 func (e *Engine) Synchronise(t *Thread, addr uintptr, acquires, releases bool) {
 	o := e.objectAt(addr)
-	x, y := o[0].Load(), o[1].Load()
 	if releases {
 		t.time = 0
 	}
-	if (x^t.clock[0])|(y^t.clock[1]) == 0 {
+	if (o[0].Load()^t.clock[0])|(o[1].Load()^t.clock[1])|(o[2].Load()^t.clock[2])|(o[3].Load()^t.clock[3]) == 0 {
 		return
 	}
-	joinX, joinY := later(x, t.clock[0]), later(y, t.clock[1])
-	if acquires {
-		t.clock[0], t.clock[1] = joinX, joinY
-	}
-	if releases {
-		for joinX != x && !o[0].CompareAndSwap(x, joinX) {
-			x = o[0].Load()
-			joinX = later(x, joinX)
+	for i := range o {
+		old := o[i].Load()
+		joined := later(old, t.clock[i])
+		if acquires {
+			t.clock[i] = joined
 		}
-		for joinY != y && !o[1].CompareAndSwap(y, joinY) {
-			y = o[1].Load()
-			joinY = later(y, joinY)
+		for releases && joined != old && !o[i].CompareAndSwap(old, joined) {
+			old = o[i].Load()
+			joined = later(old, joined)
 		}
 	}
 }
@@ -90,42 +88,53 @@ func (t *Thread) Fork(child *Thread) {
 // AcquireAll orders all that any thread has done before all that t will do.
 func (e *Engine) AcquireAll(t *Thread) {
 	for i := range e.lanes {
-		t.learn(uint8(i), uint16(min(e.lanes[i].time.Load(), maxTime)))
+		t.learn(uint8(i), min(uint16(e.lanes[i].Load()), maxTime))
 	}
 }
 
-func (t *Thread) timeIn(lane uint8) uint16 { return uint16(t.clock[lane/4%2] >> (lane % 4 * 16)) }
+func (t *Thread) timeIn(lane uint8) uint16 { return uint16(t.clock[lane/4%words] >> (lane % 4 * 16)) }
 
 func (t *Thread) learn(lane uint8, time uint16) {
-	t.clock[lane/4%2] = later(t.clock[lane/4%2], uint64(time)<<(lane%4*16))
+	t.clock[lane/4%words] = later(t.clock[lane/4%words], uint64(time)<<(lane%4*16))
 }
 
-// A lane is handed from one goroutine to the next, in turn. Whoever learns of the new owner's accesses takes the old one's to be ordered too.
-type lane struct {
-	time  atomic.Int32
-	owner atomic.Uint32
-}
+// A lane has its latest time in the low half, and in the high half when it was last used.
+type lane = atomic.Uint32
 
-// tick gives t a time that no other goroutine knows. Rare accesses have half of the lanes, so that frequent ones do not soon hide them.
-func (e *Engine) tick(t *Thread, goroutine uint32, rare bool) bool {
-	half := uint8(0)
+// tick gives t a time that no other goroutine knows. If it can, it goes on with a lane whose accesses are all ordered before it, which loses nothing.
+// Otherwise it takes the lane that has rested longest. Whoever learns of t's access then takes the earlier ones there to be ordered too.
+func (e *Engine) tick(t *Thread, rare bool) bool {
+	first, end := uint8(rareLanes), uint8(lanes)
 	if rare {
-		half = 1
+		first, end = 0, rareLanes
 	}
-	if e.lanes[t.lane].owner.Load() != goroutine || t.lane/(lanes/2) < half {
-		t.lane, t.time = half*(lanes/2)+uint8(e.hands[half].Add(1))%(lanes/2), 0
-		e.lanes[t.lane].owner.Store(goroutine)
-	}
-	if t.time != 0 {
+	if t.time != 0 && t.lane < end {
 		return true
 	}
-	// A thread that was held up while the times started again can have brought an old one along.
-	time := e.lanes[t.lane].time.Add(1)
-	if time > maxTime || uint16(time) <= t.timeIn(t.lane) {
-		e.worn.Store(true)
-		return false
+	for range 3 { // another thread may be first
+		now, best, old, age := uint16(e.ticks.Load()), first, uint32(0), -1
+		for i := first; i < end; i++ {
+			state := e.lanes[i].Load()
+			rested := int(now - uint16(state>>16))
+			if uint16(state) == t.timeIn(i) {
+				rested = 1<<17 - rested // of such lanes the latest, which leaves the others free
+			}
+			if rested > age {
+				best, old, age = i, state, rested
+			}
+		}
+		// A thread that was held up while the times started again can have brought an old one along.
+		time := uint16(old) + 1
+		if time > maxTime || time <= t.timeIn(best) {
+			e.worn.Store(true)
+			return false
+		}
+		if e.lanes[best].CompareAndSwap(old, uint32(now+1)<<16|uint32(time)) {
+			e.ticks.Store(uint32(now + 1))
+			t.lane, t.time = best, time
+			t.learn(best, time)
+			return true
+		}
 	}
-	t.time = uint16(time)
-	t.learn(t.lane, t.time)
-	return true
+	return false
 }

@@ -19,8 +19,8 @@ type Engine struct {
 
 	objects [objectEntries]object
 	lanes   [lanes]lane
-	hands   [2]atomic.Int32 // the lanes that were last handed out, to frequent and to rare accesses
-	_       [cacheLine - 8]byte
+	ticks   atomic.Uint32 // roughly how many there have been
+	_       [cacheLine - 4]byte
 
 	shadow [buckets]bucket
 	busy   [256]atomic.Uint32 // the buckets share these locks, which are few enough to stay in the cache
@@ -44,7 +44,7 @@ func (e *Engine) Open() {
 			e.objects[i] = object{}
 		}
 		for i := range e.lanes {
-			e.lanes[i].time.Store(0)
+			e.lanes[i].Store(0)
 		}
 		e.worn.Store(false)
 	}

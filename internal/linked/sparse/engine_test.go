@@ -93,7 +93,8 @@ func TestEveryRaceIsTrue(t *testing.T) {
 					w.freed[a.Stack] = w.freed[a.Stack] || a.Addr < 0x11000
 				}
 			case n < 15: // the time of a lane runs out
-				w.engine.lanes[random.IntN(lanes)].time.Add(maxTime / 8)
+				l := &w.engine.lanes[random.IntN(lanes)]
+				l.Store(min(l.Load()&maxTime+maxTime/8, maxTime))
 			case n < 800:
 				kind := 1 + random.IntN(3)
 				w.edge(g, 0x8000+4*uintptr(random.IntN(6)), kind&1 != 0, kind&2 != 0)

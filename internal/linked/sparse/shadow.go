@@ -33,7 +33,7 @@ type Stamp struct {
 	window    uint32
 	Stack     Stack
 	low       uint32 // of the goroutine
-	about     uint32 // from the top: the site, 1 bit of nothing, 3 of the lane, 1 of nothing, Rare, and the kind
+	about     uint32 // from the top: the site, 4 bits of the lane, 1 of nothing, Rare, and the kind
 	high      uint16
 	time      uint16
 	Field     uint16
@@ -104,7 +104,7 @@ func place(addr uintptr) (index uintptr, tag uint32) {
 // Until [Engine.Forget] is told, the memory must not be used for another object.
 func (e *Engine) Log(t *Thread, a *Access, met *Meetings) {
 	before := *t // its tick would make it seem to know the earlier owners of its lane
-	if !e.tick(t, uint32(a.Goroutine), a.Rare) {
+	if !e.tick(t, a.Rare) {
 		return
 	}
 	s := Stamp{
