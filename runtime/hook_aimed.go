@@ -65,7 +65,7 @@ func (o *offer) take(gp *g) {
 	a, r, access := aimer(), &gp.rpt.aimed, describeAccess(gp, o.addr, o.size, o.kind)
 	var v aim.Verdict
 	if gp.rpt.ignore == 0 {
-		v = a.Consider(r, &access, o.label, o.source, r.Claim != aim.None && isOld(o.addr))
+		v = a.Consider(r, &access, o.label, o.source, (o.label != 0 || r.Claim != aim.None) && isOld(o.addr))
 	}
 	if v.Steer {
 		steer(nanotime())

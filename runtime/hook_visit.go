@@ -93,9 +93,9 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs, broad bool) {
 // wake lets an armed site make its claim, and reports whether that is a broad one.
 func wake(gp *g, number uint32) bool {
 	now := nanotime()
-	claim, refused := aimer().Wake(&gp.rpt.aimed, number, now, !aiming.forked)
+	claim := aimer().Wake(&gp.rpt.aimed, number, now, !aiming.forked)
 	wakeReporterBy(now - now%tick + tick)
-	if refused {
+	if claim == aim.Refused {
 		counters[printer.SkippedBudget].Add(1)
 	} else if claim != aim.None {
 		steer(now)

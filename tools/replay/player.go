@@ -228,9 +228,8 @@ func (p *player) visit(g *goroutine, e *tape.Event) {
 	s := p.table.At(number)
 	armed := s.Armed()
 	if p.use[visits]++; armed {
-		var refused bool
-		claim, refused = p.aimer.Wake(&g.Goroutine, number, p.now, !p.forked)
-		p.use.add(usage{wakes: 1, claims: int64(count(claim != aim.None)), refusals: int64(count(refused))})
+		claim = p.aimer.Wake(&g.Goroutine, number, p.now, !p.forked)
+		p.use.add(usage{wakes: 1, claims: int64(count(claim > aim.Refused)), refusals: int64(count(claim == aim.Refused))})
 		p.steer()
 	}
 	if p.breadth == aim.Shut {
@@ -278,6 +277,7 @@ func (p *player) offer(g *goroutine, e *tape.Event, label protocol.Label, source
 		p.hold(g, e, access.Addr, v.Urgent)
 	}
 	if v.Log && g.site != nil {
+		aim.LastField = access.Field
 		cats[aim.Category(a, r, source)]++
 		p.log(g, e, &access)
 	}

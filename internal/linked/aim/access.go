@@ -91,21 +91,31 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		return Verdict{Log: open}
 	case source == FromDeep || label == 0:
 		access.Site, access.Field, access.Rare = g.site, g.field, g.Claim != None
-		return Verdict{Log: open && (g.Deep > 0 || g.least == Plain || g.least == onTrail), Hold: g.Claim == Broad && old, Urgent: true}
+		return Verdict{Log: open && g.Claim != Refused && (g.Deep > 0 || g.least == Plain || g.least == onTrail), Hold: g.Claim == Broad && old, Urgent: true}
 	}
 	now, s, f := a.Now(), a.Sites().At(g.site), &a.fields.list[label.Field()]
 	access.Site, access.Field, access.Rare = g.site, label.Field(), g.Claim != None
 	changes := write || label&protocol.Lent != 0
 	a.fields.link(label.Field(), g.site, s, changes)
-	if known || guards&near != 0 {
+	if old && (known || guards&near != 0) {
 		f.learn(guards, changes)
 	}
-	if g.Claim >= First && old && f.tired > patience/2 {
-		f.tired = patience / 2 // this may be the side that was missing
+	if g.Claim != None && g.Claim != Again && old && f.tired > -patienceForRare/2 && f.mayRace(guards, changes, known) {
+		f.tired = -patienceForRare // its partners are to be logged when it comes again
 	}
 	interest := f.interest(guards, changes, label)
+	if !old && !f.suspect {
+		interest = min(interest, Exposed)
+	}
 	if known || s.interest == Inert {
 		a.note(g.site, s, interest, guards)
+	}
+	if g.Claim == Refused {
+		if !old || interest < Exposed || !f.mayRace(guards, changes, known) || !a.extend(forSuspect, now, Short) {
+			return v
+		}
+		s.serve(First)
+		g.Claim, g.least, open, v.Steer = First, Plain, true, true
 	}
 	if v.Log = open && (interest >= g.least || g.least == onTrail); !v.Log {
 		return v
@@ -128,10 +138,12 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		}
 		if interest >= Exposed && g.Claim >= First && old && (changes || interest == Suspect) {
 			a.extend(forAgain, now, medium)
-			a.extend(forLong, now, Long) // the other side may be rare too
+			if changes && f.mayRace(guards, changes, known) {
+				a.extend(forSuspect, now, medium/2)
+			}
 		}
 	}
-	if label&protocol.Lent != 0 && interest >= Exposed {
+	if label&protocol.Lent != 0 && interest >= Exposed && (g.least != Exposed || a.isRich()) {
 		g.field, v.Steer = label.Field(), true
 		a.dive(g, lentAccesses)
 		a.Deepen(deepForLent)
@@ -143,6 +155,9 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 func (a *Aimer) note(number uint32, s *Site, interest Interest, g guards) {
 	switch {
 	case interest > s.interest, interest < s.interest && s.doubts >= mostDoubts:
+		if interest == Suspect {
+			s.dull /= 2
+		}
 		s.interest, s.doubts = interest, 0
 		a.enlist(number, s)
 	case interest < s.interest:

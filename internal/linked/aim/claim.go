@@ -7,41 +7,50 @@ type Claim uint8
 
 // The claims, weakest first.
 const (
-	None  Claim = iota
-	Again       // it has had windows
-	First       // it has had none lately
-	Broad       // a first one that also looks where no label points; see [Aimer.Broaden]
+	None    Claim = iota
+	Refused       // the budget has room for it only if one of its accesses is promising
+	Again         // it has had windows
+	First         // it has had none lately
+	Broad         // a first one that also looks where no label points; see [Aimer.Broaden]
 )
 
 // Wake records a run of an armed site, which then rests. [Aimer.Tick] is due at the next tick.
-// It returns the claim that was met, if any, and whether there was one that the budget did not allow.
+// It returns the claim that the site now has.
 // alone says that the program has never had a second goroutine, so that all it does is ordered before the rest.
-func (a *Aimer) Wake(g *Goroutine, number uint32, now int64, alone bool) (claim Claim, refused bool) {
+func (a *Aimer) Wake(g *Goroutine, number uint32, now int64, alone bool) Claim {
 	s, ticks := a.Sites().At(number), TicksAt(now)
 	state := s.state.Swap(resting)
 	if state == resting { // another thread was first
-		return None, false
+		return None
 	}
-	claim = s.rest(ticks, state == unseen, a)
+	claim := s.rest(ticks, state == unseen, a)
 	a.calendar.add(number, s)
 	g.Cost += budget.WakeCost
 	a.advance(now)
-	if refused = !alone && claim != None && !a.extend(reasonFor[claim], now, Short); refused || alone {
-		claim = None
-	}
 	switch {
-	case claim != None:
-		s.served = min(s.served+1, maxServed)
-		if claim == First && a.Broaden(g, now) {
-			claim = Broad
+	case claim == None || alone:
+		if s.visits == 0 {
+			s.visits, s.least = 1, Exposed
 		}
-		s.visits, s.claim, s.least = max(s.visits, claimVisits), claim, Plain
-	case s.visits == 0:
-		s.visits, s.claim, s.least = 1, None, Exposed
-	case s.backoff > 0:
-		s.claim = None
+		if s.backoff > 0 || s.visits == 1 {
+			s.claim = None
+		}
+		return None
+	case !a.extend(reasonFor[claim], now, Short):
+		if s.claim = None; claim == First {
+			s.visits, s.claim = max(s.visits, plainVisits), Refused
+		}
+		return Refused
+	case claim == First && a.Broaden(g, now):
+		claim = Broad
 	}
-	return claim, refused
+	s.serve(claim)
+	return claim
+}
+
+func (s *Site) serve(claim Claim) {
+	s.served = min(s.served+1, maxServed)
+	s.visits, s.claim, s.least = max(s.visits, claimVisits), claim, Plain
 }
 
 var reasonFor = [...]reason{Again: forAgain, First: forFirst}
@@ -78,7 +87,7 @@ func (a *Aimer) Broaden(g *Goroutine, now int64) bool {
 			return false
 		}
 		a.broadened = now
-		a.extend(forLong, now, Long)
+		a.extend(forAgain, now, Long)
 		if l := &a.lists[allSites]; l.count.Load() <= broadSites {
 			a.spendBroadly(a.eachResting(l, openBroadly) * broadVisits * budget.StampCost)
 		}
@@ -119,10 +128,13 @@ func (g *Goroutine) Pass(s *Site, number uint32, accesses int16) bool {
 	return false
 }
 
-// Forgo is called when the site runs with no window open. woke says that it was armed: it then keeps a visit, to learn its fields from.
+// Forgo is called when the site runs with no window open. woke says that it was armed: it may then keep a visit, to be looked at.
 func (s *Site) Forgo(woke bool) {
-	s.visits, s.probes, s.claim, s.surveyed = 0, 0, None, false
-	if woke && s.interest == Inert {
+	s.visits, s.probes, s.surveyed = 0, 0, false
+	if !woke || s.claim != Refused {
+		s.claim = None
+	}
+	if woke && (s.interest == Inert || s.claim == Refused) {
 		s.visits = 1
 	}
 }
@@ -130,7 +142,7 @@ func (s *Site) Forgo(woke bool) {
 // Held keeps the window open around a hold of g that lasts until some time.
 func (a *Aimer) Held(g *Goroutine, addr uintptr, now, length int64) {
 	a.spend(budget.HoldCost)
-	a.extend(forFirst, now, length+Short)
+	a.extend(forSuspect, now, length+Short)
 	if addr != 0 {
 		a.Trail.Widen(addr)
 	}
@@ -144,7 +156,7 @@ func (a *Aimer) Resume(g *Goroutine, now int64) {
 	if g.Claim == Broad || g.Deep > 0 {
 		a.Deepen(deepForClaim)
 	}
-	a.extend(forFirst, now, Short)
+	a.extend(forSuspect, now, Short)
 }
 
 // grant gives a site visits, and opens its gate.

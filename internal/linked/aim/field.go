@@ -25,7 +25,7 @@ const (
 type field struct {
 	partners atomic.Uint32 // the first link to the sites that touch it
 	opened   uint16        // when those last were, in units of Short
-	tired    uint16        // by stamps and ordered meetings; see patience
+	tired    int16         // by stamps and ordered meetings; see patience
 
 	reads, writes   habits // of the writes with no lock, only those to memory that another goroutine had touched
 	unshared        uint8  // writes with no lock that were logged
@@ -86,7 +86,7 @@ func exclude(a, b uint16) bool {
 	return a == unknownLocks || b == unknownLocks
 }
 
-func (f *field) tire(by uint16) {
+func (f *field) tire(by int16) {
 	if f.tired < patience {
 		f.tired += by
 	}
@@ -132,6 +132,17 @@ func (f *field) interest(g guards, write bool, label protocol.Label) Interest {
 		return Exposed
 	}
 	return Plain
+}
+
+// mayRace reports whether an access lacks a lock that would keep it apart from those seen so far. Its own are known only in a window.
+func (f *field) mayRace(g guards, write, known bool) bool {
+	switch {
+	case write:
+		return (f.reads|f.writes)&withoutNear != 0 || known && g&near == 0 && f.reads|f.writes != 0
+	case known && g&near == 0:
+		return f.writes != 0
+	}
+	return f.writes&(1<<0) != 0
 }
 
 // link makes a site a partner of a field, unless it seems to be one.

@@ -122,7 +122,7 @@ func (p *process) run(g *goroutine, st *statement, addr uintptr) {
 	armed := s.Armed()
 	if armed {
 		p.wakes++
-		if claim, _ := p.Wake(r, number, p.clocks.Wall, false); claim != None {
+		if p.Wake(r, number, p.clocks.Wall, false) > Refused {
 			p.claims++
 		}
 		p.steer()
@@ -139,7 +139,11 @@ func (p *process) run(g *goroutine, st *statement, addr uintptr) {
 	}
 	source := p.Admit(r, addr, uint32(st.kind), st.label, false)
 	access, met := sparse.Access{Addr: addr, Size: 8, Kind: st.kind, Goroutine: g.id}, sparse.Meetings{}
-	if source == Nowhere || !p.Consider(r, &access, st.label, source, true).Log {
+	if source == Nowhere {
+		return
+	}
+	v := p.Consider(r, &access, st.label, source, true)
+	if p.steer(); !v.Log {
 		return
 	}
 	stacks, hash, ok := &p.Engine.Stacks, sparse.Hash(0).With(uint64(number)), false

@@ -77,6 +77,7 @@ type Site struct {
 	bare     bool     // it has made an access without the object's own lock
 
 	surveyed bool  // in the last round
+	hungry   bool  // it used up the visits of its last round
 	dull     uint8 // it is surveyed in one round of 2^dull
 
 	backoff uint8 // how often in a row it was found hot

@@ -54,7 +54,7 @@ func (a *Aimer) survey(now int64) {
 		return
 	}
 	a.rounds++
-	rich := a.budget() == nil || a.budget().Aimed.Balance() > 0
+	rich := a.isRich()
 	l, rounds := &a.lists[exposedSites], a.rounds
 	all := rich || rounds%plainRounds == 0
 	if all {
@@ -62,10 +62,13 @@ func (a *Aimer) survey(now int64) {
 	}
 	a.eachResting(l, func(s *Site) bool {
 		// The visits find most where they cover all the runs of a site. So one that uses them up gets fewer.
-		if s.surveyed && s.visits == 0 {
-			s.dull = min(s.dull+1, maxDull)
-		} else if s.surveyed {
-			s.dull -= min(s.dull, 1)
+		if s.surveyed {
+			if s.visits > 0 {
+				s.dull -= min(s.dull, 1)
+			} else if s.hungry { // once can be a burst
+				s.dull = min(s.dull+1, maxDull)
+			}
+			s.hungry = s.visits == 0
 		}
 		if s.surveyed = (all || s.interest > Plain) && rounds%(1<<s.dull) == 0; !s.surveyed {
 			return false

@@ -24,9 +24,9 @@ type reason uint8
 
 const (
 	forSurvey reason = iota
-	forLong
 	forAgain
 	forFirst
+	forSuspect
 	reasons
 )
 
@@ -72,12 +72,15 @@ func (a *Aimer) advance(now int64) {
 		if !a.settled && now-a.opened > settling {
 			a.settled = true
 		}
-		if fresh := a.until[forFirst].Load() > now || a.until[forAgain].Load() > now; fresh != a.fresh {
+		if fresh := max(a.until[forAgain].Load(), a.until[forFirst].Load(), a.until[forSuspect].Load()) > now; fresh != a.fresh {
 			a.fresh = fresh
 		}
 		a.survey(now)
 	}
 }
+
+// isRich reports whether aiming has spent less than it has earned.
+func (a *Aimer) isRich() bool { return a.budget() == nil || a.budget().Aimed.Balance() > 0 }
 
 // room returns what a reason may yet spend, for each core.
 func (a *Aimer) room(r reason, now int64) float64 {
