@@ -277,8 +277,6 @@ func (p *player) offer(g *goroutine, e *tape.Event, label protocol.Label, source
 		p.hold(g, e, access.Addr, v.Urgent)
 	}
 	if v.Log && g.site != nil {
-		aim.LastField = access.Field
-		cats[aim.Category(a, r, source)]++
 		p.log(g, e, &access)
 	}
 }

@@ -38,9 +38,6 @@ func newScore(d driver.Driver) *score {
 }
 
 func (s *score) judge(r *recording, occurrences []occurrence) {
-	if *explain {
-		explore(r, s.Races, occurrences)
-	}
 	for seed := range *seeds {
 		p := newPlayer(r, s.Races, *share, uint64(seed+1))
 		if *warm {
@@ -98,7 +95,6 @@ func (s *score) print(w io.Writer) {
 		float64(u[spent]/n)/1e6, 100*float64(u[spent])/float64(s.cpu), 100*float64(u[edges])/float64(max(u[allEdges], 1)), u[windows]/n, u[suspects]/n)
 	fmt.Fprintf(w, "  thousands: %d edges, %d wakes, %d visits, %d skips, %d looks, %d stamps; %d claims met and %d refused; %d holds\n",
 		u[edges]/n/1e3, u[wakes]/n/1e3, u[visits]/n/1e3, u[skips]/n/1e3, u[looks]/n/1e3, u[stamps]/n/1e3, u[claims]/n, u[refusals]/n, u[holds]/n)
-	showCats(n)
 	for i, race := range s.races {
 		fmt.Fprintf(w, "  %-18s happened in %d, caught in %d (%d by a hold)", s.Races[i].Name, race.happened, race.caught, race.byHold)
 		for _, why := range mostFirst(s.misses[i]) {
