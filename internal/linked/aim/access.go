@@ -127,6 +127,9 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		f.unshared++
 	}
 	if g.Claim != None {
+		if g.Claim == Broad && now-a.broadened > Short && a.Broaden(g, now) { // a later run of the site
+			v.Steer = true
+		}
 		switch keen := interest >= Exposed || g.Claim == Broad; {
 		case keen && old:
 			a.openPartners(f, guards, changes, partnerVisits, now)

@@ -101,6 +101,10 @@ func (a *Aimer) Fork(parent, child *Goroutine) {
 	a.Enter(parent)
 	parent.Thread.Fork(&child.Thread)
 	parent.Cost += budget.EdgeCost
+	if parent.Claim == Broad && parent.Deep > 0 { // what a go statement calls may have no site
+		child.site, child.Claim = parent.site, Broad
+		a.dive(child, lentAccesses)
+	}
 }
 
 // IsBusy reports whether g has anything that a new goroutine must not start with. Its clock is replaced, or else out of date.
