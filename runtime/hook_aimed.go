@@ -96,30 +96,3 @@ func skip(gp *g) bool {
 	}
 	return false
 }
-
-// aimedLock is noteLock and aimedEdge for a mutex.
-//
-//go:nosplit
-func aimedLock(gp *g, kind uint8, p uintptr) {
-	a, r := aimer(), &gp.rpt.aimed
-	if a.Enter(r); kind == protocol.Lock {
-		r.Locks.Add(p)
-		noteTaken(p + aim.MutexSemaphore)
-	} else {
-		r.Locks.Remove(p)
-	}
-	a.Engine.Synchronise(&r.Thread, p, kind == protocol.Lock, kind != protocol.Lock)
-	if r.Cost += budget.EdgeCost; r.Cost >= aim.ChargeAt {
-		systemstack(func() { payForAiming(gp) })
-	}
-}
-
-// aimedEdge gives the aimed window an edge of gp on the object at p.
-//
-//go:nosplit
-func aimedEdge(gp *g, kind uint8, p uintptr) {
-	gp = actor(gp)
-	if aimer().Edge(&gp.rpt.aimed, kind, p); gp.rpt.aimed.Cost >= aim.ChargeAt {
-		systemstack(func() { payForAiming(gp) })
-	}
-}

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/tape"
 	"github.com/rpt/rpt/runtime/internal/sys"
@@ -22,8 +23,19 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	addr, size, kind, bucket := uintptr(p), uintptr(uint8(op>>protocol.EdgeSizeShift)), uint8(op), op>>protocol.BucketShift
 	gp, isLock := getg(), kind == protocol.Lock || kind == protocol.Unlock
 	if !isWide() {
-		if isLock && aiming.breadth.Load() == aim.Narrow && gp.raceignore == 0 && gp.goid != 0 && !onStack(gp, addr) { // half of all edges
-			aimedLock(gp, kind, addr)
+		// Most edges of a narrow window are these. They find the caches cold, so each call that is saved counts.
+		if a, r := aimer(), &gp.rpt.aimed; aiming.breadth.Load() == aim.Narrow && gp.raceignore == 0 && gp.goid != 0 && !onStack(gp, addr) &&
+			(isLock || kind == protocol.Load && a.Ignores(addr)) {
+			if a.Enter(r); kind == protocol.Unlock {
+				r.Locks.Remove(addr)
+				a.Engine.Release(&r.Thread, addr)
+			} else if a.Engine.Acquire(&r.Thread, addr); isLock {
+				r.Locks.Add(addr)
+				noteTaken(addr + aim.MutexSemaphore)
+			}
+			if r.Cost += budget.EdgeCost; r.Cost >= aim.ChargeAt {
+				systemstack(func() { payForAiming(gp) })
+			}
 			return true
 		}
 	} else if c := checkerOf(gp); c != nil {

@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/tape"
@@ -50,7 +51,10 @@ func synchroniseIn(gp *g, kind uint8, p, bucket uintptr) {
 		onTape(gp, tape.Edge, kind, p, 0, 0)
 	}
 	if isAimed() {
-		aimedEdge(gp, kind, p)
+		gp := actor(gp)
+		if aimer().Edge(&gp.rpt.aimed, kind, p); gp.rpt.aimed.Cost >= aim.ChargeAt {
+			systemstack(func() { payForAiming(gp) })
+		}
 	}
 	if isWide() {
 		logEdge(gp, kind, uint64(p)|uint64(bucket)<<bucketShift)
@@ -112,9 +116,6 @@ func rptFork(child *g) {
 	if child.rpt.epoch != 0 || child.rpt.ignore != 0 || child.raceignore != 0 { // a write would take the line from another core
 		child.rpt.epoch, child.rpt.ignore, child.raceignore = 0, 0, 0
 	}
-	if r := &child.rpt.aimed; r.IsBusy() {
-		r.Reset()
-	}
 	if parent := getg().m.curg; !aiming.forked && parent != nil {
 		aimAtFirstFork(parent)
 	}
@@ -122,7 +123,9 @@ func rptFork(child *g) {
 		onTape(getg(), tape.Fork, 0, 0, 0, uint32(child.goid))
 	}
 	if isAimed() {
-		aimer().Fork(&actor(getg()).rpt.aimed, &child.rpt.aimed)
+		parent := actor(getg())
+		aimer().Fork(&parent.rpt.aimed, &child.rpt.aimed)
+		payForAiming(parent)
 	}
 	if isWide() {
 		logFork(child)

@@ -55,6 +55,11 @@ func (a *Aimer) repeats(g *Goroutine, addr uintptr, kind uint32) bool {
 	return was == uint32(key>>16)
 }
 
+// Ignores reports whether a narrow window has no use for an atomic access.
+//
+//go:nosplit
+func (a *Aimer) Ignores(addr uintptr) bool { return !a.fresh || !a.Trail.Has(addr) }
+
 // AdmitAtomic is [Aimer.Admit] for an access that has no site. Its gate is an edge's, which is open in every window.
 //
 //go:nosplit

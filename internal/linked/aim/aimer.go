@@ -67,9 +67,13 @@ func (a *Aimer) Enter(g *Goroutine) bool {
 //go:nosplit
 func (a *Aimer) Edge(g *Goroutine, kind uint8, addr uintptr) {
 	a.Enter(g)
-	const acquires, releases = 1<<protocol.Acquire | 1<<protocol.Lock | 1<<protocol.Exchange, ^(1<<protocol.Acquire | 1<<protocol.Lock)
-	a.Engine.Synchronise(&g.Thread, addr, acquires>>(kind%32)&1 != 0, releases>>(kind%32)&1 != 0)
 	g.Cost += budget.EdgeCost
+	if kind == protocol.Acquire || kind == protocol.Lock || kind == protocol.Exchange {
+		if a.Engine.Acquire(&g.Thread, addr); kind != protocol.Exchange {
+			return
+		}
+	}
+	a.Engine.Release(&g.Thread, addr)
 }
 
 // These follow package sync. Were they wrong, aiming would only guess worse, and there would be fewer holds.
@@ -99,18 +103,11 @@ func (a *Aimer) Lock(g *Goroutine, addr, effect uintptr) {
 // Fork tells of a new goroutine, and orders its parent's past before it.
 func (a *Aimer) Fork(parent, child *Goroutine) {
 	a.Enter(parent)
+	*child = Goroutine{Cost: child.Cost} // what the last one in its place cost is still owed
 	parent.Thread.Fork(&child.Thread)
-	parent.Cost += budget.EdgeCost
+	parent.Cost += budget.ForkCost
 	if parent.Claim == Broad && parent.Deep > 0 { // what a go statement calls may have no site
 		child.site, child.Claim = parent.site, Broad
 		a.dive(child, lentAccesses)
 	}
 }
-
-// IsBusy reports whether g has anything that a new goroutine must not start with. Its clock is replaced, or else out of date.
-func (g *Goroutine) IsBusy() bool {
-	return g.Allowance|g.Deep != 0 || g.Claim != None || g.Owed != 0 || g.Locks.Any()
-}
-
-// Reset prepares g for a new goroutine. What the last one cost is still owed.
-func (g *Goroutine) Reset() { *g = Goroutine{Cost: g.Cost} }

@@ -12,9 +12,10 @@ const (
 	ShutCost = 50 // of its call to the runtime after the window, to shut it
 )
 
-// The prices of aiming.
+// The prices of aiming, from profiles of busy programs. Where a process sleeps between its requests, cold caches make the steps dearer.
 const (
-	EdgeCost     = 20
+	EdgeCost     = 24
+	ForkCost     = 100  // also for the hooks of its start and end
 	SkipCost     = 8    // of an open gate whose access is not wanted
 	VisitCost    = 20   // of a site's call to the runtime
 	WakeCost     = 200  // more if the site was armed, and its record is not in the cache

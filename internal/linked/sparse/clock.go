@@ -8,6 +8,7 @@ const (
 	lanes     = 16
 	rareLanes = 5 // are for rare accesses, so that frequent ones do not soon hide those
 	words     = lanes / 4
+	tops      = 0x8000_8000_8000_8000
 	maxTime   = 1<<15 - 1
 )
 
@@ -15,8 +16,7 @@ const (
 //
 //go:nosplit
 func later(a, b uint64) uint64 {
-	const tops = 0x8000_8000_8000_8000
-	notLess := (a | tops - b) & tops
+	notLess := covers(a, b) & tops
 	return b ^ (a^b)&(notLess-notLess>>15)
 }
 
@@ -55,27 +55,34 @@ func (t *Thread) Enter(window uint32) bool {
 	return true
 }
 
-// Synchronise orders what was released to addr before all that t will do, if it acquires, and adds
-// all that t has done to that, if it releases. Mostly neither side knows anything new.
+// covers has the top bit of each lane set in which a has at least b's time.
 //
 //go:nosplit
-func (e *Engine) Synchronise(t *Thread, addr uintptr, acquires, releases bool) {
-	o := e.objectAt(addr)
-	if releases {
-		t.time = 0
+func covers(a, b uint64) uint64 { return a | tops - b }
+
+// Acquire orders what was released to addr before all that t will do. Mostly t knows that already.
+//
+//go:nosplit
+func (e *Engine) Acquire(t *Thread, addr uintptr) {
+	o, c := e.objectAt(addr), &t.clock
+	w, x, y, z := o[0].Load(), o[1].Load(), o[2].Load(), o[3].Load()
+	if covers(c[0], w)&covers(c[1], x)&covers(c[2], y)&covers(c[3], z)&tops != tops {
+		c[0], c[1], c[2], c[3] = later(c[0], w), later(c[1], x), later(c[2], y), later(c[3], z)
 	}
-	if (o[0].Load()^t.clock[0])|(o[1].Load()^t.clock[1])|(o[2].Load()^t.clock[2])|(o[3].Load()^t.clock[3]) == 0 {
+}
+
+// Release adds all that t has done to what addr holds. Mostly that is nothing new, and it writes nothing.
+//
+//go:nosplit
+func (e *Engine) Release(t *Thread, addr uintptr) {
+	o, c := e.objectAt(addr), &t.clock
+	t.time = 0
+	if covers(o[0].Load(), c[0])&covers(o[1].Load(), c[1])&covers(o[2].Load(), c[2])&covers(o[3].Load(), c[3])&tops == tops {
 		return
 	}
 	for i := range o {
-		old := o[i].Load()
-		joined := later(old, t.clock[i])
-		if acquires {
-			t.clock[i] = joined
-		}
-		for releases && joined != old && !o[i].CompareAndSwap(old, joined) {
+		for old := o[i].Load(); later(old, c[i]) != old && !o[i].CompareAndSwap(old, later(old, c[i])); {
 			old = o[i].Load()
-			joined = later(old, joined)
 		}
 	}
 }

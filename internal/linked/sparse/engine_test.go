@@ -46,7 +46,12 @@ func (w *witness) edge(g int, addr uintptr, acquires, releases bool) {
 	}
 	if w.engine.IsOpen() {
 		w.threads[g].Enter(w.engine.Window())
-		w.engine.Synchronise(&w.threads[g], addr, acquires, releases)
+		if acquires {
+			w.engine.Acquire(&w.threads[g], addr)
+		}
+		if releases {
+			w.engine.Release(&w.threads[g], addr)
+		}
 	}
 }
 
@@ -149,9 +154,9 @@ func TestThreadsUnderOneLockNeverRace(t *testing.T) {
 				var met Meetings
 				lock := i % uintptr(len(locks))
 				locks[lock].Lock()
-				e.Synchronise(&thread, 0x8000+8*lock, true, false)
+				e.Acquire(&thread, 0x8000+8*lock)
 				e.Log(&thread, &Access{Addr: 0x1000 + 8*lock, Size: 8, Goroutine: g + 1, Kind: protocol.Write, Rare: i%2 == 0}, &met)
-				e.Synchronise(&thread, 0x8000+8*lock, false, true)
+				e.Release(&thread, 0x8000+8*lock)
 				locks[lock].Unlock()
 				if slices.ContainsFunc(met.List[:met.Count], func(m Meeting) bool { return m.Order == Unordered }) {
 					t.Errorf("goroutine %d races: %+v", g, met)
