@@ -59,6 +59,15 @@ func TestAiming(t *testing.T) {
 				t.Errorf("%+v", s)
 			}
 		},
+		"a suspect is listed, and fails nothing": func(t *testing.T) {
+			dir := t.TempDir()
+			if r := run(t, dir, "RPT="+aimedHard+" json=log", binary, "suspect"); r.status != 0 {
+				t.Fatal(r)
+			}
+			if r := run(t, dir, tool, "report", "-suspects", "log"); r.status != 0 || !strings.Contains(r.stdout, "handed") || !strings.Contains(r.stdout, "main.handOver") {
+				t.Error(r)
+			}
+		},
 		"what was not watched is named": func(t *testing.T) {
 			dir := t.TempDir()
 			run(t, dir, "RPT="+field+" json=log", binary, "off")

@@ -23,6 +23,7 @@ var scenarios = map[string]func(){
 	"blocked": blocked, "lock-free": lockFree, "reuse": reuse, "stacks": stacks, "million": million,
 	"foreign-unlock": foreignUnlock, "pull": pull, "timers": timers, "late-read": lateRead, "migration": migration,
 	"pool": pool, "finalizers": finalizers, "pipe": pipe, "neighbours": neighbours, "select": selects,
+	"slow-reuse": slowReuse,
 }
 
 func main() {
@@ -130,6 +131,26 @@ func reuse() {
 		}
 	})
 }
+
+// slowReuse is reuse with so few accesses that each one's stamp would outlast its object, wherever in a span that lies.
+func slowReuse() {
+	together(len(sinks), func(worker int) {
+		for i := range 300 {
+			all := make([]*[8]int, 200)
+			for j := range all {
+				all[j] = new([8]int)
+			}
+			sinks[worker] = []any{all}
+			for j := range 8 {
+				all[(i*8+j)%len(all)][0]++
+			}
+			garbage[worker] = make([]byte, 200_000)
+			time.Sleep(time.Millisecond)
+		}
+	})
+}
+
+var garbage [len(sinks)][]byte
 
 //go:noinline
 func descend(depth int, outer *payload) {

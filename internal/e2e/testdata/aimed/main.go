@@ -79,6 +79,26 @@ func setMany() {
 	settings[7]++
 }
 
+// handOver has two goroutines write a variable in turn, with only a channel between them.
+//
+//go:noinline
+func handOver() {
+	turn, done := make(chan bool), make(chan bool)
+	go func() {
+		for range turn {
+			handed++
+			done <- true
+		}
+	}()
+	for range 5 {
+		handed = 0
+		turn <- true
+		<-done
+	}
+}
+
+var handed int
+
 //go:noinline
 func unwatched() { settings[0]++ }
 
@@ -138,6 +158,8 @@ func run(s *server, scenario string, done chan bool) {
 		s.rotate()
 	case "apart":
 		export()
+	case "suspect":
+		handOver()
 	case "many":
 		setMany()
 	case "branch":
