@@ -1,9 +1,11 @@
+//go:build linux
+
 // Replay runs aiming's decisions over recorded runs of real programs. It says which of their known races
 // the budget would have caught, why it missed the others, and what it was spent on.
 //
 //	go run -C tools ./replay -tapes DIR DRIVER...
 //
-// A driver is a folder like those in tools/real. Runs that DIR lacks are recorded first, which takes up to 4 GiB for each.
+// A driver is a folder like those in tools/real. Runs that DIR lacks are recorded first.
 // After that, a change to internal/linked/aim is tried in seconds. A change to the rewriter's labels needs new tapes.
 package main
 
@@ -24,7 +26,6 @@ var (
 	seconds = flag.Int("seconds", 20, "of each recording")
 	seeds   = flag.Int("seeds", 2, "replays of each recording")
 	share   = flag.Float64("budget", 0.01, "the share of CPU time for windows")
-	warm    = flag.Bool("warm", false, "play each recording twice in a row, and judge the second: as in a long run")
 	top     = flag.Int("top", 0, "list so many of the sites that cost most")
 )
 

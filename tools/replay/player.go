@@ -1,3 +1,5 @@
+//go:build linux
+
 package main
 
 import (
@@ -29,12 +31,12 @@ type player struct {
 	breadth aim.Breadth
 	forked  bool
 
-	now, offset, plainCPU int64
-	ticked                aim.Ticks
-	goroutines            table[goroutine]
-	sites                 [1 << 20]*site // by gate; those of a program lie together
-	numbered              []*site
-	held                  []heldAccess
+	now, plainCPU int64
+	ticked        aim.Ticks
+	goroutines    table[goroutine]
+	sites         [1 << 20]*site // by gate; those of a program lie together
+	numbered      []*site
+	held          []heldAccess
 
 	caught []outcome
 	notes  map[int]note // by event, for those of occurrences
@@ -100,8 +102,9 @@ func (u *usage) add(other usage) {
 	}
 }
 
+const boot = 1e12 // the runtime's clock does not start at 0
+
 func newPlayer(r *recording, races []driver.Race, share float64, seed uint64) *player {
-	const boot = 1e12 // the runtime's clock does not start at 0
 	p := &player{recording: r, races: races, aimer: new(aim.Aimer), now: boot, numbered: []*site{{}}}
 	field := options.Default()
 	field.Apply("profile=field")
@@ -113,22 +116,17 @@ func newPlayer(r *recording, races []driver.Race, share float64, seed uint64) *p
 
 // play goes through the recording once.
 func (p *player) play(occurrences []occurrence) {
-	p.caught, p.notes, p.use, p.offset = make([]outcome, len(p.races)), map[int]note{}, usage{spent: -p.funds.Spent()}, p.now
-	p.goroutines = table[goroutine]{}
-	for _, s := range p.numbered {
-		s.cost = 0
-	}
+	p.caught, p.notes = make([]outcome, len(p.races)), map[int]note{}
 	var noted []int
 	for _, o := range occurrences {
 		noted = append(noted, o.first, o.second)
 	}
 	slices.Sort(noted)
 	noted = slices.Compact(noted)
-	cpuBefore := p.plainCPU
 	for i := range p.events {
 		e := &p.events[i]
-		if now := p.offset + int64(e.Micros)*1e3; now > p.now {
-			p.now, p.plainCPU = now, cpuBefore+int64(float64(p.cpu)*float64(i)/float64(len(p.events)))
+		if now := boot + int64(e.Micros)*1e3; now > p.now {
+			p.now, p.plainCPU = now, int64(float64(p.cpu)*float64(i)/float64(len(p.events)))
 			p.tick()
 		}
 		before := p.use[stamps]
@@ -138,7 +136,7 @@ func (p *player) play(occurrences []occurrence) {
 		}
 	}
 	pairs, _ := p.aimer.Suspects.Count()
-	p.use[spent], p.use[suspects] = p.use[spent]+p.funds.Spent(), int64(pairs)
+	p.use[spent], p.use[suspects] = p.funds.Spent(), int64(pairs)
 }
 
 func (p *player) tick() {

@@ -1,3 +1,5 @@
+//go:build linux
+
 package main
 
 import (
@@ -40,9 +42,6 @@ func newScore(d driver.Driver) *score {
 func (s *score) judge(r *recording, occurrences []occurrence) {
 	for seed := range *seeds {
 		p := newPlayer(r, s.Races, *share, uint64(seed+1))
-		if *warm {
-			p.play(nil)
-		}
 		p.play(occurrences)
 		happened := make([]bool, len(s.Races))
 		for _, o := range occurrences {
