@@ -125,7 +125,8 @@ func aimAtFirstFork(parent *g) {
 		return
 	}
 	aiming.forked = true
-	if now := nanotime(); aiming.on.Load() && aimer().Broaden(&parent.rpt.aimed, now) {
+	if now := nanotime(); aiming.on.Load() {
+		aimer().Begin(&parent.rpt.aimed, now)
 		steer(now)
 	}
 }

@@ -182,7 +182,7 @@ func (p *player) step(g *goroutine, e *tape.Event) {
 	case tape.Fork:
 		if !p.forked && e.Goroutine == 1 {
 			p.forked = true
-			a.Broaden(r, p.now)
+			a.Begin(r, p.now)
 			p.steer()
 		}
 		if p.breadth != aim.Shut {

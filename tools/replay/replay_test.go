@@ -24,7 +24,8 @@ func recordReload(locked bool) *recording {
 	access := func(g, line, micros uint32, kind uint8) {
 		edge := func(kind uint8) {
 			if locked {
-				r.events = append(r.events, tape.Event{Type: tape.Edge, Goroutine: g, Addr: mutex, Kind: kind})
+				r.events = append(r.events, tape.Event{Type: tape.Lock, Goroutine: g, Addr: mutex, Extra: uint32(kind)},
+					tape.Event{Type: tape.Edge, Goroutine: g, Addr: mutex, Kind: kind})
 			}
 		}
 		edge(protocol.Lock)

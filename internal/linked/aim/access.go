@@ -122,7 +122,7 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		s.serve(First)
 		g.Claim, g.least, open, v.Steer = First, Plain, true, true
 	}
-	if v.Log = open && (interest >= g.least || g.least == onTrail); !v.Log {
+	if v.Log = open && (interest >= g.least || g.least == onTrail || f.isOpened(now)); !v.Log {
 		return v
 	}
 	if interest == Suspect {
@@ -147,11 +147,11 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		if interest >= Exposed && g.Claim >= First && old && (changes || interest == Suspect) {
 			a.extend(forAgain, now, medium)
 			if changes && f.mayRace(guards, changes, known) {
-				a.extend(forSuspect, now, medium/2)
+				a.extend(forSuspect, now, Short)
 			}
 		}
 	}
-	if label&protocol.Lent != 0 && interest >= Exposed && (g.least != Exposed || a.isRich()) {
+	if label&protocol.Lent != 0 && interest >= Exposed && (g.least != Exposed || f.isOpened(now) || a.isRich()) {
 		g.field, v.Steer = label.Field(), true
 		a.dive(g, lentAccesses)
 		a.Deepen(deepForLent)

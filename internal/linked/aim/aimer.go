@@ -106,8 +106,8 @@ func (a *Aimer) Fork(parent, child *Goroutine) {
 	*child = Goroutine{Cost: child.Cost} // what the last one in its place cost is still owed
 	parent.Thread.Fork(&child.Thread)
 	parent.Cost += budget.ForkCost
-	if parent.Claim == Broad && parent.Deep > 0 { // what a go statement calls may have no site
-		child.site, child.Claim = parent.site, Broad
+	if parent.Claim != None && parent.Deep > 0 { // what a go statement calls may have no site
+		child.site, child.Claim = parent.site, Again
 		a.dive(child, lentAccesses)
 	}
 }

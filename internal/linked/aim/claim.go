@@ -98,6 +98,13 @@ func (a *Aimer) Broaden(g *Goroutine, now int64) bool {
 	return true
 }
 
+// Begin is called when g starts the program's second goroutine. It gives g the window that there was no use for until now, but no hold.
+func (a *Aimer) Begin(g *Goroutine, now int64) {
+	if a.Broaden(g, now) {
+		g.Claim = Again
+	}
+}
+
 // dive lets g log so many accesses, wherever it makes them.
 func (a *Aimer) dive(g *Goroutine, accesses int16) {
 	a.dives++

@@ -163,9 +163,16 @@ func (all *fields) link(number uint16, site uint32, s *Site, write bool) {
 	}
 }
 
+// isOpened reports whether f's partners have been opened lately.
+func (f *field) isOpened(now int64) bool {
+	return f.opened != 0 && uint16(now/Short)<<openedShift-f.opened>>openedShift<<openedShift <= uint16(medium/Short)<<openedShift
+}
+
+const openedShift = 3
+
 // openPartners gives visits to the sites that can race with an access to f. The latest to be linked come first.
 func (a *Aimer) openPartners(f *field, g guards, write bool, visits uint8, now int64) {
-	when := uint16(now/Short) << 3 // with a bit for each thing that adds partners
+	when := uint16(now/Short) << openedShift // with a bit for each thing that adds partners
 	if write {
 		when |= 1
 	}
@@ -175,7 +182,7 @@ func (a *Aimer) openPartners(f *field, g guards, write bool, visits uint8, now i
 	if visits > plainVisits {
 		when |= 4
 	}
-	if f.opened|when == f.opened && f.opened>>3 == when>>3 {
+	if f.opened|when == f.opened && f.opened>>openedShift == when>>openedShift {
 		return
 	}
 	f.opened = when
@@ -184,7 +191,7 @@ func (a *Aimer) openPartners(f *field, g guards, write bool, visits uint8, now i
 		if entry := a.fields.links[i].site; write || entry%2 == 1 {
 			if s := a.Sites().At(entry / 2); g&near == 0 || s.bare {
 				s.probes = partnerProbes
-				s.grant(visits, Plain)
+				s.grant(visits, Suspect)
 			}
 		}
 	}

@@ -86,7 +86,7 @@ func (b *Budget) Earn(now Clocks) {
 	b.last = now
 	b.Random.earn(used*b.random, longestWindow*b.cores)
 	b.Aimed.earn(used*b.aimed, MaxSaved*b.cores)
-	b.Broad.earn(used*b.aimed*broadShare, firstBroad*b.cores)
+	b.Broad.earn(used*b.aimed*broadShare, savedBroad*b.cores)
 }
 
 // Cores returns how many the process has used lately. It is at least 1.

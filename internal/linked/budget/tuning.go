@@ -32,7 +32,8 @@ const (
 // A small program can afford to look broadly at each rare event, and a large one at only a few.
 const (
 	broadShare = 0.25
-	firstBroad = 6e6 // also the most that is saved: some thirty claims
+	firstBroad = 2e6 // more would take most of what start-up may spend
+	savedBroad = 6e6 // some twenty claims
 )
 
 // randomShare is the part of the budget that random windows keep while aiming is on.
