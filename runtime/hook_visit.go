@@ -39,18 +39,19 @@ func rptVisit(gate *aim.Gate, op uintptr) bool {
 	if gp != gp.m.curg || gp.syscallsp != 0 || gp.stackguard0 == stackFork {
 		return false
 	}
-	var logs, broad bool
+	var logs bool
+	var owed hold.Stage
 	addr, pc := uintptr(unsafe.Pointer(gate)), sys.GetCallerPC()
-	systemstack(func() { logs, broad = visit(gp, offheap.At[aim.Gate](addr), op, pc) })
-	if broad && op&protocol.SiteCalls != 0 {
-		r.Owed = max(r.Owed, hold.AtEntry)
+	systemstack(func() { logs, owed = visit(gp, offheap.At[aim.Gate](addr), op, pc) })
+	if owed != 0 {
+		r.Owed = max(r.Owed, owed)
 		maybeHold(nil, true)
 	}
 	return logs
 }
 
 // visit is the slow path of rptVisit. It runs on the system stack.
-func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs, broad bool) {
+func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs bool, owed hold.Stage) {
 	renewLease(gp)
 	payForAiming(gp)
 	if gate.Number() == 0 && !register(gate, pc, op&protocol.SiteOwn != 0) {
@@ -58,7 +59,7 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs, broad bool) {
 	}
 	number := gate.Number()
 	if number == 0 {
-		return isWide(), false
+		return isWide(), 0
 	}
 	s := sites.At(number)
 	if checksInvariants {
@@ -67,7 +68,7 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs, broad bool) {
 	if aiming.on.Load() && gp.rpt.ignore == 0 {
 		armed := s.Armed()
 		if armed {
-			broad = wake(gp, number)
+			owed = wake(gp, number).Owed(op&protocol.SiteCalls != 0)
 		}
 		if !isAimed() {
 			s.Forgo(armed)
@@ -87,11 +88,11 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs, broad bool) {
 	default:
 		shutSite(gate, s)
 	}
-	return logs || wide, broad
+	return logs || wide, owed
 }
 
-// wake lets an armed site make its claim, and reports whether that is a broad one.
-func wake(gp *g, number uint32) bool {
+// wake lets an armed site make its claim.
+func wake(gp *g, number uint32) aim.Claim {
 	now := nanotime()
 	claim := aimer().Wake(&gp.rpt.aimed, number, now, !aiming.forked)
 	wakeReporterBy(now - now%tick + tick)
@@ -100,7 +101,7 @@ func wake(gp *g, number uint32) bool {
 	} else if claim != aim.None {
 		steer(now)
 	}
-	return claim == aim.Broad
+	return claim
 }
 
 // shutSite shuts a gate, unless a reason to have it open has just come up. s is its record, if it has one.

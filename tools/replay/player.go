@@ -236,8 +236,8 @@ func (p *player) visit(g *goroutine, e *tape.Event) {
 	if g.hooked = g.Pass(s, number, int16(e.Size>>protocol.SiteTermsShift)); !s.HasVisits() {
 		g.site.gate.Close()
 	}
-	if claim == aim.Broad && e.Size&protocol.SiteCalls != 0 {
-		g.Owed = max(g.Owed, hold.AtEntry)
+	if owed := claim.Owed(e.Size&protocol.SiteCalls != 0); owed != 0 {
+		g.Owed = max(g.Owed, owed)
 		p.hold(g, e, 0, true)
 	}
 	g.site.cost += int64(g.Cost - cost)

@@ -105,7 +105,8 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 	if old && (known || guards&near != 0) {
 		f.learn(guards, changes)
 	}
-	if g.Claim != None && g.Claim != Again && old && f.tired > -patienceForRare/2 && f.mayRace(guards, changes, known) {
+	mayRace := g.Claim != None && old && f.mayRace(guards, changes, known)
+	if mayRace && g.Claim != Again && f.tired > -patienceForRare/2 {
 		f.tired = -patienceForRare // its partners are to be logged when it comes again
 	}
 	interest := f.interest(guards, changes, label)
@@ -115,8 +116,11 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 	if known || s.interest == Inert {
 		a.note(g.site, s, interest, guards)
 	}
+	if mayRace = mayRace && interest >= Exposed; mayRace {
+		a.remember(g, label.Field(), changes)
+	}
 	if g.Claim == Refused {
-		if !old || interest < Exposed || !f.mayRace(guards, changes, known) || !a.extend(forSuspect, now, Short) {
+		if !mayRace || !a.extend(forSuspect, now, Short) {
 			return v
 		}
 		s.serve(First)
@@ -146,7 +150,7 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		}
 		if interest >= Exposed && g.Claim >= First && old && (changes || interest == Suspect) {
 			a.extend(forAgain, now, medium)
-			if changes && f.mayRace(guards, changes, known) {
+			if changes && mayRace {
 				a.extend(forSuspect, now, Short)
 			}
 		}

@@ -77,6 +77,21 @@ func TestARareWriteMeetsAHotReadAmongManySites(t *testing.T) {
 	}
 }
 
+func TestAnOperationThatMayHaveRacedIsHeldAtItsNextStart(t *testing.T) {
+	p, sites, read, start, write := newProcess(0.5, 1), server(), reads(1), reads(2), writes(1)
+	var owed []bool
+	for range 2 {
+		serve(p, sites, 10_000, func() { p.run(&goroutine{id: 1}, read, object) })
+		g := &goroutine{id: 2}
+		p.run(g, start, object+8)
+		owed = append(owed, g.Claim.Owed(false) != 0)
+		p.runLocked(g, write, object, mutex)
+	}
+	if owed[0] || !owed[1] {
+		t.Errorf("a hold was due: %v", owed)
+	}
+}
+
 func TestAPartnerFindsTheOneObjectAmongMany(t *testing.T) {
 	p, sites, write, next := newProcess(0.5, 1), server(), writes(1), uintptr(0)
 	request := func() {

@@ -41,6 +41,8 @@ type Goroutine struct {
 	Locks  hold.Locks
 
 	site      uint32 // the number of the one that it last passed
+	opener    uint32 // likewise of the site whose claim began its present operation
+	claimed   uint16 // when it last had a claim, in milliseconds
 	Allowance int16  // accesses of that site that are still to come
 	Deep      int16  // further ones that it may log, wherever it makes them
 	field     uint16 // of the pointer that it last lent

@@ -1,6 +1,10 @@
 package aim
 
-import "github.com/rpt/rpt/internal/linked/budget"
+import (
+	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/protocol"
+)
 
 // A Claim ranks a site's right to a window.
 type Claim uint8
@@ -11,6 +15,7 @@ const (
 	Refused       // the budget has room for it only if one of its accesses is promising
 	Again         // it has had windows
 	First         // it has had none lately
+	Leading       // it began an operation that went on to an access that may race
 	Broad         // a first one that also looks where no label points; see [Aimer.Broaden]
 )
 
@@ -36,6 +41,9 @@ func (a *Aimer) Wake(g *Goroutine, number uint32, now int64, alone bool) Claim {
 			s.claim = None
 		}
 		return None
+	case g.beginsOperation(number, now) && s.leadsTo != 0 && a.extend(forSuspect, now, Short):
+		claim = Leading
+		a.prepare(s, now)
 	case !a.extend(reasonFor[claim], now, Short):
 		if s.claim = None; claim == First {
 			s.visits, s.claim = max(s.visits, plainVisits), Refused
@@ -46,6 +54,51 @@ func (a *Aimer) Wake(g *Goroutine, number uint32, now int64, alone bool) Claim {
 	}
 	s.serve(claim)
 	return claim
+}
+
+// beginsOperation notes a claim of g, and reports whether that is its first for a while. It then most likely holds no lock.
+func (g *Goroutine) beginsOperation(site uint32, now int64) bool {
+	millis := uint16(now / 1e6)
+	begins := g.opener == 0 || millis-g.claimed > Short/1e6
+	if g.claimed = millis; begins {
+		g.opener = site
+	}
+	return begins
+}
+
+const leadsToWrite = protocol.Fields
+
+// remember tells the site that began g's operation of an access that may race.
+// That may be under a lock, where g cannot be held. Next time it is held at the start, while the partners log.
+func (a *Aimer) remember(g *Goroutine, field uint16, write bool) {
+	if g.opener == 0 {
+		return
+	}
+	if s := a.Sites().At(g.opener); write {
+		s.leadsTo = field | leadsToWrite
+	} else if s.leadsTo == 0 {
+		s.leadsTo = field
+	}
+}
+
+func (a *Aimer) prepare(s *Site, now int64) {
+	f, write, held := &a.fields.list[s.leadsTo%leadsToWrite], s.leadsTo&leadsToWrite != 0, guards(0)
+	if write && f.writes&withNear != 0 {
+		held = near
+	}
+	s.leadsTo = 0
+	a.openPartners(f, held, write, leadingVisits, now)
+}
+
+// Owed returns the hold that is due at a site whose claim has just been met, if any. calls says that the site comes before calls.
+func (c Claim) Owed(calls bool) hold.Stage {
+	switch {
+	case c == Leading:
+		return hold.ForRead
+	case c == Broad && calls:
+		return hold.AtEntry
+	}
+	return 0
 }
 
 func (s *Site) serve(claim Claim) {

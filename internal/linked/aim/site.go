@@ -67,6 +67,8 @@ type Site struct {
 	since Ticks  // when it was armed, or is to be
 	next  uint32 // in the calendar
 
+	leadsTo uint16 // the field that its operation last went on to, with leadsToWrite
+
 	visits   uint8    // that it may yet log
 	probes   uint8    // further runs, which log only what hits the trail
 	claim    Claim    // that gave it those

@@ -53,6 +53,7 @@ var overdraftShares = [reasons]float64{forSurvey: 0.6, forAgain: 0.75, forFirst:
 const (
 	claimVisits   = 24  // for its claim: a loop over a small table
 	partnerVisits = 6   // for a rare access to its field, in case that goes on to other objects
+	leadingVisits = 100 // likewise before that access, whose object is not known yet
 	partnerProbes = 128 // further ones, which cost an eighth as much: enough to find one object among a hundred
 	plainVisits   = 2   // where a race is unlikely
 	broadVisits   = 8   // for a broad claim
