@@ -6,4 +6,5 @@ linters:
     presets: [std-error-handling]
     paths:
       - testprograms/cases # racy on purpose
+      - testprograms/probes # has fields only to place others
       - testprograms/rareraces

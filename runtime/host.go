@@ -160,10 +160,10 @@ func write1(uintptr, unsafe.Pointer, int32) int32 { return 0 }
 func sysFreeOS(unsafe.Pointer, uintptr)           {}
 
 type mspan struct {
-	npages, elemsize uintptr
-	nelems           uint16
-	sweepgen         uint32
-	rpt              atomic.Uint32 // added
+	elemsize uintptr
+	nelems   uint16
+	sweepgen uint32
+	rpt      atomic.Uint32 // added
 }
 
 type markBits struct{}

@@ -109,7 +109,7 @@ func testUnfinishedLine(t *testing.T, binary string) {
 	stdin := must(cmd.StdinPipe())
 	start := time.Now()
 	reader := startOnPipe(t, cmd, false)
-	defer cmd.Wait()
+	defer func() { _ = cmd.Wait() }()
 	defer stdin.Close()
 	const want = "name? \n==================\n" + warning
 	got := make([]byte, len(want))

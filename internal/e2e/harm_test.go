@@ -69,8 +69,7 @@ func testIdle(t *testing.T, binary string) {
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
-	defer cmd.Wait()
-	defer cmd.Process.Kill()
+	defer func() { _, _ = cmd.Process.Kill(), cmd.Wait() }()
 	bufio.NewScanner(stdout).Scan()
 	switches := func() (total int) {
 		for _, path := range must(filepath.Glob(fmt.Sprintf("/proc/%d/task/*/status", cmd.Process.Pid))) {

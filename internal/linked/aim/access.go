@@ -6,73 +6,6 @@ import (
 	"github.com/rpt/rpt/internal/linked/sparse"
 )
 
-// A Source says why an access is looked at.
-type Source uint8
-
-// The sources.
-const (
-	Nowhere   Source = iota // it is not
-	FromSite                // its site has visits
-	FromDeep                // its goroutine may log wherever it goes
-	FromTrail               // it may race with one of those
-)
-
-// Admit returns why g's access is to be looked at. deep says that the standard library's gates are open.
-//
-//go:nosplit
-func (a *Aimer) Admit(g *Goroutine, addr uintptr, kind uint32, label protocol.Label, deep bool) Source {
-	if !deep {
-		g.Deep = 0
-	}
-	switch {
-	case g.Allowance > 0 && g.least == onTrail && g.Deep == 0:
-		if g.Allowance--; a.Trail.Hit(addr, kind) {
-			return FromSite
-		}
-	case g.Allowance > 0 && (label != 0 || g.Deep == 0):
-		if g.Allowance--; label&protocol.Inert == 0 || g.Deep > 0 {
-			return FromSite
-		}
-	case g.Deep > 0:
-		if !a.repeats(g, addr, kind) {
-			return FromDeep
-		}
-	case deep && a.Trail.Hit(addr, kind):
-		return FromTrail
-	}
-	return Nowhere
-}
-
-// repeats reports whether g has lately made the same access. A parser makes thousands to a few words before it gets to its result.
-//
-//go:nosplit
-func (a *Aimer) repeats(g *Goroutine, addr uintptr, kind uint32) bool {
-	key := (uint64(addr/8)<<2 | uint64(kind)) ^ uint64(g.dive)<<48
-	key *= 0x9e3779b97f4a7c15
-	entry := &a.seen[key/(1<<64/seenSize)]
-	was := *entry
-	*entry = uint32(key >> 16)
-	return was == uint32(key>>16)
-}
-
-// Ignores reports whether a narrow window has no use for an atomic access.
-//
-//go:nosplit
-func (a *Aimer) Ignores(addr uintptr) bool { return !a.fresh || !a.Trail.Has(addr) }
-
-// AdmitAtomic is [Aimer.Admit] for an access that has no site. Its gate is an edge's, which is open in every window.
-//
-//go:nosplit
-func (a *Aimer) AdmitAtomic(g *Goroutine, addr uintptr, kind uint32, isLock, deep bool) Source {
-	switch {
-	case g.Deep > 0 && deep:
-		return FromDeep
-	case (!isLock && a.fresh || deep) && a.Trail.Hit(addr, kind):
-		return FromTrail
-	}
-	return Nowhere
-}
-
 // A Verdict says what to do with an access.
 type Verdict struct {
 	Log    bool
@@ -136,24 +69,7 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		f.unshared++
 	}
 	if g.Claim != None {
-		if g.Claim == Broad && now-a.broadened > Short && a.Broaden(g, now) { // a later run of the site
-			v.Steer = true
-		}
-		switch keen := interest >= Exposed || g.Claim == Broad; {
-		case keen && old:
-			a.openPartners(f, guards, changes, partnerVisits, now)
-			v.Hold, v.Urgent = true, interest == Suspect || g.Claim == Broad
-		case keen || old:
-			a.openPartners(f, guards, changes, plainVisits, now)
-		default:
-			s.visits = min(s.visits, plainVisits)
-		}
-		if interest >= Exposed && g.Claim >= First && old && (changes || interest == Suspect) {
-			a.extend(forAgain, now, medium)
-			if changes && mayRace {
-				a.extend(forSuspect, now, Short)
-			}
-		}
+		a.followUp(g, look{f, guards, interest, changes, old, mayRace}, now, &v)
 	}
 	if label&protocol.Lent != 0 && interest >= Exposed && (g.least != Exposed || f.isOpened(now) || a.isRich()) {
 		g.field, v.Steer = label.Field(), true
@@ -161,6 +77,37 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 		a.Deepen(deepForLent)
 	}
 	return v
+}
+
+// A look is what [Aimer.Consider] has made of an access.
+type look struct {
+	field               *field
+	guards              guards
+	interest            Interest
+	write, old, mayRace bool
+}
+
+// followUp gives the other side of a rare access its chance: by partners, a hold, and a longer window.
+func (a *Aimer) followUp(g *Goroutine, l look, now int64, v *Verdict) {
+	if g.Claim == Broad && now-a.broadened > Short && a.Broaden(g, now) { // a later run of the site
+		v.Steer = true
+	}
+	switch keen := l.interest >= Exposed || g.Claim == Broad; {
+	case keen && l.old:
+		a.openPartners(l.field, l.guards, l.write, partnerVisits, now)
+		v.Hold, v.Urgent = true, l.interest == Suspect || g.Claim == Broad
+	case keen || l.old:
+		a.openPartners(l.field, l.guards, l.write, plainVisits, now)
+	default:
+		s := a.Sites().At(g.site)
+		s.visits = min(s.visits, plainVisits)
+	}
+	if l.interest >= Exposed && g.Claim >= First && l.old && (l.write || l.interest == Suspect) {
+		a.extend(forAgain, now, medium)
+		if l.write && l.mayRace {
+			a.extend(forSuspect, now, Short)
+		}
+	}
 }
 
 // note records the interest of one of a site's accesses. A lower one than the site has counts only once the higher is not seen for a while.

@@ -3,7 +3,6 @@ package aim
 import (
 	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/hold"
-	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
 // A Claim ranks a site's right to a window.
@@ -12,7 +11,7 @@ type Claim uint8
 // The claims, weakest first.
 const (
 	None    Claim = iota
-	Refused       // the budget has room for it only if one of its accesses is promising
+	Refused       // the budget has room for it only if one of its accesses may race
 	Again         // it has had windows
 	First         // it has had none lately
 	Leading       // it began an operation that went on to an access that may race
@@ -56,40 +55,6 @@ func (a *Aimer) Wake(g *Goroutine, number uint32, now int64, alone bool) Claim {
 	return claim
 }
 
-// beginsOperation notes a claim of g, and reports whether that is its first for a while. It then most likely holds no lock.
-func (g *Goroutine) beginsOperation(site uint32, now int64) bool {
-	millis := uint16(now / 1e6)
-	begins := g.opener == 0 || millis-g.claimed > Short/1e6
-	if g.claimed = millis; begins {
-		g.opener = site
-	}
-	return begins
-}
-
-const leadsToWrite = protocol.Fields
-
-// remember tells the site that began g's operation of an access that may race.
-// That may be under a lock, where g cannot be held. Next time it is held at the start, while the partners log.
-func (a *Aimer) remember(g *Goroutine, field uint16, write bool) {
-	if g.opener == 0 {
-		return
-	}
-	if s := a.Sites().At(g.opener); write {
-		s.leadsTo = field | leadsToWrite
-	} else if s.leadsTo == 0 {
-		s.leadsTo = field
-	}
-}
-
-func (a *Aimer) prepare(s *Site, now int64) {
-	f, write, held := &a.fields.list[s.leadsTo%leadsToWrite], s.leadsTo&leadsToWrite != 0, guards(0)
-	if write && f.writes&withNear != 0 {
-		held = near
-	}
-	s.leadsTo = 0
-	a.openPartners(f, held, write, leadingVisits, now)
-}
-
 // Owed returns the hold that is due at a site whose claim has just been met, if any. calls says that the site comes before calls.
 func (c Claim) Owed(calls bool) hold.Stage {
 	switch {
@@ -130,43 +95,6 @@ func (s *Site) rest(now Ticks, first bool, a *Aimer) Claim {
 	// The rest is random, so that neither sites nor processes keep step.
 	s.since += Ticks(a.random.Uniform() * float64(uint(1)<<s.backoff))
 	return None
-}
-
-// Broaden lets g log its next accesses in the standard library too, and all hot sites log a few of theirs, if the budget allows.
-// That finds races that labels know nothing of. It costs as much as a thousand claims, so it has an account of its own.
-func (a *Aimer) Broaden(g *Goroutine, now int64) bool {
-	if now-a.broadened > broadFor {
-		if b := a.budget(); b != nil && b.Broad.Balance() <= 0 || !a.extend(forFirst, now, Short) {
-			return false
-		}
-		a.broadened = now
-		a.extend(forAgain, now, Long)
-		if l := &a.lists[allSites]; l.count.Load() <= broadSites {
-			a.spendBroadly(a.eachResting(l, openBroadly) * broadVisits * budget.StampCost)
-		}
-		a.Deepen(deepForClaim)
-	}
-	g.field, g.Claim = 0, Broad
-	a.dive(g, deepAccesses)
-	return true
-}
-
-// Begin is called when g starts the program's second goroutine. It gives g the window that there was no use for until now, but no hold.
-func (a *Aimer) Begin(g *Goroutine, now int64) {
-	if a.Broaden(g, now) {
-		g.Claim = Again
-	}
-}
-
-// dive lets g log so many accesses, wherever it makes them.
-func (a *Aimer) dive(g *Goroutine, accesses int16) {
-	a.dives++
-	g.Deep, g.dive = max(g.Deep, accesses), a.dives
-}
-
-func openBroadly(s *Site) bool {
-	s.grant(broadVisits, Plain)
-	return true
 }
 
 // Pass lets g's next accesses be looked at, if the site that it has reached has visits left. Threads that race on those only make them less exact.

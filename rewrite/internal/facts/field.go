@@ -110,8 +110,7 @@ func (f *File) pathOf(e ast.Expr) (root ast.Expr, path []step) {
 // findYoung adds the uses of variables such as x in x := &T{}; x.n = 1. The first use of another sort may publish the object.
 func (f *File) findYoung(young map[*ast.Ident]bool) {
 	unpublished := map[types.Object]bool{}
-	var visit func(n ast.Node) bool
-	visit = func(n ast.Node) bool {
+	visit := func(n ast.Node) bool {
 		switch n := n.(type) {
 		case *ast.FuncLit, *ast.ForStmt, *ast.RangeStmt: // a later use may run first
 			for inner := range ast.Preorder(n) {
