@@ -19,7 +19,6 @@ import (
 
 var (
 	programList = flag.String("programs", "", "which programs to run (default: all)")
-	moreDrivers = flag.String("drivers", "", "a `folder` with further drivers like those in tools/real")
 	settingList = flag.String("settings", "plain,"+strings.ReplaceAll(strings.TrimPrefix(names(settings), "plain,"), ",", ",plain,"), "which settings to run, two at a time in this order; plain joins one that is left over")
 	runs        = flag.Int("runs", 1, "how often to run each; 0 only prints and draws what -results holds")
 	seconds     = flag.Int("seconds", 40, "the length of a run")
@@ -40,13 +39,11 @@ func run() error {
 	if err := launch.EnterRoot(); err != nil {
 		return err
 	}
-	for _, dir := range slices.Compact([]string{"tools/real", cmp.Or(*moreDrivers, "tools/real")}) {
-		drivers, err := driversIn(dir)
-		if err != nil {
-			return err
-		}
-		programs = append(drivers, programs...)
+	drivers, err := driversIn("tools/real")
+	if err != nil {
+		return err
 	}
+	programs = append(drivers, programs...)
 	chosenPrograms, badProgram := choose("-programs", cmp.Or(*programList, names(programs)), programs)
 	chosenSettings, badSetting := choose("-settings", *settingList, settings)
 	if err := errors.Join(badProgram, badSetting); err != nil {

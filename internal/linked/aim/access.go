@@ -115,7 +115,7 @@ func (a *Aimer) note(number uint32, s *Site, interest Interest, g guards) {
 	switch {
 	case interest > s.interest, interest < s.interest && s.doubts >= mostDoubts:
 		if interest == Suspect {
-			s.dull /= 2
+			s.dull, a.curious = s.dull/2, true
 		}
 		s.interest, s.doubts = interest, 0
 		a.enlist(number, s)

@@ -149,6 +149,14 @@ func TestAPairThatAChannelOrdersIsASuspectOfFadingInterest(t *testing.T) {
 	}
 }
 
+func TestAProgramWithNoSuspectSpendsLittle(t *testing.T) {
+	p := newProcess(1, 1)
+	serve(p, server()[:50], 60_000, func() {})
+	if spent := float64(p.funds.Spent()) / float64(p.clocks.CPU); spent > share/3 {
+		t.Errorf("it spent %.4f", spent)
+	}
+}
+
 func TestStartUpLeavesMostOfTheOverdraft(t *testing.T) {
 	p, g := newProcess(1, 1), &goroutine{id: 1}
 	for field := range uint32(20_000) {

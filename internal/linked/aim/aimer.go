@@ -27,6 +27,7 @@ type Aimer struct {
 
 	seen     [seenSize]uint32
 	dives    uint16
+	curious  bool // there has been a suspect
 	calendar calendar
 	fields   fields
 	lists    [exposedSites + 1]list

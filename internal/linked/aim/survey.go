@@ -8,7 +8,7 @@ import (
 
 // A hot access that comes before a rare one has to be logged before anything says so, and a race between two hot sites has no claim
 // to wait for. So while a window is open, hot sites are surveyed: round after round, each gets visits by its interest.
-// What claims leave of the budget goes to windows that are only for that.
+// What claims leave of the budget goes to windows that are only for that, once the program has shown a suspect.
 
 // A list holds the numbers of sites. Once it is full, new ones replace the oldest.
 type list struct {
@@ -84,8 +84,12 @@ func (a *Aimer) survey(now int64) {
 
 // Tick arms the sites that have rested, and keeps a window open if the budget has room. It is for one thread, which then asks for the breadth.
 func (a *Aimer) Tick(now int64) {
-	if a.room(forSurvey, now) > surveyRoom {
+	switch {
+	case a.room(forSurvey, now) < surveyRoom:
+	case a.curious:
 		a.until[forSurvey].Store(Never)
+	case TicksAt(now)%idleTicks == 0:
+		a.until[forSurvey].Store(now + roundLength)
 	}
 	a.advance(now)
 	a.spend(a.calendar.arm(TicksAt(now), a.Sites()) * budget.GrantCost)

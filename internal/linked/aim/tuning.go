@@ -67,6 +67,7 @@ const (
 // Surveys.
 const (
 	roundLength = 20e6 // a round looks at some hundred sites, which is then under a tenth of what the edges cost
+	idleTicks   = 8    // between rounds, in a program with no suspect: it then spends about a quarter of what it may
 	savedRounds = 16   // whose visits a site may keep, for a burst
 	plainRounds = 64   // one in so many is also for the sites of no special interest, which are ten times as many
 	maxDull     = 5    // a site that is too hot to follow is still in a round or two each second
