@@ -68,6 +68,11 @@ func (s series) mean(of setting, m measurement) (mean float64, ok bool) {
 	return mean, true
 }
 
+func (s series) ran(of setting) bool {
+	_, ok := s.mean(of, func(series, column) (float64, bool) { return 0, true })
+	return ok
+}
+
 var colors = []color.Color{color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xe6, 0x9f, 0x00, 0xff}, color.Gray{0x88}}
 
 // panel draws a group of bars for each setting, each with its value.
@@ -76,14 +81,17 @@ func panel(title, format string, all []series, m measurement) (*plot.Plot, error
 	p := plot.New()
 	p.Title.Text, p.Title.Padding = title, 8
 	var rows []string
-	for row, of := range slices.Backward(settings) {
+	shown := slices.DeleteFunc(slices.Clone(settings), func(of setting) bool {
+		return !slices.ContainsFunc(all, func(s series) bool { return s.ran(of) })
+	})
+	for row, of := range slices.Backward(shown) {
 		rows = append(rows, of.label)
 		for i, s := range all {
 			value, ok := s.mean(of, m)
 			if !ok {
 				continue
 			}
-			at := plotter.XY{X: value, Y: float64(len(settings) - 1 - row)}
+			at := plotter.XY{X: value, Y: float64(len(shown) - 1 - row)}
 			bar, err := plotter.NewBarChart(plotter.Values{value}, thickness)
 			if err != nil {
 				return nil, err
@@ -126,7 +134,7 @@ func drawChart(path string, tables []table) error {
 	for i, s := range all {
 		legend.Add(s.name, &plotter.BarChart{Color: colors[i%len(colors)]})
 	}
-	image := vgimg.NewWith(vgimg.UseWH(8*vg.Inch, 5.5*vg.Inch), vgimg.UseDPI(120))
+	image := vgimg.NewWith(vgimg.UseWH(8*vg.Inch, 4.5*vg.Inch), vgimg.UseDPI(120))
 	tiles := draw.Tiles{Rows: 1, Cols: 2, PadTop: 8, PadBottom: 56, PadLeft: 8, PadRight: 16, PadX: 24}
 	canvases := plot.Align([][]*plot.Plot{{found, cpu}}, tiles, draw.New(image))
 	found.Draw(canvases[0][0])

@@ -46,6 +46,7 @@ type player struct {
 type goroutine struct {
 	aim.Goroutine
 	site   *site
+	locks  int  // that it has, in or out of a window
 	hooked bool // its site has let the rest of the hook run
 }
 
@@ -176,6 +177,7 @@ func (p *player) step(g *goroutine, e *tape.Event) {
 			a.Edge(r, e.Kind, addr)
 		}
 	case tape.Lock:
+		g.locks += count(e.Extra == protocol.Lock || e.Extra == protocol.ReadLocks) - count(e.Extra == protocol.Unlock || e.Extra == protocol.ReadUnlocks)
 		if open {
 			a.Lock(r, addr, uintptr(e.Extra))
 		}
@@ -321,7 +323,7 @@ func (p *player) hold(g *goroutine, e *tape.Event, addr uintptr, urgent bool) {
 	p.ledger.Finish(p.now+length, id)
 	p.aimer.Held(r, addr, p.now, length)
 	p.steer()
-	if p.use[holds]++; addr != 0 && g.site != nil {
+	if p.use[holds]++; addr != 0 && g.site != nil && g.locks <= 0 { // under a lock, the other side might have waited
 		p.held = append(p.held, heldAccess{*e, g.site.sides, p.now + length})
 	}
 }
