@@ -180,7 +180,6 @@ func writeLines(file uintptr, lines []byte) bool {
 	s.take()
 	// A file that does not block can refuse for ever, and the program must get to learn that for itself.
 	const patience = 1e9
-	newline := [...]byte{'\n'}
 	if s.line.Load() != lineEnded && len(writeAll(file, newline[:], patience)) != 0 {
 		s.give()
 		return false
@@ -193,6 +192,9 @@ func writeLines(file uintptr, lines []byte) bool {
 	s.give()
 	return len(rest) == 0
 }
+
+// newline is no local, since on Windows what is written escapes to the heap.
+var newline = [...]byte{'\n'}
 
 // writeAll returns what it could not write. It uses one system call unless that falls short, so appends from many processes do not mix.
 func writeAll(file uintptr, data []byte, patience int64) (rest []byte) {
