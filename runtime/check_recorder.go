@@ -53,7 +53,7 @@ func (r *traceRecorder) write(final bool) {
 	if final {
 		r.encoder.Finish(totals()[printer.Events])
 	}
-	ok := len(writeAll(r.file, r.encoder.Flush(), 1<<62)) == 0
+	ok := writeAll(r.file, r.encoder.Flush(), 1<<62) == 0
 	if !ok {
 		counters[printer.WritesFailed].Add(1)
 		r.failed.Store(true)

@@ -175,29 +175,28 @@ func (s *stream) give() {
 func writeLines(file uintptr, lines []byte) bool {
 	s := streamOf(file)
 	if s == nil {
-		return len(writeAll(file, lines, 1<<62)) == 0
+		return writeAll(file, lines, 1<<62) == 0
 	}
 	s.take()
 	// A file that does not block can refuse for ever, and the program must get to learn that for itself.
 	const patience = 1e9
-	if s.line.Load() != lineEnded && len(writeAll(file, newline[:], patience)) != 0 {
+	newline := [...]byte{'\n'}
+	if s.line.Load() != lineEnded && writeAll(file, newline[:], patience) != 0 {
 		s.give()
 		return false
 	}
 	rest := writeAll(file, lines, patience)
 	s.line.Store(lineEnded)
-	if len(rest) > 0 && len(rest) < len(lines) {
+	if rest > 0 && rest < len(lines) {
 		s.line.Store(lineOpen)
 	}
 	s.give()
-	return len(rest) == 0
+	return rest == 0
 }
 
-// newline is no local, since on Windows what is written escapes to the heap.
-var newline = [...]byte{'\n'}
-
-// writeAll returns what it could not write. It uses one system call unless that falls short, so appends from many processes do not mix.
-func writeAll(file uintptr, data []byte, patience int64) (rest []byte) {
+// writeAll returns how much it could not write. It uses one system call unless that falls short, so appends from many processes do not mix.
+// Were it to return those bytes, its callers' buffers would escape on Windows.
+func writeAll(file uintptr, data []byte, patience int64) (rest int) {
 	for progress := nanotime(); len(data) > 0; {
 		switch n := write1(file, unsafe.Pointer(&data[0]), int32(min(len(data), 1<<30))); {
 		case n > 0:
@@ -205,10 +204,10 @@ func writeAll(file uintptr, data []byte, patience int64) (rest []byte) {
 		case tryAgain(n) && nanotime()-progress < patience:
 			usleep(1000)
 		default:
-			return data
+			return len(data)
 		}
 	}
-	return nil
+	return 0
 }
 
 // warn writes one line to standard error. It waits for its turn, so the program's threads call it only at start-up.
