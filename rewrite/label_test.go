@@ -22,6 +22,11 @@ type server struct {
 
 type pair struct{ a, b int }
 
+type block struct{ meta pair }
+
+func (b *block) get() pair { return b.meta }
+func (b *block) bump() { b.meta.b++ }
+
 func newServer() *server {
 	fresh := &server{}
 	fresh.name = "shop"
@@ -38,9 +43,10 @@ func depth(other *server) int   { return other.options.depth }
 func set(p *pair)               { p.a = 1 }
 `
 
-func TestLabels(t *testing.T) {
+// labelsIn returns those in rewritten source, by their expressions.
+func labelsIn(t *testing.T, text string) map[string]protocol.Label {
 	labels := map[string]protocol.Label{}
-	for _, quoted := range regexp.MustCompile(`"[^"]*\\x00(?:\\.|[^"])*"`).FindAllString(rewritten(t, labelled, stubs{}), -1) {
+	for _, quoted := range regexp.MustCompile(`"[^"]*\\x00(?:\\.|[^"])*"`).FindAllString(text, -1) {
 		name, err := strconv.Unquote(quoted)
 		if err != nil {
 			t.Fatal(err)
@@ -48,6 +54,11 @@ func TestLabels(t *testing.T) {
 		expression, _, _ := strings.Cut(name, "\x00")
 		labels[expression] = protocol.LabelOf(name)
 	}
+	return labels
+}
+
+func TestLabels(t *testing.T) {
+	labels := labelsIn(t, rewritten(t, labelled, stubs{}))
 	for expression, want := range map[string]protocol.Label{
 		"s.hits":     protocol.Concurrent,
 		"other.name": protocol.Concurrent | protocol.Inert, // it is written only while its object is built
@@ -59,7 +70,7 @@ func TestLabels(t *testing.T) {
 		}
 	}
 	same := func(a, b string) bool { return labels[a].Field() == labels[b].Field() }
-	if !same("s.hits", "other.hits") || !same("s.options", "other.options.depth") || same("s.hits", "other.name") || same("s.hits", "p.a") {
+	if !same("b.meta", "b.meta.b") || !same("s.hits", "other.hits") || !same("s.options", "other.options.depth") || same("s.hits", "other.name") || same("s.hits", "p.a") {
 		t.Errorf("the fields are %v", labels)
 	}
 }

@@ -177,10 +177,7 @@ func Rewrite(pkg *Package, config Config) (*Result, error) {
 		}
 	}
 	if config.Watch && config.Aim {
-		writes := facts.FindWrites(about)
-		for _, file := range about {
-			file.Writes = writes
-		}
+		facts.FindWrites(about)
 	}
 	synchronisation := edges.NewPackage(about, edges.Unbuilt{Assembly: config.Assembly, Race: config.RaceOnly}, counter)
 	needless := facts.NeedlessNosplit(about, config.Assembly)

@@ -26,6 +26,9 @@ func logAimed(gp *g, access *sparse.Access, name uint64, pc, fp uintptr) {
 	if !aimer().Log(&gp.rpt.aimed, access, &met) {
 		return
 	}
+	if aimer().Ends(access) {
+		breakHolds()
+	}
 	if span != nil {
 		noteStamped(span, access.Addr, min(access.Size, sparse.MaxSize))
 	}

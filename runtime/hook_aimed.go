@@ -7,6 +7,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/tape"
 )
 
 // These give aiming the accesses that it has asked for.
@@ -42,9 +43,9 @@ func offerAccess(p unsafe.Pointer, size uintptr, kind uint32, name string, sourc
 	o := offer{addr: uintptr(p), size: size, kind: uint8(kind), name: packName(name), label: protocol.LabelOf(name), source: source, mayHold: name != ""}
 	systemstack(func() { o.take(gp) })
 	if o.mayHold {
-		maybeHold(p, o.urgent)
-		o.addr, o.mayHold = uintptr(p), false
-		systemstack(func() { o.take(gp) })
+		maybeHold(p)
+		o.addr = uintptr(p)
+		systemstack(func() { o.log(gp) })
 	}
 }
 
@@ -54,32 +55,61 @@ type offer struct {
 	name       uint64
 	pc, fp     uintptr // its stack, if that is not the goroutine's
 	label      protocol.Label
+	site       uint32
+	field      uint16
+	locks      uint16
 	kind       uint8
 	source     aim.Source
 
-	mayHold, urgent bool // mayHold stays set if a hold is due. The access is then not logged yet.
+	mayHold    bool // stays set if a hold is due. The access is then not logged yet.
+	logs, rare bool
 }
 
 // take runs on the system stack.
 func (o *offer) take(gp *g) {
-	a, r, access := aimer(), &gp.rpt.aimed, describeAccess(gp, o.addr, o.size, o.kind)
-	var v aim.Verdict
-	if gp.rpt.ignore == 0 {
-		v = a.Consider(r, &access, o.label, o.source, (o.label != 0 || r.Claim != aim.None) && isOld(o.addr))
+	if gp.rpt.ignore != 0 {
+		o.mayHold = false
+		return
 	}
+	r, access := &gp.rpt.aimed, describeAccess(gp, o.addr, o.size, o.kind)
+	var sight aim.Sight
+	if o.source == aim.FromSite && o.label != 0 {
+		sight = sightOf(gp, o.addr)
+	} else if r.Claim == aim.Broad {
+		sight.Old = isOld(o.addr)
+	}
+	v := aimer().Consider(r, &access, o.label, o.source, sight)
 	if v.Steer {
 		steer(nanotime())
 	}
-	if stage := hold.ForRead + hold.Stage(o.kind&protocol.Write); o.mayHold && v.Hold && stage > r.Owed {
-		r.Owed, o.urgent = stage, v.Urgent
+	o.site, o.field, o.locks, o.rare, o.logs = access.Site, access.Field, access.Locks, access.Rare, v.Log
+	if o.mayHold = o.mayHold && r.IsToBeHeld(); !o.mayHold {
+		o.log(gp)
 	}
-	if o.mayHold = o.mayHold && r.Owed != 0 && r.Claim != aim.None && !r.Locks.Any(); o.mayHold {
-		return
-	}
-	if v.Log {
+}
+
+func (o *offer) log(gp *g) {
+	if o.logs {
+		access := describeAccess(gp, o.addr, o.size, o.kind)
+		access.Site, access.Field, access.Locks, access.Rare = o.site, o.field, o.locks, o.rare
 		logAimed(gp, &access, o.name, o.pc, o.fp)
 	}
 	payForAiming(gp)
+}
+
+// sightOf describes the memory at addr, and the locks that gp has.
+func sightOf(gp *g, addr uintptr) aim.Sight {
+	sight, r := aim.Sight{Old: isOld(addr)}, &gp.rpt.aimed
+	aimer().Enter(r)
+	if spanOfHeap(addr) == nil {
+		addr = uintptr(unsafe.Pointer(gp))
+	}
+	for _, lock := range r.Locks.Known {
+		if lock != 0 { // only its low bits are known, so it is taken to lie within 2 GiB of some other part of the heap
+			sight.Held.Add(lock, lockClass(addr+uintptr(int32(lock&^hold.Shared-uint32(addr)))))
+		}
+	}
+	return sight
 }
 
 // skip accounts for a gate that was open for nothing, and renews the lease. It returns false.
@@ -95,4 +125,45 @@ func skip(gp *g) bool {
 		})
 	}
 	return false
+}
+
+// rptIntend tells aiming what the goroutine is about to reach: under the lock at an offset from p, or by reflection if p is nil.
+//
+//go:nosplit
+//go:noinline
+//rpt:linkname rptIntend
+func rptIntend(p unsafe.Pointer, text string, offset uintptr) bool {
+	gp, intent, lock := getg(), protocol.Intent(text), uintptr(0)
+	if p != nil {
+		lock = uintptr(p) + offset
+	}
+	if tapes {
+		for i := range intent.Len() {
+			onTape(gp, tape.Target, uint8(intent.Len()-1-i), lock, 0, uint32(intent.At(i)))
+		}
+	}
+	r := &gp.rpt.aimed
+	if r.Allowance <= 0 {
+		return true
+	}
+	if r.Allowance--; r.Claim == aim.None || gp != gp.m.curg || gp.syscallsp != 0 || gp.stackguard0 == stackFork || gp.rpt.ignore != 0 {
+		return true
+	}
+	systemstack(func() { intend(gp, lock, intent) })
+	if r.IsToBeHeld() {
+		maybeHold(nil)
+	}
+	return true
+}
+
+func intend(gp *g, lock uintptr, intent protocol.Intent) {
+	r, sight := &gp.rpt.aimed, sightOf(gp, lock)
+	if lock == 0 {
+		sight.Old = true
+	} else {
+		sight.Held.Add(0, lockClass(lock))
+	}
+	if aimer().Intend(r, lock, intent, sight) {
+		steer(nanotime())
+	}
 }

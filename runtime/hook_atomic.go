@@ -5,7 +5,6 @@ import (
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/aim"
-	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/tape"
 	"github.com/rpt/rpt/runtime/internal/sys"
@@ -22,23 +21,14 @@ import (
 func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	addr, size, kind, bucket := uintptr(p), uintptr(uint8(op>>protocol.EdgeSizeShift)), uint8(op), op>>protocol.BucketShift
 	gp, isLock := getg(), kind == protocol.Lock || kind == protocol.Unlock
-	if !isWide() {
-		// Most edges of a narrow window are these. They find the caches cold, so each call that is saved counts.
-		if a, r := aimer(), &gp.rpt.aimed; aiming.breadth.Load() == aim.Narrow && gp.raceignore == 0 && gp.goid != 0 && !onStack(gp, addr) &&
-			(isLock || kind == protocol.Load && a.Ignores(addr)) {
-			if a.Enter(r); kind == protocol.Unlock {
-				r.Locks.Remove(addr)
-				a.Engine.Release(&r.Thread, addr)
-			} else if a.Engine.Acquire(&r.Thread, addr); isLock {
-				r.Locks.Add(addr)
-				noteTaken(addr + aim.MutexSemaphore)
-			}
-			if r.Cost += budget.EdgeCost; r.Cost >= aim.ChargeAt {
-				systemstack(func() { payForAiming(gp) })
-			}
-			return true
+	if isPlainEdge(gp) && (isLock || !aimer().IsKeen()) {
+		effect := uintptr(0)
+		if isLock {
+			effect = uintptr(kind)
 		}
-	} else if c := checkerOf(gp); c != nil {
+		return aimedEdge(gp, kind, addr, effect)
+	}
+	if c := checkerOf(gp); c != nil && isWide() {
 		// Another core had these last. They can be on their way while the access is checked.
 		object := c.worker.LikelyObject(uint64(addr))
 		sys.Prefetch(object)
@@ -87,6 +77,9 @@ func observeAtomic(p unsafe.Pointer, size uintptr, kind uint32, isLock bool) {
 func rptSwaps(p unsafe.Pointer, old uint64, size uintptr) bool {
 	may := p == nil || uintptr(p)%size != 0 || // the operation itself is to panic
 		size == 4 && (*atomic.Uint32)(p).Load() == uint32(old) || size == 8 && uint64((*atomic.Int64)(p).Load()) == old
+	if gp := getg(); isPlainEdge(gp) && !aimer().IsKeen() {
+		return may && aimedEdge(gp, protocol.Merge, uintptr(p), 0)
+	}
 	if observeAtomic(p, size, protocol.Atomic|protocol.Write, false); may {
 		synchronise(getg(), protocol.Merge, uintptr(p))
 	}

@@ -51,14 +51,33 @@ func synchroniseIn(gp *g, kind uint8, p, bucket uintptr) {
 		onTape(gp, tape.Edge, kind, p, 0, 0)
 	}
 	if isAimed() {
-		gp := actor(gp)
-		if aimer().Edge(&gp.rpt.aimed, kind, p); gp.rpt.aimed.Cost >= aim.ChargeAt {
-			systemstack(func() { payForAiming(gp) })
-		}
+		aimedEdge(actor(gp), kind, p, 0)
 	}
 	if isWide() {
 		logEdge(gp, kind, uint64(p)|uint64(bucket)<<bucketShift)
 	}
+}
+
+// isPlainEdge reports whether an edge of gp, which is the caller, is only for a narrow window. Most of an aimed window's cost is those.
+// They find the caches cold, so each call and each line that is saved counts.
+//
+//go:nosplit
+func isPlainEdge(gp *g) bool {
+	return aiming.breadth.Load() == aim.Narrow && !isWide() && gp.raceignore == 0 && gp.goid != 0
+}
+
+// aimedEdge gives the aimed window an edge of gp, which may have an effect on a lock. It returns true.
+//
+//go:nosplit
+func aimedEdge(gp *g, kind uint8, addr, effect uintptr) bool {
+	a, r := aimer(), &gp.rpt.aimed
+	if a.Enter(r); effect != 0 {
+		noteLock(r, addr, effect)
+	}
+	if a.Edge(r, kind, addr); r.Cost >= aim.ChargeAt {
+		systemstack(func() { payForAiming(gp) })
+	}
+	return true
 }
 
 // observeLock comes before an edge on p that takes or gives up a lock.
@@ -68,15 +87,20 @@ func observeLock(p, effect uintptr) {
 	if tapes {
 		onTape(getg(), tape.Lock, 0, p, 0, uint32(effect))
 	}
-	if isAimed() {
-		noteLock(p, effect)
+	if r := &getg().rpt.aimed; isAimed() {
+		aimer().Enter(r)
+		noteLock(r, p, effect)
 	}
 }
 
 //go:nosplit
 //rpt:linkname rptEdge
 func rptEdge(p unsafe.Pointer, kind uintptr) bool {
-	if effect := kind &^ 0xff; effect != 0 {
+	effect := kind &^ 0xff
+	if gp := getg(); isPlainEdge(gp) {
+		return aimedEdge(gp, uint8(kind), uintptr(p), effect)
+	}
+	if effect != 0 {
 		observeLock(uintptr(p), effect)
 	}
 	synchronise(getg(), uint8(kind), uintptr(p))
@@ -116,6 +140,9 @@ func rptFork(child *g) {
 	if child.rpt.epoch != 0 || child.rpt.ignore != 0 || child.raceignore != 0 { // a write would take the line from another core
 		child.rpt.epoch, child.rpt.ignore, child.raceignore = 0, 0, 0
 	}
+	if role := roleOf(child); role != child.rpt.aimed.Role {
+		child.rpt.aimed.Role = role
+	}
 	if parent := getg().m.curg; !aiming.forked && parent != nil {
 		aimAtFirstFork(parent)
 	}
@@ -130,6 +157,17 @@ func rptFork(child *g) {
 	if isWide() {
 		logFork(child)
 	}
+}
+
+// roleOf hashes where a new goroutine is being started. That includes the caller, since WaitGroup.Go and its like start all sorts.
+func roleOf(child *g) uint8 {
+	hash := child.startpc
+	if parent := getg().m.curg; hasFramePointers && parent != nil && onStack(parent, parent.sched.bp) {
+		if fp := callerFrame(parent.sched.bp); onStack(parent, fp) {
+			hash += returnAddress(fp) << 1
+		}
+	}
+	return uint8(uint64(hash) * 0x9e3779b97f4a7c15 >> 56)
 }
 
 // rptSignal is called when a sync.Cond is about to wake gp, which is parked. It follows the caller, and no earlier signal.

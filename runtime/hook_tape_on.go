@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/tape"
 )
@@ -30,9 +31,15 @@ func onTape(gp *g, what tape.Type, kind uint8, addr, size uintptr, extra uint32)
 	if gp.stackguard0 == stackFork || gp.rpt.ignore != 0 && what == tape.Access {
 		return
 	}
+	var pc uintptr
+	if what == tape.Access {
+		pc = returnAddress(callerFrame(callerFrame(getfp()))) // past observe and the hook
+	}
 	systemstack(func() {
 		id := threadID(actor(gp))
-		writeEvent(tape.Event{Addr: uint64(addr), Goroutine: uint32(id | id>>32), Extra: extra, Size: uint16(min(size, 1<<16-1)), Kind: kind, Type: what})
+		writeEvent(tape.Event{
+			Addr: uint64(addr), Goroutine: uint32(id | id>>32), Extra: extra, Micros: uint32(pc), Size: uint16(min(size, 1<<16-1)), Kind: kind, Type: what,
+		})
 	})
 }
 
@@ -60,6 +67,15 @@ func writeEvent(e tape.Event) {
 			return
 		}
 		*left = tape.MostAccesses
+	case tape.Target:
+		if *left == 0 {
+			return
+		}
+		if e.Size = lockClass(uintptr(e.Addr)); isOld(uintptr(e.Addr)) {
+			e.Kind |= tape.Old
+		}
+	case tape.Lock:
+		e.Size = lockClass(aim.LockAt(uintptr(e.Addr), uintptr(e.Extra)))
 	case tape.Access:
 		if *left == 0 {
 			return

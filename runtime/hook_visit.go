@@ -5,7 +5,6 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/budget"
-	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/internal/linked/protocol"
@@ -40,18 +39,16 @@ func rptVisit(gate *aim.Gate, op uintptr) bool {
 		return false
 	}
 	var logs bool
-	var owed hold.Stage
 	addr, pc := uintptr(unsafe.Pointer(gate)), sys.GetCallerPC()
-	systemstack(func() { logs, owed = visit(gp, offheap.At[aim.Gate](addr), op, pc) })
-	if owed != 0 {
-		r.Owed = max(r.Owed, owed)
-		maybeHold(nil, true)
+	systemstack(func() { logs = visit(gp, offheap.At[aim.Gate](addr), op, pc) })
+	if logs && r.IsToBeHeld() {
+		maybeHold(nil)
 	}
 	return logs
 }
 
 // visit is the slow path of rptVisit. It runs on the system stack.
-func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs bool, owed hold.Stage) {
+func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs bool) {
 	renewLease(gp)
 	payForAiming(gp)
 	if gate.Number() == 0 && !register(gate, pc, op&protocol.SiteOwn != 0) {
@@ -59,7 +56,7 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs bool, owed hold.Stage) {
 	}
 	number := gate.Number()
 	if number == 0 {
-		return isWide(), 0
+		return isWide()
 	}
 	s := sites.At(number)
 	if checksInvariants {
@@ -68,7 +65,7 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs bool, owed hold.Stage) {
 	if aiming.on.Load() && gp.rpt.ignore == 0 {
 		armed := s.Armed()
 		if armed {
-			owed = wake(gp, number).Owed(op&protocol.SiteCalls != 0)
+			wake(gp, number, op&protocol.SiteCalls != 0)
 		}
 		if !isAimed() {
 			s.Forgo(armed)
@@ -88,20 +85,19 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs bool, owed hold.Stage) {
 	default:
 		shutSite(gate, s)
 	}
-	return logs || wide, owed
+	return logs || wide
 }
 
 // wake lets an armed site make its claim.
-func wake(gp *g, number uint32) aim.Claim {
+func wake(gp *g, number uint32, calls bool) {
 	now := nanotime()
-	claim := aimer().Wake(&gp.rpt.aimed, number, now, !aiming.forked)
+	claim := aimer().Wake(&gp.rpt.aimed, number, now, calls, !aiming.forked)
 	wakeReporterBy(now - now%tick + tick)
 	if claim == aim.Refused {
 		counters[printer.SkippedBudget].Add(1)
 	} else if claim != aim.None {
 		steer(now)
 	}
-	return claim
 }
 
 // shutSite shuts a gate, unless a reason to have it open has just come up. s is its record, if it has one.

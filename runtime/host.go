@@ -31,6 +31,7 @@ type g struct {
 	sched         struct{ bp uintptr }
 	syscallsp     uintptr
 	goid          uint64
+	startpc       uintptr
 	gopc          uintptr
 	raceignore    int8
 	lockedm       uintptr

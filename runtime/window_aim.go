@@ -6,6 +6,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
@@ -41,17 +42,28 @@ func configureAiming() {
 		return
 	}
 	if aiming.aimer == 0 {
-		const size = (unsafe.Sizeof(aim.Aimer{}) + pageSize - 1) &^ (pageSize - 1)
-		if aiming.aimer = takeMemory(size); aiming.aimer == 0 {
+		if aiming.aimer = newAimer(); aiming.aimer == 0 {
 			return
 		}
-		fixedBytes.Add(int64(size))
 	}
 	var within *budget.Budget
 	if tuning.Budget > 0 {
 		within = &funds
 	}
 	aimer().Init(&sites, within, nanotime(), tuning.Seed)
+}
+
+// newAimer returns the memory for one, or 0. Edges and stamps use its start at random, so that gets a huge page.
+func newAimer() uintptr {
+	const size = (unsafe.Sizeof(aim.Aimer{}) + pageSize - 1) &^ (pageSize - 1)
+	addr := takeMemory(size + live.HugeChunk)
+	if addr == 0 {
+		return 0
+	}
+	addr = (addr + live.HugeChunk - 1) &^ (live.HugeChunk - 1)
+	sysHugePageOS(unsafe.Pointer(offheap.At[byte](addr)), live.HugeChunk)
+	fixedBytes.Add(int64(size))
+	return addr
 }
 
 // switchAiming turns aiming on or off, as the mode says.

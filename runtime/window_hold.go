@@ -4,7 +4,6 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/offheap"
@@ -39,7 +38,7 @@ const wakeDelay = 150e3
 //
 //go:nosplit
 //go:noinline
-func maybeHold(p unsafe.Pointer, urgent bool) {
+func maybeHold(p unsafe.Pointer) {
 	gp := getg()
 	mp := gp.m
 	if tuning.Hold == 0 || gp != mp.curg || mp.locks != 0 || mp.mallocing != 0 || mp.preemptoff != "" || mp.p == 0 ||
@@ -50,7 +49,7 @@ func maybeHold(p unsafe.Pointer, urgent bool) {
 		return // it would keep its thread, and Go would start another; the main goroutine is locked during start-up
 	}
 	id := hold.ID(-1)
-	systemstack(func() { id = beginHold(gp, uintptr(p), urgent) })
+	systemstack(func() { id = beginHold(gp, uintptr(p)) })
 	if id >= 0 {
 		mcall(park_m)
 		systemstack(func() { endHold(gp, id) })
@@ -59,12 +58,12 @@ func maybeHold(p unsafe.Pointer, urgent bool) {
 }
 
 // beginHold prepares gp to be parked, or returns -1.
-func beginHold(gp *g, addr uintptr, urgent bool) hold.ID {
+func beginHold(gp *g, addr uintptr) hold.ID {
 	r := &gp.rpt.aimed
 	if !aimer().Enter(r) || r.Locks.Any() {
 		return -1
 	}
-	request := hold.Request{Goroutine: gp.goid, Stage: r.Owed, First: urgent || r.Claim == aim.Broad, Access: addr != 0}
+	request := hold.Request{Goroutine: gp.goid, Stage: r.Owed, Rank: r.Rank}
 	r.Owed = 0
 	if isSystemGoroutine(gp, false) || !holds.turn.CompareAndSwap(0, 1) {
 		return -1

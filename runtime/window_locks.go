@@ -26,15 +26,15 @@ func noteTaken(semaphore uintptr) {
 	}
 }
 
-// noteLock is told of an edge on p that takes or gives up a lock.
+// noteLock is told of an edge on p that takes or gives up a lock. r has entered the window.
 //
 //go:nosplit
-func noteLock(p, effect uintptr) {
-	aimer().Lock(&getg().rpt.aimed, p, effect)
-	switch effect {
-	case protocol.Lock:
+func noteLock(r *aim.Goroutine, p, effect uintptr) {
+	switch r.Lock(p, effect); {
+	case !aimer().IsKeen(): // no hold is likely, and the entry is seldom in the cache
+	case effect == protocol.Lock:
 		noteTaken(p + aim.MutexSemaphore)
-	case protocol.WriteLocks: // the inner Mutex is in the set already
+	case effect == protocol.WriteLocks: // the inner Mutex is in the set already
 		noteTaken(p)
 	}
 }
@@ -71,4 +71,12 @@ func waitsIn(s *sudog, patience *int) bool {
 	}
 	*patience--
 	return *patience < 0 || mayWaitForHeld(s.elem.uintptr(), s.g.waitreason) || waitsIn(s.prev, patience) || waitsIn(s.next, patience)
+}
+
+// lockClass returns a number that the same lock has in every object of one type.
+func lockClass(addr uintptr) uint16 {
+	if s := spanOfHeap(addr); s != nil {
+		addr = s.elemsize<<16 ^ (addr - s.base() - s.objIndex(addr)*s.elemsize)
+	}
+	return uint16(uint64(uint32(addr)) * 0x9e3779b97f4a7c15 >> 48)
 }

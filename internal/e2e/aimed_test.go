@@ -35,6 +35,8 @@ func TestAiming(t *testing.T) {
 	}
 	for name, test := range map[string]func(t *testing.T){
 		"a reload":              func(t *testing.T) { eventually(t, "", "reload", "Accessed: s.limit") },
+		"a write under a lock":  func(t *testing.T) { eventually(t, "", "update", "Accessed: s.quota") },
+		"a read by reflection":  func(t *testing.T) { eventually(t, "", "status", "s.stats.Served") },
 		"inside the library":    func(t *testing.T) { eventually(t, "", "library", "bytes.(*Buffer).WriteByte") },
 		"far apart":             func(t *testing.T) { eventually(t, "hold=0", "apart", "Accessed: rows") },
 		"a hot function's turn": func(t *testing.T) { eventually(t, "", "branch", "Accessed: s.misses") },

@@ -61,8 +61,8 @@ var hooks = []hook{
 	{function: "newproc1", before: "racegostart", code: "rptFork(newg)"},
 	{function: "runCleanups", before: "raceEnterNewCtx", code: inWindow("rptEnterCleanup()")},
 	{function: "runCleanups", before: "raceRestoreCtx", code: "rptLeaveCleanup()"},
-	{function: "execute", code: "if $0.rptLease < 0 { rptSettle($0) }; " + inWindow("rptSwitch($0)")},
-	{function: "dropg", code: inWindow("rptSwitch(nil)")},
+	{function: "execute", code: "if $0.rptLease < 0 { rptSettle($0) }; " + inAccessWindow("rptSwitch($0)")},
+	{function: "dropg", code: inAccessWindow("rptSwitch(nil)")},
 	// Package sync promises that a signal is ordered before the Wait that it ends, but has no mark for that.
 	// A waiter that has not parked yet cannot be told apart, so it follows every signal so far.
 	{function: "notifyListNotifyOne", at: "lockWithRank", code: inWindow("racereleasemerge(unsafe.Pointer($0))")},

@@ -13,3 +13,9 @@ func ThinVisit(site *Site, op uintptr) bool {
 	free[0] = Hook{Done: Visit(site, op)}.Z
 	return true
 }
+
+// ThinIntend is [Intend].
+func ThinIntend(p Pointer, intent string, offset uintptr) bool {
+	free[0] = Hook{Done: Intend(p, intent, offset)}.Z
+	return true
+}

@@ -11,7 +11,6 @@ import (
 	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/protocol"
-	"github.com/rpt/rpt/internal/linked/sparse"
 	"github.com/rpt/rpt/internal/linked/tape"
 	"github.com/rpt/rpt/tools/internal/driver"
 )
@@ -34,11 +33,14 @@ type player struct {
 	now, plainCPU int64
 	ticked        aim.Ticks
 	goroutines    table[goroutine]
-	sites         [1 << 20]*site // by gate; those of a program lie together
+	sites         [1 << 20]*site   // by gate; those of a program lie together
+	classes       [1 << 20]uint16  // of locks, by address
+	located       map[uint32]sides // by an access's program counter
 	numbered      []*site
 	held          []heldAccess
 
 	caught []outcome
+	met    meeting      // by the last event
 	notes  map[int]note // by event, for those of occurrences
 	use    usage
 }
@@ -46,14 +48,15 @@ type player struct {
 type goroutine struct {
 	aim.Goroutine
 	site   *site
-	locks  int  // that it has, in or out of a window
-	hooked bool // its site has let the rest of the hook run
+	locks  int             // that it has, in or out of a window
+	intent protocol.Intent // so far
+	waited int64           // until when its last hold would have lasted, if that came before no access
+	hooked bool            // its site has let the rest of the hook run
 }
 
 type site struct {
 	gate aim.Gate
 	place
-	sides
 	cost int64
 }
 
@@ -75,7 +78,17 @@ const (
 type note struct {
 	window uint32
 	logged bool
+	met    meeting
 }
+
+// A meeting is the most that an access learnt of the other side of a known race.
+type meeting uint8
+
+const (
+	noStamp meeting = iota
+	seemedOrdered
+	found
+)
 
 // usage counts what aiming did.
 type usage [counters]int64
@@ -90,6 +103,7 @@ const (
 	skips
 	looks
 	stamps
+	rareStamps
 	claims
 	refusals
 	holds
@@ -106,7 +120,7 @@ func (u *usage) add(other usage) {
 const boot = 1e12 // the runtime's clock does not start at 0
 
 func newPlayer(r *recording, races []driver.Race, share float64, seed uint64) *player {
-	p := &player{recording: r, races: races, aimer: new(aim.Aimer), now: boot, numbered: []*site{{}}}
+	p := &player{recording: r, races: races, aimer: new(aim.Aimer), now: boot, located: map[uint32]sides{}, numbered: []*site{{}}}
 	field := options.Default()
 	field.Apply("profile=field")
 	p.funds.Reset(budget.Clocks{Wall: p.now}, share, true)
@@ -126,14 +140,15 @@ func (p *player) play(occurrences []occurrence) {
 	noted = slices.Compact(noted)
 	for i := range p.events {
 		e := &p.events[i]
-		if now := boot + int64(e.Micros)*1e3; now > p.now {
+		if now := boot + int64(e.Micros)*1e3; now > p.now && e.Type != tape.Access {
 			p.now, p.plainCPU = now, int64(float64(p.cpu)*float64(i)/float64(len(p.events)))
 			p.tick()
 		}
 		before := p.use[stamps]
+		p.met = noStamp
 		p.step(p.goroutines.at(e.Goroutine), e)
 		if len(noted) > 0 && noted[0] == i {
-			p.notes[i], noted = note{p.aimer.Engine.Window(), p.use[stamps] > before}, noted[1:]
+			p.notes[i], noted = note{p.aimer.Engine.Window(), p.use[stamps] > before, p.met}, noted[1:]
 		}
 	}
 	pairs, _ := p.aimer.Suspects.Count()
@@ -174,13 +189,18 @@ func (p *player) step(g *goroutine, e *tape.Event) {
 	case tape.Edge:
 		if p.use[allEdges]++; open {
 			p.use[edges]++
+			a.Enter(r)
 			a.Edge(r, e.Kind, addr)
 		}
 	case tape.Lock:
 		g.locks += count(e.Extra == protocol.Lock || e.Extra == protocol.ReadLocks) - count(e.Extra == protocol.Unlock || e.Extra == protocol.ReadUnlocks)
 		if open {
-			a.Lock(r, addr, uintptr(e.Extra))
+			a.Enter(r)
+			r.Lock(addr, uintptr(e.Extra))
+			p.classes[uint32(aim.LockAt(addr, uintptr(e.Extra)))/4%uint32(len(p.classes))] = e.Size
 		}
+	case tape.Target:
+		p.target(g, e)
 	case tape.Fork:
 		if !p.forked && e.Goroutine == 1 {
 			p.forked = true
@@ -208,7 +228,6 @@ func (p *player) siteOf(e *tape.Event) *site {
 	s := *slot
 	if s == nil {
 		s = &site{place: p.locate(e.Addr)}
-		s.sides = sidesOf(p.races, s.place)
 		*slot, p.numbered = s, append(p.numbered, s)
 		p.table.Register(&s.gate, uintptr(e.Addr), e.Size&protocol.SiteOwn != 0, func() uintptr {
 			p.chunks = append(p.chunks, make([]byte, aim.ChunkSize))
@@ -219,16 +238,19 @@ func (p *player) siteOf(e *tape.Event) *site {
 }
 
 func (p *player) visit(g *goroutine, e *tape.Event) {
+	if g.site == nil { // a recording does not say where a goroutine was started, but this tells as much
+		g.Role = uint8(e.Addr * 0x9e3779b97f4a7c15 >> 56)
+	}
 	g.site, g.hooked, g.Allowance = p.siteOf(e), false, 0
 	if g.site.gate.Shut {
 		g.hooked = g.Deep > 0 && p.breadth == aim.Deep
 		return
 	}
-	number, cost, claim := g.site.gate.Number(), g.Cost, aim.None
+	number, cost := g.site.gate.Number(), g.Cost
 	s := p.table.At(number)
 	armed := s.Armed()
 	if p.use[visits]++; armed {
-		claim = p.aimer.Wake(&g.Goroutine, number, p.now, !p.forked)
+		claim := p.aimer.Wake(&g.Goroutine, number, p.now, e.Size&protocol.SiteCalls != 0, !p.forked)
 		p.use.add(usage{wakes: 1, claims: int64(count(claim > aim.Refused)), refusals: int64(count(claim == aim.Refused))})
 		p.steer()
 	}
@@ -238,92 +260,8 @@ func (p *player) visit(g *goroutine, e *tape.Event) {
 	if g.hooked = g.Pass(s, number, int16(e.Size>>protocol.SiteTermsShift)); !s.HasVisits() {
 		g.site.gate.Close()
 	}
-	if owed := claim.Owed(e.Size&protocol.SiteCalls != 0); owed != 0 {
-		g.Owed = max(g.Owed, owed)
-		p.hold(g, e, 0, true)
+	if g.hooked && g.IsToBeHeld() {
+		p.hold(g, e, 0)
 	}
 	g.site.cost += int64(g.Cost - cost)
-}
-
-func (p *player) access(g *goroutine, e *tape.Event) {
-	label, deep := protocol.Label(e.Extra), p.breadth == aim.Deep
-	if label != 0 && !g.hooked || label == 0 && !deep {
-		return
-	}
-	cost := g.Cost
-	if source := p.aimer.Admit(&g.Goroutine, uintptr(e.Addr), uint32(e.Kind&^tape.Old), label, deep); source != aim.Nowhere {
-		p.offer(g, e, label, source)
-	} else {
-		g.Cost += budget.SkipCost
-		p.use[skips]++
-	}
-	if g.site != nil {
-		g.site.cost += int64(g.Cost - cost)
-	}
-}
-
-func (p *player) offer(g *goroutine, e *tape.Event, label protocol.Label, source aim.Source) {
-	a, r := p.aimer, &g.Goroutine
-	access := sparse.Access{Addr: uintptr(e.Addr), Size: uintptr(e.Size), Kind: e.Kind &^ tape.Old, Goroutine: uint64(e.Goroutine)}
-	p.use[looks]++
-	v := a.Consider(r, &access, label, source, e.Kind&tape.Old != 0)
-	if v.Steer {
-		p.steer()
-	}
-	if stage := hold.ForRead + hold.Stage(e.Kind&protocol.Write); v.Hold && stage > r.Owed {
-		r.Owed = stage
-	}
-	if e.Type == tape.Access && r.Owed != 0 && r.Claim != aim.None && !r.Locks.Any() {
-		p.hold(g, e, access.Addr, v.Urgent)
-	}
-	if v.Log && g.site != nil {
-		p.log(g, e, &access)
-	}
-}
-
-func (p *player) log(g *goroutine, e *tape.Event, access *sparse.Access) {
-	stacks, word := &p.aimer.Engine.Stacks, uint64(g.site.gate.Number())
-	hash, ok := sparse.Hash(0).With(word), false
-	if access.Stack, ok = stacks.Find(hash); !ok {
-		access.Stack = stacks.Add(hash, []uint64{word})
-	}
-	var met sparse.Meetings
-	if !p.aimer.Log(&g.Goroutine, access, &met) {
-		return
-	}
-	p.use[stamps]++
-	for _, m := range met.List[:met.Count] {
-		var words [sparse.MaxWords]uint64
-		if m.Order == sparse.Unordered && stacks.Read(m.Earlier.Stack, &words) > 0 {
-			for _, race := range g.site.against(p.numbered[words[0]].sides) {
-				p.caught[race] = byOrder
-			}
-		}
-	}
-	p.held = slices.DeleteFunc(p.held, func(h heldAccess) bool { return h.until < p.now })
-	for _, h := range p.held {
-		if conflict(&h.Event, e) {
-			for _, race := range g.site.against(h.sides) {
-				p.caught[race] = max(p.caught[race], byHold)
-			}
-		}
-	}
-}
-
-func (p *player) hold(g *goroutine, e *tape.Event, addr uintptr, urgent bool) {
-	r := &g.Goroutine
-	if !p.aimer.Enter(r) || r.Locks.Any() {
-		return
-	}
-	id, length := p.ledger.Grant(p.now, hold.Request{Goroutine: uint64(e.Goroutine), Stage: r.Owed, First: urgent || r.Claim == aim.Broad, Access: addr != 0})
-	if r.Owed = 0; length == 0 {
-		r.Cost += budget.WakeCost
-		return
-	}
-	p.ledger.Finish(p.now+length, id)
-	p.aimer.Held(r, addr, p.now, length)
-	p.steer()
-	if p.use[holds]++; addr != 0 && g.site != nil && g.locks <= 0 { // under a lock, the other side might have waited
-		p.held = append(p.held, heldAccess{*e, g.site.sides, p.now + length})
-	}
 }

@@ -31,7 +31,7 @@ func recordReload(locked bool) *recording {
 		edge(protocol.Lock)
 		r.events = append(r.events,
 			tape.Event{Type: tape.Visit, Goroutine: g, Addr: uint64(line), Extra: 4 * line, Size: 1 << protocol.SiteTermsShift, Micros: micros},
-			tape.Event{Type: tape.Access, Goroutine: g, Addr: setting, Size: 8, Kind: kind | tape.Old, Extra: uint32(protocol.NewLabel(1, protocol.Concurrent))})
+			tape.Event{Type: tape.Access, Goroutine: g, Addr: setting, Micros: line, Size: 8, Kind: kind | tape.Old, Extra: uint32(protocol.NewLabel(1, protocol.Concurrent))})
 		edge(protocol.Unlock)
 	}
 	for millis := range uint32(2003) {
@@ -55,11 +55,13 @@ func TestAReplaySaysWhatHappenedAndWasCaught(t *testing.T) {
 
 func TestEachMissHasItsReason(t *testing.T) {
 	for want, notes := range map[string][2]note{
-		"no window":         {{2, false}, {3, true}},
-		"first not logged":  {{3, false}, {3, true}},
-		"window ended":      {{3, true}, {5, true}},
-		"second not logged": {{3, true}, {3, false}},
-		"both logged":       {{3, true}, {3, true}},
+		"no window":         {{2, false, noStamp}, {3, true, noStamp}},
+		"first not logged":  {{3, false, noStamp}, {3, true, noStamp}},
+		"window ended":      {{3, true, noStamp}, {5, true, noStamp}},
+		"second not logged": {{3, true, noStamp}, {3, false, noStamp}},
+		"stamp lost":        {{3, true, noStamp}, {3, true, noStamp}},
+		"seemed ordered":    {{3, true, noStamp}, {3, true, seemedOrdered}},
+		"found":             {{3, true, noStamp}, {3, true, found}},
 	} {
 		if got := fate(notes[0], notes[1]); got != want {
 			t.Errorf("%v: got %q, want %q", notes, got, want)

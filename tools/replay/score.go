@@ -78,7 +78,7 @@ func fate(first, second note) string {
 	case !second.logged:
 		return "second not logged"
 	}
-	return "both logged"
+	return [...]string{noStamp: "stamp lost", seemedOrdered: "seemed ordered", found: "found"}[second.met]
 }
 
 func (s *score) total() (t tally) {
@@ -92,8 +92,8 @@ func (s *score) print(w io.Writer) {
 	n, u := int64(s.replays), s.use
 	fmt.Fprintf(w, "%s: spent %.1f ms, %.2f%% of its CPU time; open for %.0f%% of the edges, in %d windows; %d suspects\n", s.Name,
 		float64(u[spent]/n)/1e6, 100*float64(u[spent])/float64(s.cpu), 100*float64(u[edges])/float64(max(u[allEdges], 1)), u[windows]/n, u[suspects]/n)
-	fmt.Fprintf(w, "  thousands: %d edges, %d wakes, %d visits, %d skips, %d looks, %d stamps; %d claims met and %d refused; %d holds\n",
-		u[edges]/n/1e3, u[wakes]/n/1e3, u[visits]/n/1e3, u[skips]/n/1e3, u[looks]/n/1e3, u[stamps]/n/1e3, u[claims]/n, u[refusals]/n, u[holds]/n)
+	fmt.Fprintf(w, "  thousands: %d edges, %d wakes, %d visits, %d skips, %d looks, %d stamps, %d of them rare; %d claims met and %d refused; %d holds\n",
+		u[edges]/n/1e3, u[wakes]/n/1e3, u[visits]/n/1e3, u[skips]/n/1e3, u[looks]/n/1e3, u[stamps]/n/1e3, u[rareStamps]/n/1e3, u[claims]/n, u[refusals]/n, u[holds]/n)
 	for i, race := range s.races {
 		fmt.Fprintf(w, "  %-18s happened in %d, caught in %d (%d by a hold)", s.Races[i].Name, race.happened, race.caught, race.byHold)
 		for _, why := range mostFirst(s.misses[i]) {

@@ -93,17 +93,20 @@ func findOccurrences(r *recording, races []driver.Race) (found []occurrence) {
 	var goroutines table[goroutine]
 	var lanes clock
 	objects, sites, pages := map[uint64]*clock{}, map[uint64]sides{}, map[uint64][]watched{}
+	sidesAt := func(pc uint64) sides {
+		s, ok := sites[pc]
+		if !ok {
+			s = sidesOf(races, r.locate(pc))
+			sites[pc] = s
+		}
+		return s
+	}
 	for i := range r.events {
 		e := &r.events[i]
 		g := goroutines.at(e.Goroutine)
 		switch e.Type {
 		case tape.Visit:
-			s, ok := sites[e.Addr]
-			if !ok {
-				s = sidesOf(races, r.locate(e.Addr))
-				sites[e.Addr] = s
-			}
-			g.sides = s
+			g.sides = sidesAt(e.Addr)
 		case tape.Edge:
 			o := objects[e.Addr]
 			if o == nil {
@@ -133,6 +136,9 @@ func findOccurrences(r *recording, races []driver.Race) (found []occurrence) {
 				}
 			}
 		case tape.Access:
+			if e.Extra != 0 {
+				g.sides = sidesAt(uint64(e.Micros))
+			}
 			if g.sides == 0 {
 				continue
 			}

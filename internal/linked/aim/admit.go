@@ -8,7 +8,8 @@ type Source uint8
 // The sources.
 const (
 	Nowhere   Source = iota // it is not
-	FromSite                // its site has visits
+	FromSite                // its site has looks
+	FromUse                 // it has credit, or is a partner's and hits the trail
 	FromDeep                // its goroutine may log wherever it goes
 	FromTrail               // it may race with one of those
 )
@@ -21,20 +22,44 @@ func (a *Aimer) Admit(g *Goroutine, addr uintptr, kind uint32, label protocol.La
 		g.Deep = 0
 	}
 	switch {
-	case g.Allowance > 0 && g.least == onTrail && g.Deep == 0:
-		if g.Allowance--; a.Trail.Hit(addr, kind) {
-			return FromSite
-		}
 	case g.Allowance > 0 && (label != 0 || g.Deep == 0):
-		if g.Allowance--; label&protocol.Inert == 0 || g.Deep > 0 {
-			return FromSite
-		}
+		g.Allowance--
+		return a.admitAtSite(g, addr, kind, label)
 	case g.Deep > 0:
 		if !a.repeats(g, addr, kind) {
 			return FromDeep
 		}
 	case deep && a.Trail.Hit(addr, kind):
 		return FromTrail
+	}
+	return Nowhere
+}
+
+// admitAtSite is [Aimer.Admit] for an access behind the gate that g has passed.
+//
+//go:nosplit
+func (a *Aimer) admitAtSite(g *Goroutine, addr uintptr, kind uint32, label protocol.Label) Source {
+	switch {
+	case g.Deep > 0 && (g.purpose == toSurvey || g.purpose == toProbe || label&protocol.Inert != 0):
+		return FromDeep
+	case g.purpose == toProbe:
+		if a.Trail.Hit(addr, kind) {
+			return FromUse
+		}
+		if a.awaited.has(label.Field(), addr) {
+			if u := a.find(a.Sites().At(g.site), keyOf(label, kind&protocol.Write != 0)); u != nil && u.marks&hunted != 0 && u.take(label) {
+				return FromUse
+			}
+		}
+	case label&protocol.Inert != 0:
+	case g.purpose != toSurvey:
+		return FromSite
+	case label != 0:
+		if u := a.find(a.Sites().At(g.site), keyOf(label, kind&protocol.Write != 0)); u == nil {
+			return FromSite
+		} else if u.take(label) {
+			return FromUse
+		}
 	}
 	return Nowhere
 }
@@ -51,10 +76,10 @@ func (a *Aimer) repeats(g *Goroutine, addr uintptr, kind uint32) bool {
 	return was == uint32(key>>16)
 }
 
-// Ignores reports whether a narrow window has no use for an atomic access.
+// IsKeen reports whether a rare access that may race has the window, so that atomics are worth a look at the trail.
 //
 //go:nosplit
-func (a *Aimer) Ignores(addr uintptr) bool { return !a.fresh || !a.Trail.Has(addr) }
+func (a *Aimer) IsKeen() bool { return a.keen }
 
 // AdmitAtomic is [Aimer.Admit] for an access that has no site. Its gate is an edge's, which is open in every window.
 //
@@ -63,7 +88,7 @@ func (a *Aimer) AdmitAtomic(g *Goroutine, addr uintptr, kind uint32, isLock, dee
 	switch {
 	case g.Deep > 0 && deep:
 		return FromDeep
-	case (!isLock && a.fresh || deep) && a.Trail.Hit(addr, kind):
+	case (!isLock && a.keen || deep) && a.Trail.Hit(addr, kind):
 		return FromTrail
 	}
 	return Nowhere

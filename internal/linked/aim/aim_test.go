@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
@@ -12,7 +13,7 @@ const object, mutex, elsewhere = 0x10_0040, 0x10_0000, 0x90_0000
 
 // repeat runs one site at an interval, for ten minutes, in a process whose edges cost too much to follow all the time.
 func repeat(interval int64) *process {
-	p, g, st := newProcess(1, 1), &goroutine{id: 1}, writes(1)
+	p, g, st := newProcess(1, 1), newGoroutine(1), writes(1)
 	for now := int64(0); now < 600*second; now += 10 * milli {
 		if now%interval == 0 {
 			p.run(g, st, object)
@@ -41,9 +42,9 @@ func TestARareOperationAlwaysClaims(t *testing.T) {
 	}
 }
 
-// serve runs a busy server for some milliseconds, with a request in each. It has 1,000 guarded fields, and start-up has run them all.
+// serve runs a busy server for some milliseconds, with a request in each. It has too many sites to look broadly, each with a guarded field, and start-up has run them all.
 func serve(p *process, sites []*statement, millis int, request func()) {
-	g := &goroutine{id: 100}
+	g := newGoroutine(100)
 	for i := range millis {
 		for j := range 20 {
 			k := (i*20 + j) % len(sites)
@@ -56,7 +57,7 @@ func serve(p *process, sites []*statement, millis int, request func()) {
 }
 
 func server() (sites []*statement) {
-	for field := range uint32(1000) {
+	for field := range uint32(smallProgram + 76) {
 		sites = append(sites, writes(1000+field))
 	}
 	return sites
@@ -65,12 +66,12 @@ func server() (sites []*statement) {
 func TestARareWriteMeetsAHotReadAmongManySites(t *testing.T) {
 	for seed := range uint64(5) {
 		p, sites, read := newProcess(0.5, seed), server(), reads(1)
-		request := func() { p.run(&goroutine{id: 1}, read, object) }
+		request := func() { p.run(newGoroutine(1), read, object) }
 		serve(p, sites, 20_000, request)
 		if p.races > 0 {
 			t.Fatal("a race before the write")
 		}
-		p.runLocked(&goroutine{id: 2}, writes(1), object, mutex)
+		p.runLocked(newGoroutine(2), writes(1), object, mutex)
 		if serve(p, sites, 5, request); p.races == 0 {
 			t.Errorf("seed %d: the race was missed", seed)
 		}
@@ -78,17 +79,87 @@ func TestARareWriteMeetsAHotReadAmongManySites(t *testing.T) {
 }
 
 func TestAnOperationThatMayHaveRacedIsHeldAtItsNextStart(t *testing.T) {
-	p, sites, read, start, write := newProcess(0.5, 1), server(), reads(1), reads(2), writes(1)
+	p, sites, write, start, read := newProcess(0.5, 1), server(), writes(1), reads(2), reads(1)
 	var owed []bool
 	for range 2 {
-		serve(p, sites, 10_000, func() { p.run(&goroutine{id: 1}, read, object) })
-		g := &goroutine{id: 2}
+		serve(p, sites, 10_000, func() { p.runLocked(newGoroutine(1), write, object, mutex) })
+		g := newGoroutine(2)
+		p.impoverish()
 		p.run(g, start, object+8)
-		owed = append(owed, g.Claim.Owed(false) != 0)
-		p.runLocked(g, write, object, mutex)
+		owed = append(owed, g.IsToBeHeld() && g.Rank == hold.Strong)
+		p.pass(milli)
+		p.edges(1)
+		p.edge(g, protocol.Acquire, mutex) // so that it does not race this time
+		p.runLocked(g, read, object, elsewhere)
+		p.edge(g, protocol.Merge, mutex)
 	}
 	if owed[0] || !owed[1] {
 		t.Errorf("a hold was due: %v", owed)
+	}
+}
+
+// The first run of a critical section is held before it locks, if a hot read of what it writes does without that lock.
+func TestAnIntentAsksForAHoldOnlyWhereTheLockIsLacking(t *testing.T) {
+	for name, c := range map[string]struct {
+		readersLock uintptr
+		owner, want bool
+	}{
+		"no lock":                    {want: true},
+		"another object's lock":      {readersLock: elsewhere, want: true},
+		"another lock of the object": {readersLock: mutex + 16, want: true},
+		"the same lock":              {readersLock: mutex},
+		"no lock, by the only goroutine that uses the object": {owner: true},
+	} {
+		p, sites, read, writer := newProcess(0.5, 1), server(), reads(1), newGoroutine(2)
+		request := func() {
+			if c.readersLock != 0 {
+				p.runLocked(newGoroutine(1), read, object, c.readersLock)
+			} else {
+				p.run(newGoroutine(1), read, object)
+			}
+		}
+		if serve(p, sites, 20_000, request); c.owner {
+			writer = newGoroutine(1)
+		}
+		p.impoverish()
+		p.run(writer, locks(writes(1)), mutex)
+		if got := writer.IsToBeHeld() && writer.Rank == hold.Strong; got != c.want {
+			t.Errorf("%s: a hold is due: %v", name, got)
+		} else if got {
+			p.Held(&writer.Goroutine, 0, p.clocks.Wall, 6*milli)
+			serve(p, sites, 2, request)
+			if p.runLocked(writer, writes(1), object, mutex); p.ended != 1 || p.races == 0 {
+				t.Errorf("%s: the hold was ended %d times, and %d races found", name, p.ended, p.races)
+			}
+		}
+	}
+}
+
+// The lock of one object stands for that of all others.
+func TestLocksAreKnownByTheirClass(t *testing.T) {
+	p, sites, read, next := newProcess(0.5, 1), server(), reads(1), uintptr(0)
+	serve(p, sites, 20_000, func() {
+		next = (next + 1) % 100
+		p.runLocked(newGoroutine(1), read, object+0x1000*next, mutex+0x1000*next)
+	})
+	g := newGoroutine(2)
+	p.impoverish()
+	if p.run(g, locks(writes(1)), mutex+0x1000*200); g.IsToBeHeld() {
+		t.Error("a hold is due")
+	}
+}
+
+func TestAFieldThatIsPursuedInVainRanksLower(t *testing.T) {
+	p, sites, read := newProcess(0.5, 1), server(), reads(1)
+	var ranks []hold.Rank
+	for range 2*pursuitsInVain + 1 {
+		serve(p, sites, 5000, func() { p.run(newGoroutine(1), read, object) })
+		g := newGoroutine(2)
+		p.run(g, locks(writes(1)), mutex)
+		ranks = append(ranks, g.Rank)
+	}
+	if ranks[0] != hold.Strong || ranks[len(ranks)-1] == hold.Strong {
+		t.Errorf("the holds ranked %v", ranks)
 	}
 }
 
@@ -97,11 +168,11 @@ func TestAPartnerFindsTheOneObjectAmongMany(t *testing.T) {
 	request := func() {
 		for range 20 {
 			next = (next + 1) % 100
-			p.runLocked(&goroutine{id: 1}, write, object+0x1000*next, mutex+0x1000*next)
+			p.runLocked(newGoroutine(1), write, object+0x1000*next, mutex+0x1000*next)
 		}
 	}
 	serve(p, sites, 20_000, request)
-	p.run(&goroutine{id: 2}, reads(1), object+0x1000*90)
+	p.run(newGoroutine(2), reads(1), object+0x1000*90)
 	if serve(p, sites, 6, request); p.races == 0 {
 		t.Error("the race was missed")
 	}
@@ -110,11 +181,12 @@ func TestAPartnerFindsTheOneObjectAmongMany(t *testing.T) {
 func TestSurveysGoToSitesThatLackTheirLock(t *testing.T) {
 	p, sites, guarded, bare, write := newProcess(0.5, 1), server(), reads(1), reads(2), writes(2)
 	i := 0
+	bare.label |= protocol.Guarded
 	serve(p, sites, 60_000, func() {
 		if i++; i%5 == 0 {
-			p.runLocked(&goroutine{id: 1}, guarded, object, mutex)
-			p.run(&goroutine{id: 1}, bare, object+8)
-			p.runLocked(&goroutine{id: 1}, write, object+8, mutex)
+			p.runLocked(newGoroutine(1), guarded, object, mutex)
+			p.run(newGoroutine(1), bare, object+8)
+			p.runLocked(newGoroutine(1), write, object+8, mutex)
 		}
 	})
 	if bare.logs < 10*guarded.logs || write.logs < 10*guarded.logs {
@@ -124,8 +196,10 @@ func TestSurveysGoToSitesThatLackTheirLock(t *testing.T) {
 
 func TestAPairThatAChannelOrdersIsASuspectOfFadingInterest(t *testing.T) {
 	p, write, other := newProcess(1, 1), writes(1), writes(1)
-	pair := [2]*goroutine{{id: 1}, {id: 2}}
-	for range 5000 {
+	pair := [2]*goroutine{newGoroutine(1), newGoroutine(2)}
+	var logs [2]int // in each half
+	for round := range 60_000 {
+		before := p.stamps
 		for i, st := range [...]*statement{write, other} {
 			p.edge(pair[i], protocol.Acquire, elsewhere)
 			p.run(pair[i], st, object)
@@ -133,19 +207,21 @@ func TestAPairThatAChannelOrdersIsASuspectOfFadingInterest(t *testing.T) {
 		}
 		p.edges(1)
 		p.pass(2 * milli)
+		logs[round/30_000] += p.stamps - before
+		p.impoverish()
 	}
 	if pairs, unexamined := p.Suspects.Count(); p.races != 0 || pairs != 1 || unexamined != 0 {
 		t.Fatalf("%d races, %d suspects, %d unexamined", p.races, pairs, unexamined)
 	}
 	for i := range p.Suspects.Pairs {
-		if met, ordered, isNews := p.Suspects.Pairs[i].News(); isNews && (met < patience/(2*orderedTiring) || ordered != met) {
+		if met, ordered, isNews := p.Suspects.Pairs[i].News(); isNews && (met < trialCredit || ordered != met) {
 			t.Errorf("met %d times, and was ordered %d", met, ordered)
 		} else if _, _, isNews = p.Suspects.Pairs[i].News(); isNews {
 			t.Error("the same news twice")
 		}
 	}
-	if interest := p.table.At(write.gate.Number()).interest; interest != Exposed {
-		t.Errorf("its interest is %d", interest)
+	if logs[1] > logs[0]/2 {
+		t.Errorf("logged %v", logs)
 	}
 }
 
@@ -158,7 +234,7 @@ func TestAProgramWithNoSuspectSpendsLittle(t *testing.T) {
 }
 
 func TestStartUpLeavesMostOfTheOverdraft(t *testing.T) {
-	p, g := newProcess(1, 1), &goroutine{id: 1}
+	p, g := newProcess(1, 1), newGoroutine(1)
 	for field := range uint32(20_000) {
 		p.run(g, writes(field), object+8*uintptr(field))
 		p.edges(10)
@@ -174,7 +250,7 @@ func TestAimingKeepsToItsShare(t *testing.T) {
 	const aimedShare, hour, step = 0.7 * share, 3600 * second, 2 * milli
 	sites := make([]statement, 100_000)
 	for _, cores := range []float64{1, 4, 32, 256} {
-		p, g, random := newProcess(cores, 1), &goroutine{id: 1}, rand.New(rand.NewPCG(uint64(cores), 1))
+		p, g, random := newProcess(cores, 1), newGoroutine(1), rand.New(rand.NewPCG(uint64(cores), 1))
 		clear(sites)
 		cost := cores * step / 10
 		ahead := Overdraft*cores + cost + milli // sites go on calling when their claims are refused

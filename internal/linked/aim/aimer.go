@@ -2,15 +2,17 @@
 //
 // A site is one gate in the program. An armed site calls the runtime the next time that it runs. If that is soon,
 // the site is hot, and rests for a while before it is armed again. If it is late, or the first time, the site has a claim:
-// it opens a window, and its accesses are logged. What is left of the budget goes to surveys, in which hot sites log too.
+// it opens a window, and its accesses are looked at. What is left of the budget goes to surveys, in which hot sites log too.
 //
-// Each visit also teaches which locks guard which field. That says which hot sites are worth a look, and which are
+// A look at an access teaches which locks its site holds for its field. That says which hot sites are worth a survey, and which are
 // the partners of a rare access. All of it is guesswork, and only chooses what the engine is given.
 //
 // So threads share most of this state with no lock and no atomics: a lost update only makes a guess worse.
 package aim
 
 import (
+	"sync/atomic"
+
 	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/protocol"
@@ -18,19 +20,21 @@ import (
 	"github.com/rpt/rpt/internal/linked/sparse"
 )
 
-// An Aimer is all that aiming knows. It holds no pointer, and is ready once [Aimer.Init] has been called.
+// An Aimer is all that aiming knows, with what is used most coming first. It holds no pointer, and is ready once [Aimer.Init] has been called.
 type Aimer struct {
-	Engine sparse.Engine
 	window
-	Suspects Suspects
-	Trail    Trail
+	Trail Trail
 
 	seen     [seenSize]uint32
 	dives    uint16
 	curious  bool // there has been a suspect
+	awaited  awaited
+	listed   atomic.Uint32 // the first site to survey
+	cursor   uint32        // see [Aimer.openResting]
 	calendar calendar
-	fields   fields
-	lists    [exposedSites + 1]list
+	Engine   sparse.Engine
+	knowledge
+	Suspects Suspects
 
 	sites, funds uintptr
 	random       schedule.Random
@@ -50,8 +54,10 @@ type Goroutine struct {
 	dive      uint16 // names those, among the recent ones of all goroutines
 	Cost      uint16 // not yet charged
 	Claim     Claim  // of the site
-	least     Interest
+	purpose   purpose
 	Owed      hold.Stage // of a hold that is due
+	Role      uint8      // a hash of where it was started
+	Rank      hold.Rank
 }
 
 // Enter must come before g's clock or locks are used. It reports whether a window is open.
@@ -65,13 +71,13 @@ func (a *Aimer) Enter(g *Goroutine) bool {
 	return window&1 != 0
 }
 
-// Edge gives the open window an edge of g on the object at addr.
+// Edge gives the open window an edge of g on the object at addr. g has entered the window.
 //
 //go:nosplit
 func (a *Aimer) Edge(g *Goroutine, kind uint8, addr uintptr) {
-	a.Enter(g)
+	const acquires = 1<<protocol.Acquire | 1<<protocol.Lock | 1<<protocol.Load | 1<<protocol.Exchange
 	g.Cost += budget.EdgeCost
-	if kind == protocol.Acquire || kind == protocol.Lock || kind == protocol.Exchange {
+	if uint8(acquires)>>(kind%protocol.Edges)&1 != 0 {
 		if a.Engine.Acquire(&g.Thread, addr); kind != protocol.Exchange {
 			return
 		}
@@ -79,34 +85,10 @@ func (a *Aimer) Edge(g *Goroutine, kind uint8, addr uintptr) {
 	a.Engine.Release(&g.Thread, addr)
 }
 
-// These follow package sync. Were they wrong, aiming would only guess worse, and there would be fewer holds.
-const (
-	MutexSemaphore  = 4 // from the start of a Mutex
-	writerSemaphore = 8 // from the start of an RWMutex
-	readerSemaphore = 12
-)
-
-// Lock comes before an edge on addr that takes or gives up a lock.
-//
-//go:nosplit
-func (a *Aimer) Lock(g *Goroutine, addr, effect uintptr) {
-	a.Enter(g)
-	switch effect {
-	case protocol.Lock:
-		g.Locks.Add(addr)
-	case protocol.Unlock:
-		g.Locks.Remove(addr)
-	case protocol.ReadLocks:
-		g.Locks.Add(addr - readerSemaphore + hold.Shared)
-	case protocol.ReadUnlocks:
-		g.Locks.Remove(addr - writerSemaphore + hold.Shared)
-	}
-}
-
 // Fork tells of a new goroutine, and orders its parent's past before it.
 func (a *Aimer) Fork(parent, child *Goroutine) {
 	a.Enter(parent)
-	*child = Goroutine{Cost: child.Cost} // what the last one in its place cost is still owed
+	*child = Goroutine{Cost: child.Cost, Role: child.Role} // what the last one in its place cost is still owed
 	parent.Thread.Fork(&child.Thread)
 	parent.Cost += budget.ForkCost
 	if parent.Claim != None && parent.Deep > 0 { // what a go statement calls may have no site

@@ -6,14 +6,12 @@ import "github.com/rpt/rpt/internal/linked/budget"
 // That finds races that labels know nothing of. It costs as much as a thousand claims, so it has an account of its own.
 func (a *Aimer) Broaden(g *Goroutine, now int64) bool {
 	if now-a.broadened > broadFor {
-		if b := a.budget(); b != nil && b.Broad.Balance() <= 0 || !a.extend(forFirst, now, Short) {
+		if !a.affordsBreadth() || !a.extend(forFirst, now, Short) {
 			return false
 		}
-		a.broadened = now
+		a.broadened, a.keen = now, true
 		a.extend(forAgain, now, Long)
-		if l := &a.lists[allSites]; l.count.Load() <= broadSites {
-			a.spendBroadly(a.eachResting(l, openBroadly) * broadVisits * budget.StampCost)
-		}
+		a.spendBroadly(a.openResting(broadLooks) * broadLooks * budget.StampCost)
 		a.Deepen(deepForClaim)
 	}
 	g.field, g.Claim = 0, Broad
@@ -34,7 +32,8 @@ func (a *Aimer) dive(g *Goroutine, accesses int16) {
 	g.Deep, g.dive = max(g.Deep, accesses), a.dives
 }
 
-func openBroadly(s *Site) bool {
-	s.grant(broadVisits, Plain)
-	return true
+// affordsBreadth is false for most claims of a large program, which has thousands, and could look broadly at only a few.
+func (a *Aimer) affordsBreadth() bool {
+	b := a.budget()
+	return b == nil || b.Broad.Balance() > 0 && (a.Sites().Count() <= smallProgram || a.isRich())
 }

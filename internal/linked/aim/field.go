@@ -2,198 +2,186 @@ package aim
 
 import (
 	"sync/atomic"
+	"unsafe"
 
-	"github.com/rpt/rpt/internal/linked/budget"
-	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/protocol"
-)
-
-// An Interest says how likely an access is to race, by what is known of its field.
-type Interest uint8
-
-// The interests.
-const (
-	Inert   Interest = iota // by its label, or because its site has not been looked at
-	Plain                   // its locks have been enough so far, or nothing says that its memory is shared
-	Exposed                 // it lacks the object's own lock, and its memory is likely to be shared
-	Suspect                 // a lock guards its field only in part, or two goroutines have met there with none in common and the second wrote
-
-	onTrail // more than any access has: only those that hit the trail are wanted
 )
 
 // A field is what has been learnt of all the memory with one label. So what one object shows holds for the others.
 type field struct {
-	partners atomic.Uint32 // the first link to the sites that touch it
-	opened   uint16        // when those last were, in units of Short
-	tired    int16         // by stamps and ordered meetings; see patience
+	readsLack, writesLack Classes // the classes of lock that some read, or some write, was without
 
-	reads, writes   habits // of the writes with no lock, only those to memory that another goroutine had touched
-	unshared        uint8  // writes with no lock that were logged
-	shared, suspect bool
+	uses  atomic.Uint32 // the number of the latest
+	roles uint32        // a bit for the role of each goroutine that has made a hot access with no lock
+
+	asked    uint16 // a hash of the last question about its partners and of when that was, plus 1 once they are opened
+	pursued  uint16 // when it last was, in units of pursuitLength
+	odds     odds   // the answer to that question
+	pursuits uint8
+	tried    uint8 // when its uses last had a trial, in units of trialInterval
+	flags    uint8 // of its labels
+
+	read, written bool
+	loose         bool // hot code writes it with no lock, in old memory: so it is most likely one goroutine's own, or is handed on
+	shared        bool // two goroutines have been seen on the same bytes
 }
 
-type fields struct {
-	list  [protocol.Fields]field
-	links [linkCount]link
-	used  atomic.Int32
+// A use is what one site does to one field: it reads it, or it writes it.
+type use struct {
+	locks            Classes // that it has held each time
+	site             uint32
+	sibling, partner uint16 // the next use of its site, and of its field
+	key              useKey
+	credit           int16 // accesses that it may yet log in surveys
+	age              int8  // looks at old memory, less those at new
+	renewals         uint8 // of that credit
+	marks            marks
 }
 
-type link struct {
-	site uint32 // times two, plus one if it writes the field
-	next uint32
+// A useKey is the number of a field, times two, plus one for a write.
+type useKey uint16
+
+//go:nosplit
+func keyOf(label protocol.Label, write bool) useKey {
+	if write || label&(protocol.Lent|protocol.Changed) != 0 {
+		return useKey(label.Field())<<1 | 1
+	}
+	return useKey(label.Field()) << 1
 }
 
-// guards are the kinds of lock that an access holds. Each object has its own mutex, so a field cannot go by addresses.
-type guards uint8
+func (k useKey) writes() bool  { return k&1 != 0 }
+func (k useKey) field() uint16 { return uint16(k >> 1) }
+
+type marks uint8
 
 const (
-	near guards = 1 << iota // most likely, the object's own
-	far
+	known   marks = 1 << iota // its locks are
+	bare                      // it has been without a lock of its own object
+	doubted                   // by the source: it lacks the lock or the atomic that its package uses elsewhere
+	met                       // another goroutine on the same bytes, with no lock in common
+	hunted                    // a rare access is likely to race with it
+	raced                     // so that is known already
 )
 
-// guardsOf also returns hashes of two of the locks, each with its bit of [hold.Shared].
-func guardsOf(locks *hold.Locks, addr uintptr, write bool) (g guards, hashes uint16) {
-	for _, lock := range locks.Known {
-		if lock == 0 {
-			continue
-		}
-		kind, hash := far, uint16((lock>>1)*0x9e3779b1>>25%126+1)<<1|uint16(lock&hold.Shared)
-		if uint32(addr)-lock+nearby < 2*nearby {
-			kind = near
-		}
-		if kind == near || hashes>>8 == 0 {
-			hashes = hashes<<8 | hash
-		}
-		if !write || lock&hold.Shared == 0 {
-			g |= kind
-		}
-	}
-	return g, hashes
-}
+// An Interest says how likely a use is to race.
+type Interest uint8
 
-// unknownLocks stands for those of a goroutine that may have taken some before the window.
-const unknownLocks = 0xffff
-
-// exclude reports whether two accesses may have held a lock that kept them apart.
-func exclude(a, b uint16) bool {
-	for _, x := range [...]uint8{uint8(a), uint8(a >> 8)} {
-		for _, y := range [...]uint8{uint8(b), uint8(b >> 8)} {
-			if x != 0 && x>>1 == y>>1 && x&y&hold.Shared == 0 {
-				return true
-			}
-		}
-	}
-	return a == unknownLocks || b == unknownLocks
-}
-
-func (f *field) tire(by int16) {
-	if f.tired < patience {
-		f.tired += by
-	}
-}
-
-// habits is a set of guards.
-type habits uint8
-
+// The interests.
 const (
-	withoutNear habits = 1<<0 | 1<<far
-	withNear           = 1<<near | 1<<(near|far)
+	Plain   Interest = iota // it has no credit
+	Exposed                 // it is on trial: it has a partner, but nothing says that they share an object
+	Suspect                 // it has met one
+	Doubted                 // see [doubted]
+	Hunted                  // see [hunted]
 )
 
-func (h *habits) add(g guards) {
-	if *h>>g&1 == 0 { // a write would take the line from other cores
-		*h |= 1 << g
-	}
-}
-
-// learn is for an access whose locks are known. A write with none mostly builds a new object, so only a meeting makes that count.
-func (f *field) learn(g guards, write bool) {
-	if !write {
-		f.reads.add(g)
-	} else if g != 0 {
-		f.writes.add(g)
-	}
-}
-
-func (f *field) interest(g guards, write bool, label protocol.Label) Interest {
-	others := f.writes
-	if write {
-		others |= f.reads
-	}
-	fresh := f.tired < patience
+func (u *use) interest() Interest {
 	switch {
-	case g&near != 0 && others&withoutNear == 0:
+	case u.credit <= 0:
 		return Plain
-	case fresh && (f.suspect || g&near != 0 || !write && f.writes&withNear != 0 || g == 0 && !write && f.writes != 0):
+	case u.marks&hunted != 0:
+		return Hunted
+	case u.marks&doubted != 0:
+		return Doubted
+	case u.marks&met != 0:
 		return Suspect
-	case g == far && f.writes != 0 && others&(1<<0|1<<near) == 0, f.unshared >= private && !f.shared:
-		return Plain
-	case f.shared || (f.reads|f.writes)&withNear != 0 || label&(protocol.Concurrent|protocol.Lent) != 0:
-		return Exposed
 	}
-	return Plain
+	return Exposed
 }
 
-// mayRace reports whether an access lacks a lock that would keep it apart from those seen so far. Its own are known only in a window.
-func (f *field) mayRace(g guards, write, known bool) bool {
-	switch {
-	case write:
-		return (f.reads|f.writes)&withoutNear != 0 || known && g&near == 0 && f.reads|f.writes != 0
-	case known && g&near == 0:
-		return f.writes != 0
-	}
-	return f.writes&(1<<0) != 0
+// knowledge lists each use twice: under its site, and under its field. Use 0 stands for all that there is no room for.
+type knowledge struct {
+	fields [protocol.Fields]field
+	uses   [1 << 16]use
+	used   atomic.Int32
 }
 
-// link makes a site a partner of a field, unless it seems to be one.
-func (all *fields) link(number uint16, site uint32, s *Site, write bool) {
-	entry, bit := site*2, uint64(1)<<(number%32*2)
-	if write {
-		entry, bit = entry+1, bit<<1
-	}
-	if s.fields&bit != 0 || all.used.Load() >= linkCount-1 {
-		return
-	}
-	s.fields |= bit
-	if i := uint32(all.used.Add(1)); i < linkCount {
-		first, l := &all.list[number].partners, &all.links[i]
-		for l.site, l.next = entry, first.Load(); !first.CompareAndSwap(l.next, i); {
-			l.next = first.Load()
+func (k *knowledge) fieldOf(key useKey) *field { return &k.fields[key.field()] }
+
+// find returns one of a site's uses, or nil.
+//
+//go:nosplit
+func (k *knowledge) find(s *Site, key useKey) *use {
+	for i := uint16(s.uses.Load()); i != 0; i = k.uses[i].sibling {
+		if k.uses[i].key == key {
+			return &k.uses[i]
 		}
 	}
+	return nil
 }
 
-// isOpened reports whether f's partners have been opened lately.
-func (f *field) isOpened(now int64) bool {
-	return f.opened != 0 && uint16(now/Short)<<openedShift-f.opened>>openedShift<<openedShift <= uint16(medium/Short)<<openedShift
+// add makes a use. Two threads may both do so, and then the later one counts.
+func (k *knowledge) add(number uint32, s *Site, key useKey) *use {
+	i := k.used.Load() + 1
+	if int(i) >= len(k.uses) || !k.used.CompareAndSwap(i-1, i) {
+		k.uses[0] = use{site: number, key: key}
+		return &k.uses[0]
+	}
+	u, f := &k.uses[i], k.fieldOf(key)
+	u.site, u.key = number, key
+	for u.sibling = uint16(s.uses.Load()); !s.uses.CompareAndSwap(uint32(u.sibling), uint32(i)); {
+		u.sibling = uint16(s.uses.Load())
+	}
+	for u.partner = uint16(f.uses.Load()); !f.uses.CompareAndSwap(uint32(u.partner), uint32(i)); {
+		u.partner = uint16(f.uses.Load())
+	}
+	return u
 }
 
-const openedShift = 3
+// interestOf returns the most that a site's uses have.
+func (k *knowledge) interestOf(s *Site) (most Interest) {
+	for i := uint16(s.uses.Load()); i != 0; i = k.uses[i].sibling {
+		most = max(most, k.uses[i].interest())
+	}
+	return most
+}
 
-// openPartners gives visits to the sites that can race with an access to f. The latest to be linked come first.
-func (a *Aimer) openPartners(f *field, g guards, write bool, visits uint8, now int64) {
-	when := uint16(now/Short) << openedShift // with a bit for each thing that adds partners
-	if write {
-		when |= 1
+// learn records an access whose locks are known.
+func (u *use) learn(f *field, at *visitor) {
+	if u.marks&known == 0 {
+		u.locks = at.locks
 	}
-	if g&near == 0 {
-		when |= 2
+	u.locks &= at.locks
+	u.marks |= known
+	if !at.near {
+		u.marks |= bare
 	}
-	if visits > plainVisits {
-		when |= 4
+	if at.key.writes() {
+		f.writesLack, f.written = f.writesLack|^at.locks, true
+	} else {
+		f.readsLack, f.read = f.readsLack|^at.locks, true
 	}
-	if f.opened|when == f.opened && f.opened>>openedShift == when>>openedShift {
-		return
+}
+
+// isUnguarded reports whether some access that has been seen conflicts with one that holds these locks, and may have had none of them.
+func (f *field) isUnguarded(key useKey, locks Classes) bool {
+	return f.written && locks&^f.writesLack == 0 || key.writes() && (locks == 0 || f.read && locks&^f.readsLack == 0)
+}
+
+// isMeantToBeShared goes by the source.
+func (f *field) isMeantToBeShared() bool {
+	return protocol.Label(f.flags)&(protocol.Concurrent|protocol.Lent|protocol.Guarded|protocol.Mixed) != 0
+}
+
+// numberOf returns the place of a use in the table, or 0 for nil.
+func (k *knowledge) numberOf(u *use) uint16 {
+	if u == nil {
+		return 0
 	}
-	f.opened = when
-	count := int64(0)
-	for i := f.partners.Load(); i != 0 && count < mostPartners; i, count = a.fields.links[i].next, count+1 {
-		if entry := a.fields.links[i].site; write || entry%2 == 1 {
-			if s := a.Sites().At(entry / 2); g&near == 0 || s.bare {
-				s.probes = partnerProbes
-				s.grant(visits, Suspect)
-			}
-		}
+	return uint16((uintptr(unsafe.Pointer(u)) - uintptr(unsafe.Pointer(&k.uses))) / unsafe.Sizeof(*u))
+}
+
+// take uses up the credit for one access, if there is some.
+//
+//go:nosplit
+func (u *use) take(label protocol.Label) bool {
+	credit := u.credit
+	if credit <= 0 {
+		return false
 	}
-	a.spend(count * budget.GrantCost)
+	if label&protocol.Lent != 0 {
+		credit -= lentAccesses
+	}
+	u.credit = credit - 1
+	return true
 }

@@ -25,6 +25,7 @@ type process struct {
 	cores  float64 // that it keeps busy
 
 	wakes, claims, stamps, races int
+	ended                        int // holds
 }
 
 type goroutine struct {
@@ -34,10 +35,11 @@ type goroutine struct {
 
 // A statement is a site with one access.
 type statement struct {
-	gate  Gate
-	label protocol.Label
-	kind  uint8
-	logs  int
+	gate   Gate
+	label  protocol.Label
+	kind   uint8
+	intent protocol.Intent // in place of the access, for the lock at its address
+	logs   int
 }
 
 func reads(field uint32) *statement {
@@ -47,6 +49,17 @@ func reads(field uint32) *statement {
 func writes(field uint32) *statement {
 	return &statement{label: protocol.NewLabel(field, protocol.Concurrent), kind: protocol.Write}
 }
+
+// newGoroutine gives each its own role.
+func newGoroutine(id uint8) *goroutine { return &goroutine{Goroutine{Role: id}, uint64(id)} }
+
+// locks returns the statement that takes the lock for another.
+func locks(section *statement) *statement {
+	return &statement{intent: protocol.Intent("").With(section.label | protocol.Changed)}
+}
+
+// classAt takes objects to be a page each, with their locks at the same offsets.
+func classAt(lock uint32) uint16 { return uint16(lock%0x1000/8 + lock>>20) }
 
 func newProcess(cores float64, seed uint64) *process {
 	p := &process{Aimer: new(Aimer), clocks: budget.Clocks{Wall: boot}, cores: cores}
@@ -62,6 +75,9 @@ func (p *process) steer() {
 		p.Close()
 	}
 }
+
+// impoverish spends the savings, as the surveys of a large server do. With savings, aiming looks at everything.
+func (p *process) impoverish() { p.spend(max(p.funds.Aimed.Balance()+5*milli, 0)) }
 
 // pass lets some time go by, of at most a tick.
 func (p *process) pass(time int64) {
@@ -93,7 +109,8 @@ func (p *process) edges(count int64) {
 
 func (p *process) edge(g *goroutine, kind uint8, addr uintptr) {
 	if p.Engine.IsOpen() {
-		p.Lock(&g.Goroutine, addr, uintptr(kind))
+		p.Enter(&g.Goroutine)
+		g.Lock(addr, uintptr(kind))
 		p.Edge(&g.Goroutine, kind, addr)
 		p.pay(g)
 	}
@@ -122,7 +139,7 @@ func (p *process) run(g *goroutine, st *statement, addr uintptr) {
 	armed := s.Armed()
 	if armed {
 		p.wakes++
-		if p.Wake(r, number, p.clocks.Wall, false) > Refused {
+		if p.Wake(r, number, p.clocks.Wall, false, false) > Refused {
 			p.claims++
 		}
 		p.steer()
@@ -137,12 +154,26 @@ func (p *process) run(g *goroutine, st *statement, addr uintptr) {
 	if !passes {
 		return
 	}
+	sight := Sight{Old: true}
+	p.Enter(r)
+	for _, lock := range g.Locks.Known {
+		if lock != 0 {
+			sight.Held.Add(lock, classAt(lock))
+		}
+	}
+	if st.intent != "" {
+		if sight.Held.Add(0, classAt(uint32(addr))); g.Claim != None {
+			p.Intend(r, addr, st.intent, sight)
+			p.steer()
+		}
+		return
+	}
 	source := p.Admit(r, addr, uint32(st.kind), st.label, false)
 	access, met := sparse.Access{Addr: addr, Size: 8, Kind: st.kind, Goroutine: g.id}, sparse.Meetings{}
 	if source == Nowhere {
 		return
 	}
-	v := p.Consider(r, &access, st.label, source, true)
+	v := p.Consider(r, &access, st.label, source, sight)
 	if p.steer(); !v.Log {
 		return
 	}
@@ -151,6 +182,9 @@ func (p *process) run(g *goroutine, st *statement, addr uintptr) {
 		access.Stack = stacks.Add(hash, []uint64{uint64(number)})
 	}
 	p.Log(r, &access, &met)
+	if p.Ends(&access) {
+		p.ended++
+	}
 	p.stamps, st.logs = p.stamps+1, st.logs+1
 	for _, m := range met.List[:met.Count] {
 		if m.Order == sparse.Unordered {

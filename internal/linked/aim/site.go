@@ -61,27 +61,30 @@ func (g *Gate) Close() { g.word().Or(Gate{Shut: true}.bits()) }
 // A Site is the record of a gate that has run.
 type Site struct {
 	gate, PC uintptr
-	fields   uint64 // a bit for each field whose partners list it, by a hash
+	uses     atomic.Uint32 // the number of the latest
 
-	state atomic.Uint32
-	since Ticks  // when it was armed, or is to be
-	next  uint32 // in the calendar
+	state      atomic.Uint32
+	since      Ticks         // when it was armed, or is to be
+	next       uint32        // in the calendar
+	listed     atomic.Uint32 // 1 while it is to be surveyed
+	nextListed uint32
 
-	leadsTo uint16 // the field that its operation last went on to, with leadsToWrite
+	leadsTo [2]uint16 // the uses that its operation last went on to
+	role    uint8     // of the goroutine that did so
+	notable bool      // its last claim had an intent, or an access that could come to race
 
-	visits   uint8    // that it may yet log
-	probes   uint8    // further runs, which log only what hits the trail
-	claim    Claim    // that gave it those
-	least    Interest // of the accesses that they are to log
-	interest Interest // the most that its accesses have had lately
-	doubts   uint8    // accesses in a row that had less
-	listed   uint8    // a bit for each list that has it
-	bare     bool     // it has made an access without the object's own lock
+	looks, visits, probes uint8    // the runs that it has left, for each [purpose]
+	spare                 uint8    // the looks that it gets if its claim proves worth them
+	claim                 Claim    // that gave it its looks
+	logsAll               bool     // in those
+	interest              Interest // the most that its uses have
+	unlearnt              bool     // the locks of one of them are not known
 
-	surveyed bool  // in the last round
-	hungry   bool  // it used up the visits of its last round
-	dull     uint8 // it is surveyed in one round of 2^dull
+	granted uint8 // its visits at the start of the last round
+	hungry  bool  // it used up those of the round before
+	dull    uint8 // it is surveyed in one round of 2^dull
 
+	warm    bool  // it ran soon after it was last armed
 	backoff uint8 // how often in a row it was found hot
 	served  uint8 // claims that were met lately
 	era     uint8 // of its last visit, in units of forgiveness
@@ -110,7 +113,7 @@ func (s *Site) Armed() bool { return s.state.Load() != resting }
 // HasVisits reports whether the site's next run is to be looked at.
 //
 //go:nosplit
-func (s *Site) HasVisits() bool { return s.visits|s.probes != 0 }
+func (s *Site) HasVisits() bool { return s.looks|s.visits|s.probes != 0 }
 
 // Sites lists them in the order that they first ran. Records never move.
 type Sites struct {

@@ -1,85 +1,98 @@
 package aim
 
-import (
-	"sync/atomic"
-
-	"github.com/rpt/rpt/internal/linked/budget"
-)
+import "github.com/rpt/rpt/internal/linked/budget"
 
 // A hot access that comes before a rare one has to be logged before anything says so, and a race between two hot sites has no claim
 // to wait for. So while a window is open, hot sites are surveyed: round after round, each gets visits by its interest.
 // What claims leave of the budget goes to windows that are only for that, once the program has shown a suspect.
 
-// A list holds the numbers of sites. Once it is full, new ones replace the oldest.
-type list struct {
-	count   atomic.Int32
-	numbers [listSize]atomic.Uint32
-}
-
-// enlist puts a site on the list of all, and on that of the more interesting if it is so.
-func (a *Aimer) enlist(number uint32, s *Site) {
-	for i := range min(s.interest, Exposed) {
-		if l := &a.lists[i]; s.listed&(1<<i) == 0 {
-			s.listed |= 1 << i
-			if old := l.numbers[uint32(l.count.Add(1)-1)%listSize].Swap(number); old != 0 {
-				a.Sites().At(old).listed &^= 1 << i
-			}
-		}
+// enlist has a site surveyed, if it has some interest or its locks are yet to be learnt.
+func (a *Aimer) enlist(number uint32, s *Site, interest Interest) {
+	if s.interest = max(s.interest, interest); s.isWorthASurvey() && s.listed.Load() == 0 && s.listed.CompareAndSwap(0, 1) {
+		a.list(number, s)
 	}
 }
 
-// The lists.
-const (
-	allSites = iota
-	exposedSites
-)
+func (s *Site) isWorthASurvey() bool { return s.interest > Plain || s.unlearnt }
 
-// eachResting calls do for the sites of a list that are not armed. It reports whether it has opened the site.
-func (a *Aimer) eachResting(l *list, do func(*Site) bool) (opened int64) {
-	count := min(uint32(l.count.Load()), listSize)
-	for i := range count {
-		if number := l.numbers[i].Load(); number != 0 {
-			if s := a.Sites().At(number); !s.Armed() && do(s) {
-				opened++
-			}
-		}
+func (a *Aimer) list(number uint32, s *Site) {
+	for s.nextListed = a.listed.Load(); !a.listed.CompareAndSwap(s.nextListed, number); {
+		s.nextListed = a.listed.Load()
 	}
-	a.spend(int64(count)*budget.ScanCost + opened*budget.GrantCost)
-	return opened
 }
 
-// survey starts a round, if one is due.
+// survey starts a round, if one is due. The less the budget has left, the more interest a site needs.
 func (a *Aimer) survey(now int64) {
 	if last := a.surveyed.Load(); now-last < roundLength || !a.surveyed.CompareAndSwap(last, now) {
 		return
 	}
 	a.rounds++
-	rich := a.isRich()
-	l, rounds := &a.lists[exposedSites], a.rounds
-	all := rich || rounds%plainRounds == 0
-	if all {
-		l = &a.lists[allSites]
+	if a.isRich() {
+		a.openResting(richLooks)
 	}
-	a.eachResting(l, func(s *Site) bool {
-		// The visits find most where they cover all the runs of a site. So one that uses them up gets fewer.
-		if s.surveyed {
-			if s.visits > 0 {
-				s.dull -= min(s.dull, 1)
-			} else if s.hungry { // once can be a burst
-				s.dull = min(s.dull+1, maxDull)
+	cost, least := int64(0), Plain
+	switch scarce := a.room(forFirst, now) <= 0; {
+	case scarce && a.rounds%2 == 0:
+		return
+	case scarce:
+		least = Hunted
+	case a.room(forSurvey, now) <= 0:
+		least = Doubted
+	}
+	for number := a.listed.Swap(0); number != 0; cost += budget.ScanCost {
+		s := a.Sites().At(number)
+		next := s.nextListed
+		if s.visits < s.granted || s.hungry {
+			s.interest = a.interestOf(s)
+		}
+		if s.Armed() || !s.isWorthASurvey() { // an armed one is looked at when it runs
+			s.listed.Store(0)
+		} else {
+			if s.survey(a.rounds, least) {
+				cost += budget.GrantCost
 			}
-			s.hungry = s.visits == 0
+			a.list(number, s)
 		}
-		if s.surveyed = (all || s.interest > Plain) && rounds%(1<<s.dull) == 0; !s.surveyed {
-			return false
+		number = next
+	}
+	a.spend(cost)
+}
+
+// survey gives a site its visits for a round, and reports whether that has opened it.
+// Visits find most where they cover all the runs of a site. So one that uses them up gets them in fewer rounds.
+func (s *Site) survey(round uint32, least Interest) (opened bool) {
+	if s.hungry {
+		s.dull, s.hungry = min(s.dull+1, maxDull), false
+	} else if s.granted > 0 && s.granted-s.visits <= uint8(roundVisits[s.interest]) {
+		s.dull -= min(s.dull, 1)
+	}
+	if s.granted = 0; round%(1<<s.dull) != 0 {
+		return false
+	}
+	opened = !s.HasVisits()
+	if s.unlearnt && (least == Plain || s.backoff > hotBackoff) {
+		s.grantLooks(1, false)
+	}
+	if visits := roundVisits[s.interest]; visits > 0 && s.interest >= least {
+		s.grant(uint8(min(max(int(s.visits), visits)+visits, savedRounds*visits, 255)))
+		s.granted = s.visits
+	}
+	return opened
+}
+
+// openResting has hot sites log all that they do, in so many runs. It takes the next few sites each time, and returns how many it opened.
+func (a *Aimer) openResting(looks uint8) (opened int64) {
+	all := a.Sites().Count()
+	count := min(all, smallProgram)
+	for i := range count {
+		if s := a.Sites().At(1 + (a.cursor+i)%all); !s.Armed() {
+			s.grantLooks(looks, true)
+			opened++
 		}
-		visits, wasShut := roundVisits[s.interest], s.visits == 0
-		if rich {
-			visits *= richer
-		}
-		s.grant(uint8(min(int(s.visits)+visits, savedRounds*visits, 255)), s.interest)
-		return wasShut
-	})
+	}
+	a.cursor += count
+	a.spend(int64(count)*budget.ScanCost + opened*budget.GrantCost)
+	return opened
 }
 
 // Tick arms the sites that have rested, and keeps a window open if the budget has room. It is for one thread, which then asks for the breadth.

@@ -10,6 +10,8 @@ const (
 
 	coldAfter   = 2    // ticks without a run; with 1, a site that was armed late in a tick would look cold
 	longRest    = 8    // ticks, doubled for each claim met, after which a claim is a first one again: an operation, and no ticker
+	dullRest    = 120  // ticks at least, for a site whose claim came to nothing; it spares a third of a large server's wakes
+	hotBackoff  = 3    // each wake that finds a site hot makes its rest 2³ times as long
 	maxBackoff  = 7    // a hot site rests for up to 2⁷ ticks; with 2⁵, waking them took a quarter of a large server's budget
 	maxServed   = 8    // claims that lengthen a site's wait; 4⁸ ticks are two hours
 	forgiveness = 1200 // ticks after which that count is halved, so that a long run goes back to every site
@@ -38,30 +40,33 @@ const (
 	surveyRoom = 3e6   // to start one with that has no claim, so that it lasts some ticks
 
 	// A deep window makes every gate of the standard library a call, so it is kept to about this much.
-	deepForClaim = 250e3 // a goroutine's deepAccesses, while the others skip theirs
-	deepForHold  = 500e3 // the others must get to the held object meanwhile
-	deepForLent  = 10e3  // its lentAccesses
+	deepForClaim      = 250e3 // a goroutine's deepAccesses, while the others skip theirs
+	deepForHold       = 500e3 // the others must get to the held object meanwhile
+	deepForReflection = 500e3 // its reflectedAccesses
+	deepForLent       = 10e3  // its lentAccesses
 
 	// ChargeAt is what a goroutine may cost before it pays, which takes a look at the clock.
 	ChargeAt = 2048
 )
 
 // overdraftShares is how much of the overdraft each reason may use. Each step is about one operation of a large server.
-var overdraftShares = [reasons]float64{forSurvey: 0.6, forAgain: 0.75, forFirst: 0.85, forSuspect: 1}
+var overdraftShares = [reasons]float64{forSurvey: 0.66, forAgain: 0.72, forFirst: 0.8, forLikely: 0.9, forStrong: 1}
 
-// How many runs a site may log.
+// How many runs a site may have looked at, or logged.
 const (
-	claimVisits   = 24  // for its claim: a loop over a small table
-	partnerVisits = 6   // for a rare access to its field, in case that goes on to other objects
-	leadingVisits = 100 // likewise before that access, whose object is not known yet
-	partnerProbes = 128 // further ones, which cost an eighth as much: enough to find one object among a hundred
-	plainVisits   = 2   // where a race is unlikely
-	broadVisits   = 8   // for a broad claim
-	broadSites    = 256 // with more hot sites, one such claim would cost as much as several operations
+	firstLooks    = 2    // for its claim
+	claimLooks    = 24   // if that may race: a loop over a small table
+	partnerVisits = 4    // for a rare access to its field, in case that goes on to other objects
+	leadingVisits = 8    // likewise before that access, whose object is not known yet
+	partnerProbes = 255  // further ones, which cost an eighth as much: enough to find one object among a hundred
+	broadLooks    = 8    // for a broad claim
+	richLooks     = 16   // in a round, while the budget has savings
+	smallProgram  = 1024 // sites; with more, one broad claim would cost as much as several operations
 
-	deepAccesses = 256 // that a goroutine logs after a broad claim: enough to get into a library's writer or map
-	lentAccesses = 24  // likewise inside the one call
-	seenSize     = 2 * deepAccesses
+	deepAccesses      = 256  // that a goroutine logs after a broad claim: enough to get into a library's writer or map
+	lentAccesses      = 24   // likewise inside the one call
+	reflectedAccesses = 1024 // likewise inside a call that reflects: json.Marshal makes about ten for each field
+	seenSize          = 2 * deepAccesses
 )
 
 // Surveys.
@@ -69,29 +74,32 @@ const (
 	roundLength = 20e6 // a round looks at some hundred sites, which is then under a tenth of what the edges cost
 	idleTicks   = 8    // between rounds, in a program with no suspect: it then spends about a quarter of what it may
 	savedRounds = 16   // whose visits a site may keep, for a burst
-	plainRounds = 64   // one in so many is also for the sites of no special interest, which are ten times as many
 	maxDull     = 5    // a site that is too hot to follow is still in a round or two each second
-	richer      = 8    // times the visits, while the budget has savings
 )
 
 // roundVisits are those of one round. The hot sides of the servers' races ran 20 to 500 times a second.
-var roundVisits = [...]int{Plain: plainVisits, Exposed: plainVisits, Suspect: 12}
+var roundVisits = [...]int{Exposed: 8, Suspect: 10, Doubted: 8, Hunted: 16}
+
+// The accesses that a hot use may log in surveys.
+const (
+	trialCredit   = 64   // to meet a partner in; a large server has a thousand uses on trial
+	trialInterval = 8e9  // between the trials of a field: about one rest of a hot site
+	suspectCredit = 4096 // once it is doubted or has met: a minute of windows at the usual rate
+	mostRenewals  = 5    // each of which halves that
+	huntCredit    = 8192 // once a rare access is likely to race with it: until that comes again
+	guessCredit   = 128  // likewise while that access's locks are only guessed: for this operation
+)
 
 // What is learnt.
 const (
-	nearby     = 2048 // bytes from a mutex to a field of its own struct, which in a large server can be that long
-	private    = 64   // writes that met no other goroutine, after which a field is taken to be each one's own
-	mostDoubts = 8    // accesses of less interest in a row that lower a site's: more than most sites make in a run
+	nearby  = 2048 // bytes from a mutex to a field of its own struct, which in a large server can be that long
+	mostAge = 4    // so that a use's last few looks tell whether its memory is old
 
-	patience        = 256  // stamps, after which a field is no longer a suspect
-	patienceForRare = 8192 // more, once a rare access may race on it: 2 ms, or several seconds of windows
-	orderedTiring   = 8    // an ordered meeting counts as so many stamps, since it says more
+	pursuitLength  = 250e6 // pursuits of a field that lie closer are of one operation
+	pursuitsInVain = 5     // lower its odds by a step; the servers' races happened in one operation of every two or three
 
-	mostPartners = 256 // that one access opens
-
-	listSize  = 1 << 12 // more than the hot sites of a large server
-	linkCount = 1 << 16
-	pairCount = 1 << 10
+	mostPartners = 512 // uses of a field that are looked at
+	pairCount    = 1 << 10
 )
 
 // The trail.

@@ -26,7 +26,8 @@ const (
 	forSurvey reason = iota
 	forAgain
 	forFirst
-	forSuspect
+	forLikely
+	forStrong
 	reasons
 )
 
@@ -34,7 +35,7 @@ const (
 const Never = 1<<63 - 1
 
 type window struct {
-	fresh bool // a claim has the window, so the trail is worth a look
+	keen  bool // see [Aimer.IsKeen]
 	_     [63]byte
 	until [reasons]atomic.Int64
 	now   atomic.Int64 // the latest that a caller has given
@@ -50,7 +51,7 @@ type window struct {
 // Init says where the sites are, and starts the overdraft. Neither sites nor funds may move. A nil funds allows all.
 func (a *Aimer) Init(sites *Sites, funds *budget.Budget, now int64, seed uint64) {
 	a.sites, a.funds = uintptr(unsafe.Pointer(sites)), uintptr(unsafe.Pointer(funds))
-	a.began, a.broadened, a.random = now, now-2*broadFor, schedule.Random(seed)
+	a.began, a.broadened, a.random = now, now-Long, schedule.Random(seed)
 	a.now.Store(now)
 }
 
@@ -72,8 +73,8 @@ func (a *Aimer) advance(now int64) {
 		if !a.settled && now-a.opened > settling {
 			a.settled = true
 		}
-		if fresh := max(a.until[forAgain].Load(), a.until[forFirst].Load(), a.until[forSuspect].Load()) > now; fresh != a.fresh {
-			a.fresh = fresh
+		if keen := max(a.until[forLikely].Load(), a.until[forStrong].Load()) > now || now-a.broadened < Long; keen != a.keen {
+			a.keen = keen
 		}
 		a.survey(now)
 	}
@@ -101,7 +102,7 @@ func (a *Aimer) extend(r reason, now, length int64) bool {
 	}
 	if now+length > until+clockStep {
 		a.until[r].Store(now + length)
-		a.fresh = a.fresh || r >= forAgain
+		a.keen = a.keen || r >= forLikely
 	}
 	return true
 }

@@ -29,12 +29,21 @@ const (
 	ForWrite
 )
 
+// A Rank says how good the reason for a hold is.
+type Rank uint8
+
+// The ranks.
+const (
+	Weak   Rank = iota
+	Fair        // the code runs for the first time in a small program, or may race by what is known of its field
+	Strong      // it lacks a lock that hot code has for that field, or the reverse
+)
+
 // A Request asks for a hold.
 type Request struct {
 	Goroutine uint64
 	Stage     Stage
-	First     bool // the site has never had a window
-	Access    bool // the hold comes just before an access
+	Rank      Rank
 }
 
 // An ID names a hold that was granted. It is below [Capacity].
@@ -73,9 +82,9 @@ func (l *Ledger) Offer(now int64, r Request) int64 {
 
 	// Weak requests are many, and must leave a whole hold to code that may never run again.
 	reserve, chain := int64(firstBalance), l.limit
-	if r.First && r.Access {
+	if r.Rank == Strong || r.Rank == Fair && r.Stage > AtEntry {
 		reserve, chain = 0, 2*l.limit
-	} else if r.First {
+	} else if r.Rank == Fair {
 		reserve, chain = firstBalance/2, l.limit*4/3
 	}
 	own, covered, until := l.used(now, r.Goroutine)

@@ -34,7 +34,7 @@ func simulate(t *testing.T, limit int64, share float64, goroutines int, late int
 				}
 				return s.end <= now
 			})
-			r := Request{uint64(below(int64(goroutines))), AtEntry + Stage(below(3)), below(2) == 0, below(2) == 0}
+			r := Request{uint64(below(int64(goroutines))), AtEntry + Stage(below(3)), Rank(below(3))}
 			if slices.ContainsFunc(running, func(s span) bool { return s.goroutine == r.Goroutine }) {
 				continue
 			}
@@ -121,19 +121,19 @@ func TestWeakRequestsLeaveAWholeHoldToNewCode(t *testing.T) {
 	l.Configure(0, limit, 0.01)
 	now := int64(hour)
 	for goroutine := range uint64(100) {
-		if id, length := l.Grant(now, Request{Goroutine: goroutine, Stage: ForWrite, Access: true}); length > 0 {
+		if id, length := l.Grant(now, Request{Goroutine: goroutine, Stage: ForWrite}); length > 0 {
 			now += length
 			l.Finish(now, id)
 		}
 	}
-	if _, length := l.Grant(now, Request{Goroutine: 100, Stage: ForWrite, First: true, Access: true}); now == hour || length != limit {
+	if _, length := l.Grant(now, Request{Goroutine: 100, Stage: ForWrite, Rank: Strong}); now == hour || length != limit {
 		t.Errorf("after %d ns of weak holds, new code gets %d", now-hour, length)
 	}
 }
 
 func TestConfiguringAgainForgetsNoHold(t *testing.T) {
 	var l Ledger
-	request := Request{Stage: ForWrite, First: true, Access: true}
+	request := Request{Stage: ForWrite, Rank: Strong}
 	if _, length := l.Grant(second, request); length != 0 {
 		t.Errorf("the zero ledger grants %d", length)
 	}

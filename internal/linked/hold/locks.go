@@ -40,4 +40,9 @@ func (l *Locks) Remove(lock uintptr) {
 }
 
 // Any reports whether the goroutine has a lock that it took in the window.
+//
+//go:nosplit
 func (l *Locks) Any() bool { return *l != Locks{} }
+
+// Overflows reports whether it has more than are known.
+func (l *Locks) Overflows() bool { return l.more > 0 }

@@ -3,7 +3,7 @@ package protocol
 // A Label is what the source says of the memory that an access touches. It only steers aiming. 0 says nothing.
 //
 // It is a number for the field or variable, which all accesses to that share, above some flags.
-// It goes at the end of the access's name, as a zero byte and three characters.
+// It goes at the end of the access's name, as a zero byte and four characters.
 type Label uint32
 
 // The flags of a label.
@@ -14,24 +14,35 @@ const (
 	Concurrent
 	// Lent says that the access loads a pointer for a method of the standard library that takes no lock, such as that of a rand.Rand.
 	Lent
+	// Guarded says that the field's package writes it somewhere under a lock of the same object.
+	Guarded
+	// Mixed says that the field's package also gives it to sync/atomic.
+	Mixed
+	// Locked says that the access seems to lie in a critical section.
+	Locked
+	// Changed says, in an [Intent], that the field is written.
+	Changed
 
-	fieldShift = 3
+	fieldShift = 9
 	// Fields is how many numbers there are. Several fields may share one.
 	Fields = 1 << 15
 
 	// LabelSize is the bytes that a label adds to a name.
-	LabelSize = 4
+	LabelSize = 1 + digits
+	digits    = 4
 )
 
 // NewLabel returns the label of a field with some hash.
 func NewLabel(hash uint32, flags Label) Label { return Label(1+hash%(Fields-1))<<fieldShift | flags }
 
 // Field returns the number of the field, which is 0 only if there is no label.
+//
+//go:nosplit
 func (l Label) Field() uint16 { return uint16(l>>fieldShift) % Fields }
 
 // Suffix returns what to add to a name.
 func (l Label) Suffix() [LabelSize]byte {
-	return [LabelSize]byte{0, '?' + byte(l>>12&63), '?' + byte(l>>6&63), '?' + byte(l&63)}
+	return [LabelSize]byte{0, '?' + byte(l>>18&63), '?' + byte(l>>12&63), '?' + byte(l>>6&63), '?' + byte(l&63)}
 }
 
 // LabelOf returns the label at the end of a name.
@@ -42,5 +53,10 @@ func LabelOf(name string) Label {
 	if n < LabelSize || name[n-LabelSize] != 0 {
 		return 0
 	}
-	return Label(name[n-3]-'?')<<12 | Label(name[n-2]-'?')<<6 | Label(name[n-1]-'?')
+	return decode(name[n-digits:])
+}
+
+//go:nosplit
+func decode(s string) Label {
+	return Label(s[3]-'?') | Label(s[2]-'?')<<6 | Label(s[1]-'?')<<12 | Label(s[0]-'?')<<18
 }

@@ -16,15 +16,16 @@ const (
 //
 //go:nosplit
 func later(a, b uint64) uint64 {
-	notLess := covers(a, b) & tops
-	return b ^ (a^b)&(notLess-notLess>>15)
+	difference := covers(a, b)
+	notLess := difference & tops
+	return b + difference&(notLess-notLess>>15)
 }
 
 // An object is the clock of all the mutexes, channels and other objects that have one hash.
 type object [words]atomic.Uint64
 
 const (
-	objectBits    = 12
+	objectBits    = 15 // objects that share an entry hide races, more than shared lanes do; a large server has hundreds of hot ones
 	objectEntries = 1 << objectBits
 	spread        = 0x9e3779b97f4a7c15
 )
@@ -60,15 +61,13 @@ func (t *Thread) Enter(window uint32) bool {
 //go:nosplit
 func covers(a, b uint64) uint64 { return a | tops - b }
 
-// Acquire orders what was released to addr before all that t will do. Mostly t knows that already.
+// Acquire orders what was released to addr before all that t will do. The object is seldom in the cache,
+// so no branch depends on it, and the program goes on while it is fetched.
 //
 //go:nosplit
 func (e *Engine) Acquire(t *Thread, addr uintptr) {
 	o, c := e.objectAt(addr), &t.clock
-	w, x, y, z := o[0].Load(), o[1].Load(), o[2].Load(), o[3].Load()
-	if covers(c[0], w)&covers(c[1], x)&covers(c[2], y)&covers(c[3], z)&tops != tops {
-		c[0], c[1], c[2], c[3] = later(c[0], w), later(c[1], x), later(c[2], y), later(c[3], z)
-	}
+	c[0], c[1], c[2], c[3] = later(c[0], o[0].Load()), later(c[1], o[1].Load()), later(c[2], o[2].Load()), later(c[3], o[3].Load())
 }
 
 // Release adds all that t has done to what addr holds. Mostly that is nothing new, and it writes nothing.

@@ -76,8 +76,9 @@ type Meeting struct {
 
 // Meetings holds those of one access, races first if there are too many.
 type Meetings struct {
-	Count int
-	List  [4]Meeting
+	Shared bool // another goroutine has touched the bytes, if only to read
+	Count  int
+	List   [4]Meeting
 }
 
 func (m *Meetings) add(meeting Meeting) {
@@ -132,13 +133,14 @@ func (b *bucket) check(s *Stamp, t *Thread, addr uintptr, met *Meetings) *Stamp 
 	for n := range ranks {
 		old := &b[(n+int(s.time))%ranks]
 		worth := 2 + int(old.about&protocol.Write)
-		if old.window == s.window {
+		if t.orderOf(old) == Unordered || old.window == s.window && old.Goroutine() == s.Goroutine() && old.time == s.time { // others are soon ordered before all
 			worth = 4 + int(old.about&(rareBit|protocol.Write))
 		}
 		if old.mask == 0 {
 			worth = 1
 		}
 		if old.tag == s.tag && old.mask&s.mask != 0 {
+			met.Shared = met.Shared || s.Goroutine() != old.Goroutine()
 			if s.conflicts(old) {
 				met.add(Meeting{*old, addr&^(granule-1) + lowest(s.mask&old.mask), t.orderOf(old)})
 			}

@@ -15,7 +15,7 @@ type Stacks struct {
 }
 
 const (
-	ringSize = 1 << 17
+	ringSize = 1 << 16
 
 	// MaxWords is the length of the longest list.
 	MaxWords = 128

@@ -16,13 +16,14 @@ type Type uint8
 const (
 	End        Type = iota
 	Visit           // of a site: Addr is its program counter, Extra the low half of its gate's address, and Size its op
-	Access          // of Size bytes at Addr: Kind is protocol's, with [Old], and Extra the label
+	Access          // of Size bytes at Addr: Kind is protocol's, with [Old], Extra the label, and Micros its program counter
 	Atomic          // the same for one that has no gate of its own; Extra is 1 if that is a mutex's
 	Edge            // on the object at Addr
-	Lock            // Extra is what the next edge does to the lock at Addr
+	Lock            // Extra is what the next edge does to the lock at Addr, and Size its class
 	Fork            // Extra is the child
 	AcquireAll      // by a finalizer
 	Free            // of Extra bytes at Addr
+	Target          // Extra is a label of an intent for the lock at Addr, whose class is Size; Kind counts those to come, with [Old]
 )
 
 // Old is added to the kind of an access to memory that was not allocated just now.

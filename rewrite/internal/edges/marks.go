@@ -141,7 +141,11 @@ func (f *file) markCall(function string, call *ast.CallExpr) (string, error) {
 	}
 	switch name {
 	case "Read", "Write", "ReadPC", "WritePC":
-		return fmt.Sprintf(`%s_rpt.Access(%s, "", %d)`, at, p, byteOp|kind), nil
+		term := fmt.Sprintf(`%s_rpt.Access(%s, "", %d)`, at, p, byteOp|kind)
+		if strings.HasPrefix(function, "RWMutex.") { // a narrow window has many of these, and no use for them
+			term = "(_rpt.Shut || " + term + ")"
+		}
+		return term, nil
 	case "ReadRange", "WriteRange":
 		return fmt.Sprintf(`%s_rpt.Range(%s, %s, "", %d)`, at, p, f.src.Text(call.Args[1]), byteOp|kind), nil
 	}

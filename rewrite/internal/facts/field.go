@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -17,35 +18,70 @@ import (
 type Writes struct {
 	changed map[*types.Var]bool // fields and globals, whole or in part, or through their address
 	whole   map[*types.Var]bool // fields that are assigned
+	copied  map[*types.Var]bool // fields that are structs, and are read whole
 	types   map[string]bool     // structs that are assigned through a pointer, or as elements
 	young   map[*ast.Ident]bool // uses of a variable while only it points to a new object
 	lent    map[ast.Expr]bool
+	mixed   map[uint16]bool // the numbers of the fields that are given to sync/atomic
+
+	sections
 }
 
-// FindWrites analyses a package.
-func FindWrites(files []*File) *Writes {
-	w := &Writes{map[*types.Var]bool{}, map[*types.Var]bool{}, map[string]bool{}, map[*ast.Ident]bool{}, map[ast.Expr]bool{}}
+// FindWrites analyses a package, and gives the result to its files.
+func FindWrites(files []*File) {
+	w := &Writes{
+		changed: map[*types.Var]bool{}, whole: map[*types.Var]bool{}, copied: map[*types.Var]bool{}, types: map[string]bool{},
+		young: map[*ast.Ident]bool{}, lent: map[ast.Expr]bool{}, mixed: map[uint16]bool{},
+	}
 	for _, f := range files {
+		f.Writes = w
 		f.findYoung(w.young)
+		inPart := map[ast.Expr]bool{}
 		for n := range ast.Preorder(f.Syntax) {
-			var targets []ast.Expr
-			switch n := n.(type) {
-			case *ast.AssignStmt:
-				targets = n.Lhs
-			case *ast.IncDecStmt:
-				targets = []ast.Expr{n.X}
-			case *ast.RangeStmt:
-				targets = []ast.Expr{n.Key, n.Value}
-			case *ast.SelectorExpr:
-				w.lent[ast.Unparen(n.X)] = f.lends(n)
+			if e, ok := n.(*ast.SelectorExpr); ok {
+				w.lent[ast.Unparen(e.X)], inPart[ast.Unparen(e.X)] = f.lends(e), true
+				if _, path := f.pathOf(e); len(path) > 0 && !inPart[e] && Is[*types.Struct](f.CoreOf(e)) {
+					w.copied[path[len(path)-1].field] = true
+				}
 			}
-			for _, e := range targets {
+			for _, e := range assignedBy(n) {
 				w.note(f, e, true)
 			}
-			w.note(f, f.AddressTaken(n), false)
+			if e := f.AddressTaken(n); e != nil {
+				w.note(f, e, false)
+				inPart[ast.Unparen(e)] = true
+			}
 		}
 	}
-	return w
+	for _, f := range files {
+		f.findMixed(w.mixed)
+	}
+	w.sections = findSections(files)
+}
+
+func (f *File) findMixed(mixed map[uint16]bool) {
+	for n := range ast.Preorder(f.Syntax) {
+		if call, ok := n.(*ast.CallExpr); ok && len(call.Args) > 0 {
+			if callee := f.Callee(call); callee != nil && callee.Pkg() != nil && callee.Pkg().Path() == "sync/atomic" {
+				if e := f.AddressTaken(call.Args[0]); e != nil {
+					mixed[f.Label(e, false).Field()] = true
+				}
+			}
+		}
+	}
+}
+
+// assignedBy returns the operands that n assigns to. Some may be nil.
+func assignedBy(n ast.Node) []ast.Expr {
+	switch n := n.(type) {
+	case *ast.AssignStmt:
+		return n.Lhs
+	case *ast.IncDecStmt:
+		return []ast.Expr{n.X}
+	case *ast.RangeStmt:
+		return []ast.Expr{n.Key, n.Value}
+	}
+	return nil
 }
 
 func (w *Writes) note(f *File, e ast.Expr, assigned bool) {
@@ -73,6 +109,8 @@ type step struct {
 	owner types.Type
 	field *types.Var
 }
+
+func (s step) name() string { return typeName(s.owner) + "." + s.field.Name() }
 
 // pathOf returns the fields that e selects after the last pointer that it follows, and the operand before those.
 func (f *File) pathOf(e ast.Expr) (root ast.Expr, path []step) {
@@ -201,6 +239,20 @@ func (f *File) Label(e ast.Expr, elements bool) protocol.Label {
 	if f.Writes.lent[ast.Unparen(e)] && !elements {
 		flags = flags&^protocol.Inert | protocol.Lent
 	}
+	label := labelOf(name, flags)
+	if f.Writes.guarded[label.Field()] {
+		label |= protocol.Guarded
+	}
+	if f.Writes.mixed[label.Field()] {
+		label |= protocol.Mixed
+	}
+	if f.Writes.locks[e.Pos()] > 0 {
+		label |= protocol.Locked
+	}
+	return label
+}
+
+func labelOf(name string, flags protocol.Label) protocol.Label {
 	return protocol.NewLabel(crc32.ChecksumIEEE([]byte(name)), flags)
 }
 
@@ -213,7 +265,7 @@ func (f *File) FieldLabel(owner types.Type, field *types.Var) protocol.Label {
 	if field.Pkg() == f.Types && !f.Writes.changed[field.Origin()] && !f.Writes.types[typeName(owner)] {
 		flags = protocol.Inert
 	}
-	return protocol.NewLabel(crc32.ChecksumIEEE([]byte(typeName(owner)+"."+field.Name())), flags)
+	return labelOf(step{owner, field}.name(), flags)
 }
 
 func (f *File) describe(e ast.Expr, elements bool) (name string, flags protocol.Label) {
@@ -225,23 +277,25 @@ func (f *File) describe(e ast.Expr, elements bool) (name string, flags protocol.
 	v, changes := f.Variable(root), true
 	switch element, _ := root.(*ast.IndexExpr); {
 	case len(path) > 0:
-		// A field that is assigned whole stands for all that lies in it.
+		// A field that is assigned or copied whole stands for all that lies in it.
 		at := path[len(path)-1]
 		changes = w.changed[at.field] || at.field.Exported() || at.field.Pkg() != f.Types
 		for i := len(path) - 1; i >= 0; i-- {
 			if w.whole[path[i].field] {
 				at, changes = path[i], true
+			} else if w.copied[path[i].field] {
+				at = path[i]
 			}
 			changes = changes || w.types[typeName(path[i].owner)]
 		}
-		name, changes = typeName(at.owner)+"."+at.field.Name(), changes || v != nil && Pointee(v.Type()) == nil && w.changed[v]
+		name, changes = at.name(), changes || v != nil && Pointee(v.Type()) == nil && w.changed[v]
 		if synchronises(path[0].owner, 2) || v != nil && isGlobal(v) {
 			flags = protocol.Concurrent
 		}
 	case v != nil && isGlobal(v):
 		name, flags, changes = v.Pkg().Path()+"."+v.Name(), protocol.Concurrent, w.changed[v] || v.Exported()
 	case v != nil && !elements:
-		name, flags = f.Types.Path()+" "+v.Name()+" "+typeName(v.Type()), protocol.Concurrent // it is mostly a closure's
+		name, flags = fmt.Sprint(f.Types.Path(), f.Name, f.Fset.Position(v.Pos()).Line, v.Name()), protocol.Concurrent // it is mostly a closure's
 	case element != nil && !elements && Is[*types.Slice](f.CoreOf(element.X)):
 		return f.describe(element.X, true)
 	default:

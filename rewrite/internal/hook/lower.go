@@ -258,7 +258,7 @@ func (l *Lowering) Around(statement string, declares bool) string {
 
 // Condition lowers an expression that a statement branches on.
 func (w *Writer) Condition(e ast.Expr) *Lowering {
-	l := w.Lower(w.plans.Operand(e).Steps, e.Pos())
+	l := w.Lower(w.plans.Announced(e, w.plans.Operand(e).Steps), e.Pos())
 	l.Finish()
 	w.TallyCalls(e)
 	return l

@@ -32,7 +32,7 @@ func (pl *Planner) Simple(s ast.Stmt) Simple {
 			p.add(Step{Kind: ReplayStep, Replays: probe.Replays})
 		}
 	}
-	return Simple{p.steps, after, changes, deferred}
+	return Simple{pl.Announced(s, p.steps), after, changes, deferred}
 }
 
 // deferred returns the probes for a call whose operands are evaluated already.

@@ -21,15 +21,26 @@ func pin() int
 func unpin()
 
 type server struct {
+	mu            sync.Mutex
 	limit, misses int
+	quota         int
+	stats         *stats
 	log           bytes.Buffer
 	requests      *os.File
+}
+
+type stats struct {
+	mu     sync.Mutex
+	Served int
 }
 
 // serve is the hot path. As in a real server, it starts and ends with I/O, which orders it after all earlier I/O.
 func (s *server) serve(n int) {
 	s.requests.Read([]byte{0})
-	text, _ := json.Marshal([]int{s.limit, s.log.Len(), s.misses})
+	text, _ := json.Marshal([]int{s.limit, s.log.Len(), s.misses, s.quota})
+	s.stats.mu.Lock()
+	s.stats.Served++
+	s.stats.mu.Unlock()
 	if n == rareTurn {
 		s.misses = n
 	}
@@ -42,6 +53,22 @@ var rareTurn, turned = -1, make(chan bool, 2)
 func (s *server) reload() {
 	s.limit++
 	s.requests.Write([]byte("reloaded"))
+}
+
+// update answers while it has the lock, so its race is only with what came before it took that.
+//
+//go:noinline
+func (s *server) update() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.quota++
+	s.requests.Write([]byte("updated"))
+}
+
+//go:noinline
+func (s *server) status() {
+	text, _ := json.Marshal(s.stats)
+	s.requests.Write(text)
 }
 
 //go:noinline
@@ -104,7 +131,7 @@ func unwatched() { settings[0]++ }
 
 func main() {
 	null, _ := os.OpenFile("/dev/zero", os.O_RDWR, 0)
-	s := &server{requests: null}
+	s := &server{requests: null, stats: &stats{}}
 	if os.Args[1] == "branch" {
 		rareTurn = 900
 	}
@@ -154,6 +181,10 @@ func run(s *server, scenario string, done chan bool) {
 	switch scenario {
 	case "reload":
 		s.reload()
+	case "update":
+		s.update()
+	case "status":
+		s.status()
 	case "library":
 		s.rotate()
 	case "apart":

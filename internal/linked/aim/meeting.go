@@ -1,0 +1,70 @@
+package aim
+
+import (
+	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/sparse"
+)
+
+// Log gives the engine an access that [Aimer.Consider] has seen, and learns from what that meets. It reports whether a window was open.
+func (a *Aimer) Log(g *Goroutine, access *sparse.Access, met *sparse.Meetings) bool {
+	if !a.Enter(g) {
+		return false
+	}
+	a.Engine.Log(&g.Thread, access, met)
+	g.Cost += budget.StampCost
+	g.Deep -= min(g.Deep, 1)
+	if g.Claim != None && access.Rare {
+		a.Trail.Leave(access.Addr, access.Size, access.Kind)
+	}
+	f := &a.fields[access.Field%protocol.Fields]
+	if met.Shared && !f.shared {
+		f.shared = true
+	}
+	if role := uint32(1) << (g.Role % 32); !access.Rare && access.Locks == 0 && f.roles&role == 0 {
+		f.roles |= role
+	}
+	for i := range met.List[:met.Count] {
+		a.meet(access, &met.List[i])
+		if met.List[i].Order == sparse.Unordered && g.Rank == hold.Strong {
+			g.Owed = 0 // it has what it would have waited for
+		}
+	}
+	return true
+}
+
+func (a *Aimer) meet(access *sparse.Access, m *sparse.Meeting) {
+	earlier := &m.Earlier
+	if access.Field|earlier.Field == 0 || m.Order != sparse.Unordered && exclude(access.Locks, earlier.Locks) {
+		return
+	}
+	write := access.Kind&protocol.Write != 0
+	a.noteMeeting(access.Site, access.Field, write, m.Order)
+	a.noteMeeting(earlier.Site(), earlier.Field, earlier.Kind()&protocol.Write != 0, m.Order)
+	// A read after a write is how all memory is shared. A write after that is what needs care, and so is a lock on one side.
+	if write || m.Order == sparse.Unordered || access.Locks|earlier.Locks != 0 {
+		a.Suspects.add(access, m, &a.Engine.Stacks)
+	}
+}
+
+// noteMeeting marks the use on one side. A read that lends a pointer is a use that writes.
+func (a *Aimer) noteMeeting(site uint32, field uint16, write bool, order sparse.Order) {
+	if site == 0 || field == 0 {
+		return
+	}
+	s, key := a.Sites().At(site), useKey(field)<<1
+	u := a.find(s, key|1)
+	if read := a.find(s, key); !write && read != nil {
+		u = read
+	}
+	switch {
+	case u == nil:
+	case order == sparse.Unordered:
+		u.marks |= raced
+	case u.marks&met == 0:
+		u.marks, a.curious = u.marks|met, true
+		u.renew(a.fieldOf(key))
+		a.enlist(site, s, u.interest())
+	}
+}
