@@ -22,6 +22,13 @@ type server struct {
 
 type pair struct{ a, b int }
 
+type limits struct{ most int }
+
+func replace(old *limits, next limits) { *old = next }
+func most(l *limits) int { return l.most }
+
+func count(slots []int) { go func() { slots[0]++ }() }
+
 type block struct{ meta pair }
 
 func (b *block) get() pair { return b.meta }
@@ -64,13 +71,14 @@ func TestLabels(t *testing.T) {
 		"other.name": protocol.Concurrent | protocol.Inert, // it is written only while its object is built
 		"fresh.hits": protocol.Concurrent | protocol.Inert,
 		"p.a":        0,
+		"slots[0]":   protocol.Concurrent, // a closure has it
 	} {
 		if got := labels[expression]; got.Field() == 0 || got&(protocol.Inert|protocol.Concurrent|protocol.Lent) != want {
 			t.Errorf("%s has the label %#x, want the flags %#x, in %v", expression, got, want, labels)
 		}
 	}
 	same := func(a, b string) bool { return labels[a].Field() == labels[b].Field() }
-	if !same("b.meta", "b.meta.b") || !same("s.hits", "other.hits") || !same("s.options", "other.options.depth") || same("s.hits", "other.name") || same("s.hits", "p.a") {
+	if !same("*old", "l.most") || !same("b.meta", "b.meta.b") || !same("s.hits", "other.hits") || !same("s.options", "other.options.depth") || same("s.hits", "other.name") || same("s.hits", "p.a") {
 		t.Errorf("the fields are %v", labels)
 	}
 }

@@ -25,14 +25,15 @@ type Aimer struct {
 	window
 	Trail Trail
 
-	seen     [seenSize]uint32
-	dives    uint16
-	curious  bool // there has been a suspect
-	awaited  awaited
-	listed   atomic.Uint32 // the first site to survey
-	cursor   uint32        // see [Aimer.openResting]
-	calendar calendar
-	Engine   sparse.Engine
+	seen          [seenSize]uint32
+	dives         uint16
+	curious       bool // there has been a suspect
+	awaited       awaited
+	listed        atomic.Uint32 // the first site to survey
+	cursor        uint32        // see [Aimer.openResting]
+	surveyedSites int           // in the last round
+	calendar      calendar
+	Engine        sparse.Engine
 	knowledge
 	Suspects Suspects
 

@@ -56,7 +56,7 @@ func (a *Aimer) Wake(g *Goroutine, number uint32, now int64, calls, alone bool) 
 	switch {
 	case claim == Refused:
 		s.looks, s.logsAll = 1, false
-	case claim == Broad || a.isRich():
+	case claim == Broad || a.isRich() || a.Sites().Count() <= smallProgram:
 		s.looks, s.logsAll = claimLooks, true
 	default:
 		s.looks, s.logsAll = firstLooks, false

@@ -39,6 +39,8 @@ func (a *Aimer) survey(now int64) {
 	case a.room(forSurvey, now) <= 0:
 		least = Doubted
 	}
+	times := min(max(fewSurveyed/max(a.surveyedSites, 1), 1), mostTimes)
+	a.surveyedSites = 0
 	for number := a.listed.Swap(0); number != 0; cost += budget.ScanCost {
 		s := a.Sites().At(number)
 		next := s.nextListed
@@ -48,7 +50,10 @@ func (a *Aimer) survey(now int64) {
 		if s.Armed() || !s.isWorthASurvey() { // an armed one is looked at when it runs
 			s.listed.Store(0)
 		} else {
-			if s.survey(a.rounds, least) {
+			if s.interest > Plain {
+				a.surveyedSites++
+			}
+			if s.survey(a.rounds, least, roundVisits[s.interest]*times) {
 				cost += budget.GrantCost
 			}
 			a.list(number, s)
@@ -60,10 +65,10 @@ func (a *Aimer) survey(now int64) {
 
 // survey gives a site its visits for a round, and reports whether that has opened it.
 // Visits find most where they cover all the runs of a site. So one that uses them up gets them in fewer rounds.
-func (s *Site) survey(round uint32, least Interest) (opened bool) {
+func (s *Site) survey(round uint32, least Interest, visits int) (opened bool) {
 	if s.hungry {
 		s.dull, s.hungry = min(s.dull+1, maxDull), false
-	} else if s.granted > 0 && s.granted-s.visits <= uint8(roundVisits[s.interest]) {
+	} else if s.granted > 0 && int(s.granted-s.visits) <= visits {
 		s.dull -= min(s.dull, 1)
 	}
 	if s.granted = 0; round%(1<<s.dull) != 0 {
@@ -73,7 +78,7 @@ func (s *Site) survey(round uint32, least Interest) (opened bool) {
 	if s.unlearnt && (least == Plain || s.backoff > hotBackoff) {
 		s.grantLooks(1, false)
 	}
-	if visits := roundVisits[s.interest]; visits > 0 && s.interest >= least {
+	if visits > 0 && s.interest >= least {
 		s.grant(uint8(min(max(int(s.visits), visits)+visits, savedRounds*visits, 255)))
 		s.granted = s.visits
 	}

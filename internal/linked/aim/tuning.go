@@ -74,6 +74,8 @@ const (
 	roundLength = 20e6 // a round looks at some hundred sites, which is then under a tenth of what the edges cost
 	idleTicks   = 8    // between rounds, in a program with no suspect: it then spends about a quarter of what it may
 	savedRounds = 16   // whose visits a site may keep, for a burst
+	fewSurveyed = 128  // sites; a program with fewer can afford to follow hotter ones, so they get more visits,
+	mostTimes   = 6    // up to so many times: enough for a few thousand runs a second
 	maxDull     = 5    // a site that is too hot to follow is still in a round or two each second
 )
 

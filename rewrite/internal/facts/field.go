@@ -16,13 +16,14 @@ import (
 
 // Writes is what a package changes after it has built it.
 type Writes struct {
-	changed map[*types.Var]bool // fields and globals, whole or in part, or through their address
-	whole   map[*types.Var]bool // fields that are assigned
-	copied  map[*types.Var]bool // fields that are structs, and are read whole
-	types   map[string]bool     // structs that are assigned through a pointer, or as elements
-	young   map[*ast.Ident]bool // uses of a variable while only it points to a new object
-	lent    map[ast.Expr]bool
-	mixed   map[uint16]bool // the numbers of the fields that are given to sync/atomic
+	changed  map[*types.Var]bool // fields and globals, whole or in part, or through their address
+	whole    map[*types.Var]bool // fields that are assigned
+	copied   map[*types.Var]bool // fields that are structs, and are read whole
+	types    map[string]bool     // structs that are assigned through a pointer, or as elements
+	captured map[*types.Var]bool // local variables that a function literal uses
+	young    map[*ast.Ident]bool // uses of a variable while only it points to a new object
+	lent     map[ast.Expr]bool
+	mixed    map[uint16]bool // the numbers of the fields that are given to sync/atomic
 
 	sections
 }
@@ -31,7 +32,7 @@ type Writes struct {
 func FindWrites(files []*File) {
 	w := &Writes{
 		changed: map[*types.Var]bool{}, whole: map[*types.Var]bool{}, copied: map[*types.Var]bool{}, types: map[string]bool{},
-		young: map[*ast.Ident]bool{}, lent: map[ast.Expr]bool{}, mixed: map[uint16]bool{},
+		captured: map[*types.Var]bool{}, young: map[*ast.Ident]bool{}, lent: map[ast.Expr]bool{}, mixed: map[uint16]bool{},
 	}
 	for _, f := range files {
 		f.Writes = w
@@ -43,6 +44,9 @@ func FindWrites(files []*File) {
 				if _, path := f.pathOf(e); len(path) > 0 && !inPart[e] && Is[*types.Struct](f.CoreOf(e)) {
 					w.copied[path[len(path)-1].field] = true
 				}
+			}
+			if literal, ok := n.(*ast.FuncLit); ok {
+				f.findCaptured(literal, w.captured)
 			}
 			for _, e := range assignedBy(n) {
 				w.note(f, e, true)
@@ -57,6 +61,16 @@ func FindWrites(files []*File) {
 		f.findMixed(w.mixed)
 	}
 	w.sections = findSections(files)
+}
+
+func (f *File) findCaptured(literal *ast.FuncLit, captured map[*types.Var]bool) {
+	for n := range ast.Preorder(literal) {
+		if name, ok := n.(*ast.Ident); ok {
+			if v := f.Variable(name); v != nil && v.Pos() < literal.Pos() {
+				captured[v] = true
+			}
+		}
+	}
 }
 
 func (f *File) findMixed(mixed map[uint16]bool) {
@@ -289,12 +303,15 @@ func (f *File) describe(e ast.Expr, elements bool) (name string, flags protocol.
 			changes = changes || w.types[typeName(path[i].owner)]
 		}
 		name, changes = at.name(), changes || v != nil && Pointee(v.Type()) == nil && w.changed[v]
+		if owner := path[0].owner; w.types[typeName(owner)] && !elements && !synchronises(owner, 2) {
+			name = typeName(owner) // which is the label of *p
+		}
 		if synchronises(path[0].owner, 2) || v != nil && isGlobal(v) {
 			flags = protocol.Concurrent
 		}
 	case v != nil && isGlobal(v):
 		name, flags, changes = v.Pkg().Path()+"."+v.Name(), protocol.Concurrent, w.changed[v] || v.Exported()
-	case v != nil && !elements:
+	case v != nil && (!elements || w.captured[v]):
 		name, flags = fmt.Sprint(f.Types.Path(), f.Name, f.Fset.Position(v.Pos()).Line, v.Name()), protocol.Concurrent // it is mostly a closure's
 	case element != nil && !elements && Is[*types.Slice](f.CoreOf(element.X)):
 		return f.describe(element.X, true)
