@@ -15,7 +15,7 @@ var _ = []any{
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
 	rptAPI, rptVisit, rptPinned, rptSwaps, rptSwitch, rptSignal, rptLeaveLibrary, rptMayWake, rptShuffle,
-	rptFewThreads, rptWaits, rptBeginWrite, rptEndWrite,
+	rptIntend, rptFewThreads, rptWaits, rptBeginWrite, rptEndWrite,
 }
 
 // GOOS and GOARCH name the target.
