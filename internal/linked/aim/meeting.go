@@ -13,7 +13,7 @@ func (a *Aimer) Log(g *Goroutine, access *sparse.Access, met *sparse.Meetings) b
 		return false
 	}
 	a.Engine.Log(&g.Thread, access, met)
-	g.Cost += budget.StampCost
+	g.Cost += budget.StampCost + uint16(min(access.Size-1, sparse.MaxSize)/sparse.Granule)*budget.GranuleCost
 	g.Deep -= min(g.Deep, 1)
 	if g.Claim != None && access.Rare {
 		a.Trail.Leave(access.Addr, access.Size, access.Kind)
@@ -63,7 +63,7 @@ func (a *Aimer) noteMeeting(site uint32, field uint16, write bool, order sparse.
 	case order == sparse.Unordered:
 		u.marks |= raced
 	case u.marks&met == 0:
-		u.marks, a.curious = u.marks|met, true
+		u.marks, a.curious = u.marks|met, a.curious || a.fieldOf(key).isMeantToBeShared()
 		u.renew(a.fieldOf(key))
 		a.enlist(site, s, u.interest())
 	}

@@ -132,7 +132,7 @@ func (a *Aimer) appraise(u *use, label protocol.Label, role uint8, s *Site, now 
 			a.enlist(p.site, s, p.interest())
 		})
 	}
-	a.curious = a.curious || u.interest() >= Suspect
+	a.curious = a.curious || u.interest() >= Suspect && f.isMeantToBeShared()
 	a.enlist(u.site, s, u.interest())
 }
 

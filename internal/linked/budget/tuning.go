@@ -14,19 +14,20 @@ const (
 
 // The prices of aiming, from profiles of busy programs. Where a process sleeps between its requests, cold caches make the steps dearer.
 const (
-	EdgeCost   = 14
-	ForkCost   = 100  // also for the hooks of its start and end
-	SkipCost   = 8    // of an open gate whose access is not wanted
-	VisitCost  = 20   // of a site's call to the runtime
-	WakeCost   = 200  // more if the site was armed, and its record is not in the cache
-	ScanCost   = 4    // of a survey's look at that record
-	GrantCost  = 20   // of arming it, or giving it visits
-	LookCost   = 60   // of learning from an access
-	StampCost  = 200  // of logging it, with its stack
-	ForgetCost = 60   // of looking for stamps on 256 bytes that a sweep frees
-	ChargeCost = 60   // of paying for a batch of these
-	AimingCost = 1e3  // of opening a window, whose gates every core must then read anew
-	HoldCost   = 30e3 // of parking a goroutine, and waking two threads for it
+	EdgeCost    = 18   // 14 in a cache under mutexes, and 21 in a pipeline of channels
+	ForkCost    = 100  // also for the hooks of its start and end
+	SkipCost    = 8    // of an open gate whose access is not wanted
+	VisitCost   = 20   // of a site's call to the runtime
+	WakeCost    = 200  // more if the site was armed, and its record is not in the cache
+	ScanCost    = 4    // of a survey's look at that record
+	GrantCost   = 20   // of arming it, or giving it visits
+	LookCost    = 60   // of learning from an access
+	StampCost   = 200  // of logging it, with its stack
+	GranuleCost = 40   // more, for each further 32 bytes of it
+	ForgetCost  = 60   // of looking for stamps on 256 bytes that a sweep frees
+	ChargeCost  = 60   // of paying for a batch of these
+	AimingCost  = 1e3  // of opening a window, whose gates every core must then read anew
+	HoldCost    = 30e3 // of parking a goroutine, and waking two threads for it
 )
 
 // A small program can afford to look broadly at each rare event, and a large one at only a few.

@@ -8,6 +8,9 @@ const (
 	bucketBits = 12
 	buckets    = 1 << bucketBits
 
+	// Granule is the bytes that one stamp can cover.
+	Granule = granule
+
 	// MaxSize is how much of an access is checked: a whole struct, but only the start of a long slice.
 	MaxSize = 512
 )
