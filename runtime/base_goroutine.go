@@ -13,6 +13,7 @@ type rptGoroutine struct {
 	wides   uint16 // window.number, when the lease was granted
 	cleanup uint16 // the one that it runs, or 0
 	ignore  int16  // calls of rpt.Ignore in progress
+	moved   uint16 // moves, when its frames last were
 
 	aimed aim.Goroutine
 }
@@ -49,3 +50,6 @@ func isForking() bool {
 	gp := getg().m.curg
 	return gp != nil && gp.stackguard0 == stackFork
 }
+
+// roleOf hashes where gp was started. That includes the caller, since WaitGroup.Go and its like start all sorts.
+func roleOf(gp *g) uint8 { return uint8(uint64(gp.startpc+gp.racectx<<1) * 0x9e3779b97f4a7c15 >> 56) }

@@ -34,17 +34,15 @@ func renewLease(gp *g) {
 	if c := checkerOf(getg()); c != nil && c.isStale() {
 		c.letGo(true)
 	}
+	endStay(gp)
 	used, wides := int64(gp.rpt.granted), uint16(window.number.Load())
 	if gp.rpt.wides == wides { // otherwise the debt is from a wide window, which counted those events itself
 		used -= int64(gp.rptLease)
 	}
 	grant := estimates.Lease(max(advance(estimates.Pay(used)), control.slack.Load()), int64(allglen))
 	gp.rpt.wides, gp.rpt.granted, gp.rptLease = wides, int32(grant), int(grant)
+	beginStay(gp)
 }
-
-// rptSettle is called before gp runs, if it is in debt. Go preempts a goroutine
-// every 10 ms or so, which bounds the wait for one whose loops never test their lease.
-func rptSettle(gp *g) { renewLease(gp) }
 
 // renewQuota accounts for the events that c has taken, and grants it more.
 func (c *checker) renewQuota() {
@@ -112,8 +110,8 @@ func (c *checker) measure() {
 	c.meter.goid = 0
 }
 
-// rptSwitch is called in a window when the P's goroutine stops running, with nil, and when the next starts.
-func rptSwitch(next *g) {
+// switchMeter is called when the P's goroutine stops running, with nil, and when the next starts.
+func switchMeter(next *g) {
 	if c := checkerOf(getg()); c != nil && !control.whole && isWide() {
 		c.measure()
 		c.startMeasure(next)

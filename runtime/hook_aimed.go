@@ -72,6 +72,7 @@ func (o *offer) take(gp *g) {
 		return
 	}
 	r, access := &gp.rpt.aimed, describeAccess(gp, o.addr, o.size, o.kind)
+	r.Role = roleOf(gp)
 	var sight aim.Sight
 	if o.source == aim.FromSite && o.label != 0 {
 		sight = sightOf(gp, o.addr)
@@ -158,7 +159,7 @@ func rptIntend(p unsafe.Pointer, text string, offset uintptr) bool {
 
 func intend(gp *g, lock uintptr, intent protocol.Intent) {
 	r, sight := &gp.rpt.aimed, sightOf(gp, lock)
-	if lock == 0 {
+	if r.Role = roleOf(gp); lock == 0 {
 		sight.Old = true
 	} else {
 		sight.Held.Add(0, lockClass(lock))

@@ -8,6 +8,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/tape"
+	"github.com/rpt/rpt/runtime/lease"
 )
 
 var cleanups atomic.Uint32
@@ -135,13 +136,23 @@ func rptPinned(kind uintptr) bool {
 	return true
 }
 
-// rptFork is called on the system stack for each new goroutine.
+// rptFork is called on the system stack for each new goroutine. With no window open it stays out of our part of the g, which is not in the cache.
 func rptFork(child *g) {
-	if child.rpt.epoch != 0 || child.rpt.ignore != 0 || child.raceignore != 0 { // a write would take the line from another core
-		child.rpt.epoch, child.rpt.ignore, child.raceignore = 0, 0, 0
+	child.raceignore, child.racectx = 0, 0
+	if parent := getg().m.curg; hasFramePointers && parent != nil && onStack(parent, parent.sched.bp) {
+		if fp := callerFrame(parent.sched.bp); onStack(parent, fp) {
+			child.racectx = returnAddress(fp) // which only -race uses; see roleOf
+		}
 	}
-	if role := roleOf(child); role != child.rpt.aimed.Role {
-		child.rpt.aimed.Role = role
+	if !aiming.forked || !lease.RptEdgeGate.Shut {
+		logStart(child)
+	}
+}
+
+//go:noinline
+func logStart(child *g) {
+	if child.rpt.epoch != 0 { // a write would take the line from another core
+		child.rpt.epoch = 0
 	}
 	if parent := getg().m.curg; !aiming.forked && parent != nil {
 		aimAtFirstFork(parent)
@@ -157,17 +168,6 @@ func rptFork(child *g) {
 	if isWide() {
 		logFork(child)
 	}
-}
-
-// roleOf hashes where a new goroutine is being started. That includes the caller, since WaitGroup.Go and its like start all sorts.
-func roleOf(child *g) uint8 {
-	hash := child.startpc
-	if parent := getg().m.curg; hasFramePointers && parent != nil && onStack(parent, parent.sched.bp) {
-		if fp := callerFrame(parent.sched.bp); onStack(parent, fp) {
-			hash += returnAddress(fp) << 1
-		}
-	}
-	return uint8(uint64(hash) * 0x9e3779b97f4a7c15 >> 56)
 }
 
 // rptSignal is called when a sync.Cond is about to wake gp, which is parked. It follows the caller, and no earlier signal.

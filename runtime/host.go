@@ -3,6 +3,8 @@ package runtime
 import (
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/rpt/rpt/runtime/internal/abi"
 )
 
 // This file declares the parts of Go's runtime that the package uses, so that it
@@ -10,11 +12,11 @@ import (
 
 // These are called from outside: by Go's runtime, by rewritten code, and by package rpt.
 var _ = []any{
-	rptStart, rptExit, rptCrash, rptFault, rptFork, rptSettle, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptForget, rptFreeNow, rptCopy,
+	rptStart, rptExit, rptCrash, rptFault, rptFork, rptResume, rptSuspend, rptLeaveCall, rptPulse, rptInPlainCopy, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptForget, rptFreeNow, rptCopy,
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
-	rptAPI, rptVisit, rptPinned, rptSwaps, rptSwitch, rptSignal, rptLeaveLibrary, rptMayWake, rptShuffle,
+	rptAPI, rptVisit, rptPinned, rptSwaps, rptSignal, rptLeaveLibrary, rptMayWake, rptShuffle,
 	rptIntend, rptFewThreads, rptWaits, rptBeginWrite, rptEndWrite,
 }
 
@@ -28,11 +30,12 @@ type g struct {
 	stack         struct{ lo, hi uintptr }
 	stackguard0   uintptr
 	m             *m
-	sched         struct{ bp uintptr }
+	sched         struct{ pc, bp, lr uintptr }
+	preempt       bool
 	syscallsp     uintptr
 	goid          uint64
 	startpc       uintptr
-	gopc          uintptr
+	gopc, racectx uintptr
 	raceignore    int8
 	lockedm       uintptr
 	waitreason    waitReason
@@ -56,8 +59,9 @@ type m struct {
 }
 
 type p struct {
-	status uint32
-	rpt    uintptr // added
+	status  uint32
+	rpt     uintptr // added
+	rptStay rptStay // added
 }
 
 type puintptr uintptr
@@ -101,7 +105,7 @@ const (
 	traceBlockSleep           = 1
 	unwindSilentErrors        = 0
 
-	_Pidle, _Pdead = 0, 4
+	_Pidle, _Prunning, _Pdead = 0, 1, 4
 
 	_Grunnable, _Grunning, _Gsyscall, _Gdead, _Gpreempted, _Gscan = 1, 2, 3, 6, 9, 0x1000
 )
@@ -114,6 +118,8 @@ var (
 		ngsys            atomic.Int32
 	}
 	allglen    uintptr
+	allp       []*p
+	allpLock   mutex
 	gomaxprocs int32
 	argslice   []string
 	mheap_     struct{ sweepgen uint32 }
@@ -128,6 +134,7 @@ func getfp() uintptr                              { return 0 }
 func systemstack(func())                          {}
 func newm(func(), *p, int64)                      {}
 func mReserveID() int64                           { return 0 }
+func preemptone(*p) bool                          { return false }
 func checkdead()                                  {}
 func mcount() int32                               { return 0 }
 func mcall(func(*g))                              {}
@@ -187,22 +194,34 @@ type moduledata struct {
 
 var firstmoduledata moduledata
 
-type unwinder struct{ frame struct{ pc uintptr } }
+func (*moduledata) textAddr(uint32) uintptr { return 0 }
+
+type unwinder struct {
+	frame struct {
+		fn         funcInfo
+		pc, sp, fp uintptr
+	}
+	calleeFuncID abi.FuncID
+}
 
 func (*unwinder) init(*g, int) {}
 func (*unwinder) valid() bool  { return false }
 func (*unwinder) next()        {}
 
 type (
-	funcInfo       struct{}
+	funcInfo struct {
+		entryOff uint32
+		datap    *moduledata
+	}
 	inlineUnwinder struct{}
 	inlineFrame    struct{ pc uintptr }
-	srcFunc        struct{ funcID uint8 }
+	srcFunc        struct{ funcID abi.FuncID }
 )
 
-func findfunc(uintptr) funcInfo { return funcInfo{} }
-func (funcInfo) valid() bool    { return false }
-func (funcInfo) entry() uintptr { return 0 }
+func funcdata(funcInfo, uint8) unsafe.Pointer { return nil }
+func findfunc(uintptr) funcInfo               { return funcInfo{} }
+func (funcInfo) valid() bool                  { return false }
+func (funcInfo) entry() uintptr               { return 0 }
 func newInlineUnwinder(funcInfo, uintptr) (inlineUnwinder, inlineFrame) {
 	return inlineUnwinder{}, inlineFrame{}
 }

@@ -14,6 +14,7 @@ var rptShuffle bool
 
 // rptStart is called before any package outside the runtime is initialised.
 func rptStart() {
+	setPlainGate(wideOwner, true)
 	o := options.Default()
 	o.Apply(rptDefaults) // the build has checked them
 	for _, problem := range o.ApplyGORACE(setting("GORACE")) {

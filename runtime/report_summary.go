@@ -15,6 +15,7 @@ var period struct {
 // periodSoFar returns the summary of the present period, without its lists, and the totals that it ends at.
 func periodSoFar() (s printer.Summary, end [printer.Counters]uint64) {
 	lockControl()
+	catchUp()
 	end = totals()
 	for c := range end {
 		end[c] = max(end[c], period.before[c])

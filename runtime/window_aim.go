@@ -112,6 +112,7 @@ func setBreadth(breadth aim.Breadth, now int64) {
 	default:
 		aiming.breadth.Store(breadth)
 	}
+	setPlainGate(aimedOwner, breadth == aim.Deep)
 	setAccessGate(aimedOwner, breadth == aim.Deep)
 	if checksInvariants {
 		invariant(aimer().Engine.IsOpen() == (breadth != aim.Shut), "the aimed window and its engine disagree")

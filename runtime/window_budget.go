@@ -1,6 +1,9 @@
 package runtime
 
-import "github.com/rpt/rpt/internal/linked/budget"
+import (
+	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/options"
+)
 
 // funds is the budget. control.lock guards all but its charges.
 var funds budget.Budget
@@ -25,6 +28,13 @@ func chargeReporting(time int64) {
 	case tuning.Aims():
 		funds.Aimed.Spend(time)
 	default:
+		funds.Random.Spend(time)
+	}
+}
+
+// spendOnRandom charges the account of random windows, if there is a budget.
+func spendOnRandom(time int64) {
+	if !control.patient && tuning.Mode == options.Sample {
 		funds.Random.Spend(time)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/estimate"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
@@ -78,6 +79,7 @@ func assertControl() {
 func checkGates() {
 	invariant(control.sampling == isWide(), "the window does not follow the sampler")
 	invariant(!isWide() || !lease.RptEdgeGate.Shut && !lease.RptGate.Shut, "a gate is shut in a wide window")
+	invariant(!isWide() || !lease.RptPlainGate.Shut, "the program runs its plain code in a wide window")
 	invariant(isWide() || engines.current == 0, "an engine outlives its window")
 	invariant(!isWide() || !control.stopped, "a window is open after the detector has stopped")
 }
@@ -120,7 +122,7 @@ func restartSchedule() {
 
 // decide opens or closes the random window, and sets the index at which to decide again. The lock is held.
 func decide() {
-	assertControl()
+	catchUp()
 	t, s, index := &tuning, &control.sampler, eventIndex()
 	control.whole = t.Mode == options.Full || control.watchers > 0
 	control.patient = control.whole || t.Budget == 0
@@ -129,6 +131,10 @@ func decide() {
 	case control.stopped || t.Mode == options.Off:
 		s.Force(index, false)
 		setSampling(false, schedule.Never)
+		if control.stopped || !started { // no pulse will come
+			setMeasuring(false)
+			setCoasting(true)
+		}
 	case control.whole:
 		s.Force(index, true)
 		setSampling(true, schedule.Never)
@@ -158,12 +164,18 @@ func setSampling(on bool, until uint64) {
 		closeWide()
 	}
 	control.sampling = on
+	if coast.coasting && !mayCoast() {
+		setCoasting(false)
+	}
 }
 
 // The gates of edges open before the state does and shut after it, so whoever follows a logged event finds them open.
 func openWide() {
+	setMeasuring(false)
+	setCoasting(false)
 	counters[printer.Windows].Add(1)
 	estimates.Open(control.index.Load())
+	spendOnRandom(budget.OpeningCost)
 	control.opened.Store(control.index.Load())
 	window.number.Add(1)
 	setEdgeGate(wideOwner, true)
@@ -177,6 +189,7 @@ func closeWide() {
 	changeState()
 	setEdgeGate(wideOwner, false)
 	setAccessGate(wideOwner, false)
+	setMeasuring(true) // the goroutines are in their watched copies now
 	retireEngine()
 	wakeReporterBy(nanotime() + tick) // to take the engine from idle Ps
 }

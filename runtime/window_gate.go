@@ -31,15 +31,29 @@ func setGate(shut *bool, owner int, open bool) {
 func setEdgeGate(owner int, open bool) { setGate(&lease.RptEdgeGate.Shut, owner, open) }
 
 func setAccessGate(owner int, open bool) {
-	gate := &lease.RptGate
-	setGate(&gate.Shut, owner, open)
-	// The other owner may be here too. Whichever writes last has seen both changes.
-	for floor := (*atomic.Uintptr)(unsafe.Pointer(&gate.Floor)); gate.Shut != (floor.Load() == 0); {
-		if gate.Shut {
-			floor.Store(0)
-		} else {
-			floor.Store(uintptr(maxInt))
+	setGate(&lease.RptGate.Shut, owner, open)
+	follow(&lease.RptGate.Shut, &lease.RptGate.Floor, 0)
+}
+
+// longestUncounted is the rounds of a loop, which take some microseconds: counting them then costs nothing beside that.
+const longestUncounted = 1 << 14
+
+func setPlainGate(owner int, open bool) {
+	setGate(&lease.RptPlainGate.Shut, owner, open)
+	follow(&lease.RptPlainGate.Shut, &lease.RptLoopGate.Floor, -longestUncounted)
+}
+
+// follow gives a floor the value that goes with a gate. The other owner may be here too. Whichever writes last has seen both changes.
+func follow(shut *bool, floor *int, ifShut int) {
+	for word := (*atomic.Uintptr)(unsafe.Pointer(floor)); ; {
+		value := maxInt
+		if *shut {
+			value = ifShut
 		}
+		if word.Load() == uintptr(value) {
+			return
+		}
+		word.Store(uintptr(value))
 	}
 }
 

@@ -39,6 +39,7 @@ type hook struct {
 	function string
 	before   string // the call whose test of raceenabled it goes before; "" for the start of the function
 	at       string // or else a call, before every statement that is one
+	instead  string // or else a function, in whose place it is called
 	code     string
 	optional bool // only some systems or versions have the function
 }
@@ -61,8 +62,12 @@ var hooks = []hook{
 	{function: "newproc1", before: "racegostart", code: "rptFork(newg)"},
 	{function: "runCleanups", before: "raceEnterNewCtx", code: inWindow("rptEnterCleanup()")},
 	{function: "runCleanups", before: "raceRestoreCtx", code: "rptLeaveCleanup()"},
-	{function: "execute", code: "if $0.rptLease < 0 { rptSettle($0) }; " + inAccessWindow("rptSwitch($0)")},
-	{function: "dropg", code: inAccessWindow("rptSwitch(nil)")},
+	{function: "execute", at: "gogo", code: unlessPlain("rptResume($0)")},
+	{function: "coroswitch_m", at: "gogo", code: unlessPlain("rptMove(gnext)")},
+	{function: "dropg", code: unlessPlain("rptSuspend()")},
+	{function: "exitsyscall", code: unlessPlain("rptLeaveCall()")},
+	{function: "sysmon", at: "usleep", code: "rptPulse(nanotime())"},
+	{function: "tracebackPCs", instead: "newInlineUnwinder", code: "rptInPlainCopy"},
 	// Package sync promises that a signal is ordered before the Wait that it ends, but has no mark for that.
 	// A waiter that has not parked yet cannot be told apart, so it follows every signal so far.
 	{function: "notifyListNotifyOne", at: "lockWithRank", code: inWindow("racereleasemerge(unsafe.Pointer($0))")},
@@ -89,3 +94,5 @@ func (h hook) String() string { return "a place in " + h.function + " for " + h.
 func inAccessWindow(code string) string { return "if " + openForAccesses + " { " + code + " }" }
 
 func inWindow(code string) string { return "if " + open + " { " + code + " }" }
+
+func unlessPlain(code string) string { return "if !RptPlainGate.Shut { " + code + " }" }

@@ -124,6 +124,8 @@ func (p *patcher) addFields(spec ast.Spec) {
 	switch t.Name.Name {
 	case "mspan":
 		added = "rpt atomic.Uint32"
+	case "p":
+		added += "; rptStay rptStay"
 	case "g":
 		// At the end, since assembly and some libraries know the offsets of the other fields.
 		added = "rpt rptGoroutine; _ [RptOffset - unsafe.Sizeof(rptUnpadded{})]byte; rptLease int"
@@ -170,7 +172,9 @@ func (p *patcher) patchBody(fn *ast.FuncDecl) error {
 				p.insert(fn, n, func(h hook) bool { return h.at != "" && h.at == types.ExprString(call.Fun) })
 			}
 		case *ast.Ident:
-			if n.Name == "randomizeScheduler" {
+			if code := p.hookCode(fn, func(h hook) bool { return h.instead == n.Name }); code != "" {
+				p.Set(n, strings.TrimSuffix(code, "; "))
+			} else if n.Name == "randomizeScheduler" {
 				p.Set(n, "rptShuffle")
 				p.missing[shuffling] = false
 			} else if n.Name == "raceenabled" && !understood[n] && !slices.Contains(unmarkedTests, family(fn.Name.Name)) {
@@ -178,7 +182,7 @@ func (p *patcher) patchBody(fn *ast.FuncDecl) error {
 			}
 		}
 	}
-	if code := p.hookCode(fn, func(h hook) bool { return h.before == "" && h.at == "" }); code != "" {
+	if code := p.hookCode(fn, func(h hook) bool { return h.before+h.at+h.instead == "" }); code != "" {
 		p.Set(fn.Body, "{ "+code+p.Between(fn.Body, fn.Body.Lbrace+1, fn.Body.End()))
 	}
 	return nil

@@ -35,6 +35,10 @@ var free [1]struct{}
 // The compiler expects a package with counters to have something to initialise.
 var _ = 0
 
+// Short reports whether a loop need not be counted. While [Plain] is true only a long one is,
+// since it can have far more events in each second than other code. It has the form of [Events.Spend], which the layout pass knows.
+func Short(trips int) bool { return -trips >= LoopFloor }
+
 // Loop takes the events of a whole loop from the lease, like [Events.Spend]. If it fails, call [Pay].
 func Loop(trips, each int) bool {
 	const most = 1 << (unsafe.Sizeof(0)*8 - 14) // so that the events fit an int

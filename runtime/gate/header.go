@@ -10,6 +10,16 @@ import _ "unsafe" // for linkname
 //rpt:linkname Shut runtime.RptGate
 var Shut bool
 
+// Plain says that [Shut] is true, and that events are not being counted.
+//
+//rpt:linkname Plain runtime.RptPlainGate
+var Plain bool
+
+// LoopFloor is minus the rounds of the longest loop that is [Short].
+//
+//rpt:linkname LoopFloor runtime.RptLoopGate
+var LoopFloor int
+
 // Access logs a read or write at a fixed offset from p, unless p is nil.
 //
 //go:noinline

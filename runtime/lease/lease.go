@@ -27,6 +27,22 @@ var RptEdgeGate = struct {
 	_    [31]uint32
 }{Shut: true}
 
+// RptPlainGate is shut while the program runs its plain code. It is open whenever RptGate is, and while events are counted.
+//
+//rpt:linkname RptPlainGate
+var RptPlainGate struct {
+	Shut bool
+	_    [31]uint32
+}
+
+// RptLoopGate goes with RptPlainGate, for loops whose rounds are known beforehand.
+//
+//rpt:linkname RptLoopGate
+var RptLoopGate struct {
+	Floor int
+	_     [120]byte
+}
+
 // RptEvents is an estimated number of events.
 type RptEvents int
 

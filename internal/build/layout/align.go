@@ -11,14 +11,14 @@ const (
 )
 
 // findLoops gives the first instruction of each tight innermost loop the loop's size. It reports whether there is one.
-func (fn *function) findLoops() (found bool) {
+func (p *part) findLoops() (found bool) {
 	start := 0 // of the instructions since the last call or loop
-	for i, in := range fn.placed {
-		switch backward := (in.kind == branch || in.kind == jump) && in.target.offset <= in.offset; {
-		case !in.hot:
+	for i, in := range p.placed {
+		switch backward := (in.kind == branch || in.kind == jump) && !in.crosses() && in.target.offset <= in.offset; {
+		case !in.main:
 			return found
 		case backward:
-			if size := in.offset + in.size() - in.target.offset; size <= tightLoop && slices.Contains(fn.placed[start:i], in.target) {
+			if size := in.offset + in.size() - in.target.offset; size <= tightLoop && slices.Contains(p.placed[start:i], in.target) {
 				in.target.loop, found = size, true
 			}
 			start = i + 1

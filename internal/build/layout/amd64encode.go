@@ -3,24 +3,34 @@ package layout
 import (
 	"encoding/binary"
 	"slices"
+
+	"github.com/rpt/rpt/internal/build/object"
 )
 
-func encodeAMD64(in *instruction) (reaches bool) {
+func opcodeOf(in *instruction) []byte {
 	test := byte(in.test)
 	if in.reversed {
 		test ^= 1
 	}
-	var opcode []byte
 	switch {
 	case in.kind == branch && in.far:
-		opcode = []byte{0x0f, farBranch | test}
+		return []byte{0x0f, farBranch | test}
 	case in.kind == branch:
-		opcode = []byte{shortBranch | test}
+		return []byte{shortBranch | test}
 	case in.far:
-		opcode = []byte{farJump}
-	default:
-		opcode = []byte{shortJump}
+		return []byte{farJump}
 	}
+	return []byte{shortJump}
+}
+
+func crossAMD64(in *instruction) object.Reloc {
+	in.far = true
+	in.bytes = append(opcodeOf(in), 0, 0, 0, 0)
+	return object.NewReloc(object.DistanceAMD64, in.size()-4, 4, int64(in.target.offset), in.target.part.Symbol)
+}
+
+func encodeAMD64(in *instruction) (reaches bool) {
+	opcode := opcodeOf(in)
 	distance := in.target.offset - in.offset - len(opcode)
 	if in.far {
 		in.bytes = binary.LittleEndian.AppendUint32(opcode, uint32(distance-4))
@@ -51,7 +61,7 @@ func paddingAMD64(offset int, rest []*instruction) int {
 		}
 	}
 	padding := paddingForLoop(offset, in.loop)
-	if padding == 0 && in.hot && offset%boundary+span >= boundary {
+	if padding == 0 && in.main && offset%boundary+span >= boundary {
 		return boundary - offset%boundary
 	}
 	return padding

@@ -20,6 +20,6 @@ func gateAMD64(read *instruction, between []*instruction, end *instruction) (gat
 	}
 	mayUseFlags := func(in *instruction) bool { return !is(in, x86asm.NOP, x86asm.MOV, x86asm.MOVZX, x86asm.LEA) }
 	testsShut := end.test&^1 == equal
-	return gate{opensIfTaken: end.test == equal || end.test == greater, sparable: testsShut},
+	return gate{opensIfTaken: end.test == equal || end.test == greater, removable: testsShut},
 		(testsShut || end.test|1 == greater) && is(read, x86asm.CMP) && !slices.ContainsFunc(between, mayUseFlags)
 }

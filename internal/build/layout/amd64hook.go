@@ -7,10 +7,14 @@ import (
 	"github.com/rpt/rpt/internal/build/object"
 )
 
+func entryGateAMD64(variable *object.Symbol) (read instruction, test uint32) {
+	read.bytes = []byte{0x80, 0x3d, 0, 0, 0, 0, 0} // CMPB variable, $0
+	read.relocs = []object.Reloc{object.NewReloc(object.DistanceAMD64, 2, 4, -1, variable)}
+	return read, equal
+}
+
 // hookAMD64 uses R12, R13 and R15, which hold nothing when a function is entered.
-func hookAMD64(hook wrapperHook) (read instruction, test uint32, cold instruction) {
-	read.bytes = []byte{0x80, 0x3d, 0, 0, 0, 0, 0} // CMPB gate, $0
-	read.relocs = []object.Reloc{object.NewReloc(object.DistanceAMD64, 2, 4, -1, hook.gate)}
+func hookAMD64(hook wrapperHook) (cold instruction) {
 	cold.bytes = slices.Concat(
 		[]byte{0x4c, 0x8d, 0x25, 0, 0, 0, 0},                              // LEAQ receiver, R12
 		binary.LittleEndian.AppendUint32([]byte{0x41, 0xbf}, hook.method), // MOVL $method, R15
@@ -21,5 +25,5 @@ func hookAMD64(hook wrapperHook) (read instruction, test uint32, cold instructio
 		object.NewReloc(object.DistanceAMD64, 3, 4, 0, hook.receiver),
 		object.NewReloc(object.CallAMD64, cold.size()-4, 4, 0, hook.entry),
 	}
-	return read, equal, cold
+	return cold
 }

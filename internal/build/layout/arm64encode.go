@@ -1,6 +1,10 @@
 package layout
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"github.com/rpt/rpt/internal/build/object"
+)
 
 // withDistance returns w with another distance, and whether that fits.
 func (w word) withDistance(bytes int) (word, bool) {
@@ -40,4 +44,12 @@ func encodeARM64(in *instruction) (reaches bool) {
 	w, reaches = w.withDistance(in.target.offset - in.offset - in.size())
 	in.bytes = append(in.bytes, w.bytes()...)
 	return reaches
+}
+
+// crossARM64 jumps through the assembler's scratch register. In a large program a plain jump could get a trampoline, which overwrites two others.
+func crossARM64(in *instruction) object.Reloc {
+	const scratch = 27
+	in.bytes = wordsOf(formPage.bits|scratch, formAddOffset.bits|scratch<<5|scratch, formJumpThrough.bits|scratch<<5)
+	in.usesScratch = true
+	return object.NewReloc(object.AddressARM64, 0, 2*wordSize, int64(in.target.offset), in.target.part.Symbol)
 }

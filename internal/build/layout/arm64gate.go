@@ -64,8 +64,8 @@ func gateARM64(read *instruction, between []*instruction, end *instruction) (gat
 	register, condition := last.rd(), test&15
 	switch {
 	case last.is(formLoadByte) && test.is(formIfLowBit) && test.rd() == register:
-		// Later code may use the register, so a spared gate leaves in it what a shut one would.
-		return gate{opensIfTaken: test&(1<<24) == 0, sparable: first.is(formLoadByte), standIn: (formSetOne.bits | register).bytes()}, true
+		// Later code may use the register, so a removed gate leaves in it what a shut one would.
+		return gate{opensIfTaken: test&(1<<24) == 0, removable: first.is(formLoadByte), standIn: (formSetOne.bits | register).bytes()}, true
 	case !last.is(formLoadLong) || !test.is(formIfFlags) || compare == 0:
 		return gate{}, false
 	case compare.rn() == register:

@@ -1,32 +1,42 @@
 package layout
 
-import "slices"
+import (
+	"slices"
 
-// split returns the hot instructions and then the cold ones, among which are the copies.
-func (fn *function) split() []*instruction {
-	var hot, cold []*instruction
+	"github.com/rpt/rpt/internal/build/object"
+)
+
+// split returns the hot instructions, and then the others: the watched copy, and the hooks.
+func (fn *function) split() (hot, cold []*instruction) {
+	var hooks []*instruction
 	for i := range fn.code {
-		in := &fn.code[i]
-		if in.hot {
-			hot = append(hot, in)
-		} else {
-			cold = append(cold, in)
-		}
-		if in.copied {
+		switch in := &fn.code[i]; {
+		case in.copied:
 			twin := *in
 			twin.hot, in.twin = false, &twin
-			cold = append(cold, &twin)
+			hot, cold = append(hot, in), append(cold, &twin)
+		case in.hot:
+			hot = append(hot, in)
+		case in.main && fn.apart:
+			cold = append(cold, in)
+		default:
+			in.main, hooks = false, append(hooks, in)
 		}
 	}
+	cold = append(cold, hooks...)
 	for _, in := range cold {
+		var back *instruction
+		if in.gate != nil && in.gate.reads(plainGate) {
+			back, _ = in.shutWay()
+		}
 		for _, link := range []**instruction{&in.next, &in.target} {
-			if *link != nil && (*link).twin != nil {
+			if *link != nil && (*link).twin != nil && *link != back {
 				*link = (*link).twin
 			}
 		}
 	}
 	for _, in := range hot {
-		if in.spared && in.gate != nil {
+		if in.removed {
 			shut, _ := in.shutWay()
 			in.kind, in.next, in.target, in.marked = jump, nil, shut, false
 			read := in.gate.read
@@ -34,7 +44,7 @@ func (fn *function) split() []*instruction {
 			read.bytes = in.gate.standIn
 		}
 	}
-	return slices.Concat(fn.first, hot, cold, fn.last)
+	return hot, cold
 }
 
 // erase leaves only a label, from which control goes to next.
@@ -42,9 +52,49 @@ func (in *instruction) erase(next *instruction) {
 	in.kind, in.bytes, in.relocs, in.fuses, in.next, in.target = filler, nil, nil, false, next, nil
 }
 
-// arrange puts the instructions in their new order, and mends the flow between them.
+// gateAtEntry returns the test of a variable that leads to one of two instructions, each in the state of the function's entry.
+func (fn *function) gateAtEntry(variable *object.Symbol, shut, open *instruction) []*instruction {
+	read, test := fn.machine.entryGate(variable)
+	read.main = true
+	return []*instruction{&read, {kind: branch, test: test, next: shut, target: open, main: true}}
+}
+
+// arrange puts the instructions in their new order.
 func (fn *function) arrange() {
-	order := fn.split()
+	hot, cold := fn.split()
+	if entry := &fn.code[0]; entry.twin == nil {
+		before, after := fn.hookWrapper(entry)
+		hot, cold = append(before, hot...), append(cold, after...)
+	} else {
+		before, after := fn.hookWrapper(entry.twin)
+		cold = slices.Concat(before, cold, after)
+		gate := fn.gateAtEntry(fn.file.Refer(plainGate), entry, cold[0])
+		for _, in := range hot {
+			if fn.restarts(in) {
+				in.target = gate[0]
+			}
+		}
+		hot = append(gate, hot...)
+	}
+	orders := [][]*instruction{append(hot, cold...)}
+	fn.parts = []*part{{Symbol: fn.Symbol}}
+	if fn.apart {
+		orders, fn.parts = [][]*instruction{hot, cold}, append(fn.parts, &part{Symbol: fn.define(fn.Symbol)})
+	}
+	for i, p := range fn.parts {
+		for _, in := range orders[i] {
+			in.part = p
+		}
+	}
+	for i, p := range fn.parts {
+		fn.place(p, orders[i])
+		fn.keepInlined(p)
+	}
+}
+
+// place gives p its instructions, and mends the flow between them.
+func (fn *function) place(p *part, order []*instruction) {
+	var bridges []*instruction
 	for i, in := range order {
 		var following *instruction
 		if i+1 < len(order) {
@@ -58,9 +108,23 @@ func (fn *function) arrange() {
 		case in.kind == branch && in.target == following && in.next != nil:
 			in.reversed, in.target, in.next = true, in.next, following
 		}
-		fn.placed = append(fn.placed, in)
-		if in.next != nil && in.next != following {
-			fn.placed = append(fn.placed, &instruction{old: in.next.old, kind: jump, target: in.next, hot: in.hot})
+		if in.kind == branch && in.crosses() && !fn.machine.branchesCross {
+			in.target = &instruction{old: in.target.old, kind: jump, target: in.target, part: p}
+			bridges = append(bridges, in.target)
+		}
+		p.placed = append(p.placed, in)
+		switch {
+		case in.next != nil && in.next != following:
+			p.placed = append(p.placed, &instruction{old: in.next.old, kind: jump, target: in.next, main: in.main, part: p})
+		case in.next == nil && in.kind == call: // a traceback looks up the address that it would return to
+			p.placed = append(p.placed, fn.nothing(in.old, p))
+			p.placed[len(p.placed)-1].main = in.main
 		}
 	}
+	p.placed = append(p.placed, bridges...)
+}
+
+// nothing returns a filler for p, in the state of an old offset.
+func (fn *function) nothing(old int, p *part) *instruction {
+	return &instruction{old: old, kind: filler, bytes: []byte(fn.machine.fillers[fn.machine.pcUnit]), part: p}
 }

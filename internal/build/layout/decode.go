@@ -27,15 +27,17 @@ type instruction struct {
 	pads     bool // it only aligned the old code
 	marked   bool // a table names its very pc
 
-	gate          *gate // if this is a gate's branch
-	hot, visiting bool
-	sinceGate     int  // the most bytes that the hot code runs to get here
-	spared        bool // a part of a gate that only the cold code has
-	copied        bool
-	twin          *instruction // the copy
+	gate    *gate // if this is a gate's branch
+	hot     bool  // it runs while every gate is shut
+	main    bool  // it is hot, or runs while only events are counted: it is no part of a hook
+	removed bool  // a part of a gate that only the watched copy has
+	copied  bool
+	twin    *instruction // the copy
 
-	offset, padding int // in the new code: where it is, and the room before it
-	loop            int // the size of the tight loop that it starts
+	part            *part
+	usesScratch     bool // it keeps an address in the register that preemption overwrites
+	offset, padding int  // in the new code: where it is, and the room before it
+	loop            int  // the size of the tight loop that it starts
 	far             bool
 }
 
@@ -114,6 +116,9 @@ func (fn *function) link(in *instruction) error {
 	}
 	return nil
 }
+
+// crosses reports whether in leads to another symbol.
+func (in *instruction) crosses() bool { return in.target != nil && in.target.part != in.part }
 
 func (in *instruction) size() int { return len(in.bytes) }
 

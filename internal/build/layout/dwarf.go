@@ -36,7 +36,7 @@ func (fn *function) updateEntry(info *object.Symbol) error {
 	if size.unsigned() != len(fn.Data) {
 		return errUnexpected
 	}
-	entry.Data = slices.Replace(entry.Data, from, size.at, appendUnsigned(nil, fn.size)...)
+	entry.Data = slices.Replace(entry.Data, from, size.at, appendUnsigned(nil, fn.parts[0].size)...)
 	grown := len(entry.Data) - len(info.Data)
 	for i, r := range entry.Relocs {
 		if r.Offset > from {
@@ -57,10 +57,10 @@ const (
 )
 
 // updateLists narrows each range to its hot part, and returns the new offset of each list by its old one.
-// Within a hook, then, a debugger sees lines but no variables.
+// Within a hook or the watched copy, then, a debugger sees lines but no variables.
 func (fn *function) updateLists(s *object.Symbol, located bool) (starts map[int64]int64, err error) {
 	hotFrom := make([]int, len(fn.code)+1) // for each old instruction, where the first hot one from there on is
-	hotFrom[len(fn.code)] = fn.hotSize
+	hotFrom[len(fn.code)] = fn.parts[0].mainSize
 	for i, in := range slices.Backward(fn.code) {
 		if hotFrom[i] = hotFrom[i+1]; in.hot {
 			hotFrom[i] = in.offset - in.padding

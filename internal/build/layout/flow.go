@@ -3,27 +3,24 @@ package layout
 import (
 	"slices"
 	"strings"
+
+	"github.com/rpt/rpt/internal/build/object"
 )
 
-// Most gates follow closely on another, with no call between that could have blocked. The
-// hot code leaves those out. A hook that has run goes on in a cold copy, which has them:
+// The plain copy keeps the gates of edges, since a missed edge could invent a race, and those of sites, which open one by one.
+// The others can be open only while the plain gate is. A goroutine gets to the watched copy, which has them, in three ways:
 //
-//	gate → hook 1           gate → hook 1      hook 1
-//	statement 1             statement 1        statement 1
-//	gate → hook 2           statement 2        gate → hook 2
-//	statement 2                                jump to statement 2
+//   - by the test of that gate at the function's entry;
+//   - through a hook whose gate was kept;
+//   - by the runtime, which changes the addresses on its stack when it opens the plain gate.
 //
-// So a window is still seen at a function's start, after each call, in each round of a loop, and by every edge.
-// A site stays too, since it can be open alone: its hook calls rptVisit, which does more than log.
-
-// maxStretch is the most bytes between two gates that are copied to spare the second.
-const maxStretch = 128
+// It goes back when it finds the plain gate shut, which each loop tests before it counts, or when no removed gate lies ahead.
 
 // A gate is the test that ends in a branch.
 type gate struct {
 	read         *instruction // of its variable
 	opensIfTaken bool
-	sparable     bool   // it tests only Shut, so the hot code can do without the read and the branch
+	removable    bool   // it tests only one byte, so the plain copy can do without the read and the branch
 	standIn      []byte // what must then run in place of the read
 }
 
@@ -63,92 +60,135 @@ func (fn *function) findGates() {
 	}
 }
 
-// successors returns where control can go after in. If shut is set, every gate is.
-func (fn *function) successors(in *instruction, shut bool) (list []*instruction) {
+func (g *gate) reads(name string) bool {
+	return slices.ContainsFunc(g.read.relocs, func(r object.Reloc) bool { return r.Target != nil && r.Target.Name == name })
+}
+
+// successors returns where control can go after in while every gate is shut, but for the plain gate if counting is set.
+func (fn *function) successors(in *instruction, counting bool) (list []*instruction) {
 	switch {
 	case in.kind == indirect:
 		for _, offset := range fn.cases() {
 			list = append(list, fn.at(offset))
 		}
-	case in.gate != nil && shut:
-		way, _ := in.shutWay()
+	case in.gate != nil:
+		way, open := in.shutWay()
+		if counting && (in.gate.reads(plainGate) || in.gate.reads(loopGate)) {
+			way = open
+		}
 		list = []*instruction{way}
-	default:
+	case !fn.restarts(in):
 		list = []*instruction{in.next, in.target}
 	}
 	return slices.DeleteFunc(list, func(in *instruction) bool { return in == nil })
 }
 
-// markHot marks what can be reached while every gate is shut, and spares the gates that it can.
-func (fn *function) markHot() {
+// restarts reports whether in starts the function again, after the stack has grown.
+func (fn *function) restarts(in *instruction) bool {
+	return in.kind == jump && in.target == &fn.code[0] && !fn.Nosplit()
+}
+
+// reach calls mark for each instruction that can run, until that says that it has seen it.
+func (fn *function) reach(counting bool, mark func(*instruction) (seen bool)) {
+	work := []*instruction{&fn.code[0]}
+	if recovery := fn.recovery(); recovery != nil {
+		work = append(work, recovery)
+	}
+	for len(work) > 0 {
+		in := work[len(work)-1]
+		if work = work[:len(work)-1]; !mark(in) {
+			work = append(work, fn.successors(in, counting)...)
+		}
+	}
+}
+
+// recovery returns the call at which the function goes on after a recovered panic, or nil. The linker takes the first such.
+func (fn *function) recovery() *instruction {
+	if i := slices.IndexFunc(fn.code, func(in instruction) bool { return in.calls("deferreturn") }); i >= 0 {
+		return &fn.code[i]
+	}
+	return nil
+}
+
+// leastApart is the bytes of hooks that are worth the tables of another function.
+const leastApart = 128
+
+// markHot marks what can be reached while every gate is shut. If split is set, it also decides what to remove and to copy.
+func (fn *function) markHot(split bool) {
 	fn.findGates()
-	var order []*instruction // each after its successors, but for those that start a loop
-	var visit func(in *instruction)
-	visit = func(in *instruction) {
-		in.hot, in.visiting = true, true
-		for _, next := range fn.successors(in, true) {
-			if next.visiting {
-				next.sinceGate = maxStretch + 1
-			} else if !next.hot {
-				visit(next)
-			}
-		}
-		in.visiting, order = false, append(order, in)
-	}
-	visit(&fn.code[0])
-	fn.code[0].sinceGate = maxStretch + 1
-	for _, in := range slices.Backward(order) {
-		since := in.sinceGate + len(in.bytes)
-		if in.gate != nil {
-			in.spared = in.sinceGate <= maxStretch && in.gate.sparable && fn.logsOnlyAccesses(in)
-			if in.gate.read.spared = in.spared; !slices.ContainsFunc(in.gate.read.relocs, isSite) {
-				since = 0
-			}
-		} else if in.kind == indirect || in.kind == call && !in.calls(neverBlocking) {
-			since = maxStretch + 1
-		}
-		for _, next := range fn.successors(in, true) {
-			next.sinceGate = max(next.sinceGate, since)
+	// The linker must see all that a nosplit function calls, and constants must lie near their loads.
+	split = split && fn.canCross() && !fn.Nosplit() && !fn.Initialises() && !slices.ContainsFunc(fn.code, func(in instruction) bool { return in.pool != nil })
+	for i := range fn.code {
+		if in := &fn.code[i]; split && in.calls(neverReturning...) {
+			in.next = nil
 		}
 	}
-	for _, in := range order {
-		if in.spared || in.gate == nil && slices.ContainsFunc(fn.successors(in, true), func(next *instruction) bool { return next.copied }) {
-			in.copied = true
+	fn.reach(false, func(in *instruction) (seen bool) {
+		seen, in.hot = in.hot, true
+		return seen
+	})
+	fn.reach(true, func(in *instruction) (seen bool) {
+		seen, in.main = in.main, true
+		return seen
+	})
+	hooks := 0
+	for i := range fn.code {
+		if in := &fn.code[i]; in.hot {
+			in.main = true
+		} else {
+			hooks += in.size()
 		}
+	}
+	fn.apart = split && (fn.removeGates() || hooks >= leastApart)
+	if recovery := fn.recovery(); fn.apart && recovery != nil {
+		recovery.copied = true // a panic may be recovered in either part
 	}
 }
 
-var (
-	neverBlocking = strings.Fields("gcWriteBarrier wbMove wbZero growslice newobject mallocgc convT memmove memequal typedmemmove mapaccess mapassign")
-	accessLoggers = strings.Fields("rptAccess rptRange rptAppend rptMap")
-)
-
-// calls reports whether in calls a function of the runtime whose name has one of the prefixes.
-func (in *instruction) calls(prefixes []string) bool {
-	for _, r := range in.relocs {
-		if in.kind == call && r.Target != nil {
-			name, ok := strings.CutPrefix(r.Target.Name, "runtime.")
-			return ok && slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+// removeGates marks the gates that the plain copy does without, and all that leads to them. It reports whether there are any.
+func (fn *function) removeGates() bool {
+	var gates []*instruction
+	before := map[*instruction][]*instruction{}
+	for i := range fn.code {
+		if in := &fn.code[i]; in.hot {
+			for _, next := range fn.successors(in, false) {
+				before[next] = append(before[next], in)
+			}
+			if g := in.gate; g != nil && g.removable && (g.reads(accessGate) || g.reads(plainGate)) {
+				gates = append(gates, in)
+			}
 		}
 	}
-	return false
+	leading := map[*instruction]bool{}
+	for work := slices.Clone(gates); len(work) > 0; work = work[1:] {
+		for _, in := range before[work[0]] {
+			if !leading[in] {
+				leading[in], work = true, append(work, in)
+			}
+		}
+	}
+	// If no gate leads to a gate, a call passes at most one, and that is as cheap as the test at the entry.
+	if !slices.ContainsFunc(gates, func(in *instruction) bool { return leading[in] }) {
+		return false
+	}
+	for in := range leading {
+		in.copied = true
+	}
+	for _, in := range gates {
+		in.copied, in.removed = true, true
+	}
+	fn.code[0].copied = true
+	return true
 }
 
-// logsOnlyAccesses reports whether the hook behind a gate logs accesses, and nothing else. Losing an edge would invent races.
-func (fn *function) logsOnlyAccesses(gate *instruction) (logs bool) {
-	_, open := gate.shutWay()
-	seen := map[*instruction]bool{nil: true}
-	for work := []*instruction{open}; len(work) > 0; work = work[1:] {
-		switch in := work[0]; {
-		case seen[in] || in.hot:
-		case in.calls(accessLoggers):
-			logs = true
-			fallthrough
-		case !in.calls([]string{"rpt", "race"}):
-			seen[in], work = true, append(work, fn.successors(in, false)...)
-		default:
-			return false
-		}
-	}
-	return logs
+// neverReturning lists what the compiler calls to panic. What follows such a call is some other block.
+var neverReturning = strings.Fields(`gopanic panicBounds panicdivide panicshift panicdottypeE panicdottypeI panicnildottype
+	panicmakeslicelen panicmakeslicecap panicunsafeslicelen panicunsafeslicenilptr panicunsafestringlen panicunsafestringnilptr
+	panicrangestate panicwrap`)
+
+// calls reports whether in calls one of the runtime's functions.
+func (in *instruction) calls(names ...string) bool {
+	return in.kind == call && slices.ContainsFunc(in.relocs, func(r object.Reloc) bool {
+		return r.Target != nil && strings.HasPrefix(r.Target.Name, "runtime.") && slices.Contains(names, r.Target.Name[len("runtime."):])
+	})
 }

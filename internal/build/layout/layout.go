@@ -1,19 +1,22 @@
 /*
-Package layout moves the code behind gates to the end of its function, in what the compiler made for amd64 or arm64.
+Package layout gives each function a plain copy and a watched one, in what the compiler made for amd64 or arm64.
 
-Go's compiler has no way to be told that a branch is cold. It puts a hook in line,
-so a shut gate is a taken branch and the program's own code is spread thin:
+The compiler puts each hook in line, behind its gate. The plain copy is what runs while every gate is shut, less the gates
+that count and those of the standard library's accesses. One test at its entry leads to the watched copy, which has them all:
 
-	    CMPB gate, $0              CMPB gate, $0
-	    JNE  next                  JEQ  hook
-	    … the hook …          next: … the statement …
-	next: … the statement …        RET
+	plain:                     watched:
+	    CMPB plain, $0             CMPB gate, $0
+	    JEQ  watched               JEQ  hook
+	    … statement 1 …      next: … statement 1 …
+	    … statement 2 …            …
 	    RET                  hook: … the hook …
 	                               JMP  next
 
-That is much of what a closed window costs. Instructions are moved, and a few are copied
-(see flow.go), but only jumps and padding are made anew. Each keeps its relocations, and its entry
-in every table that the runtime or a debugger looks up by pc. A function in which anything
+Both have the same frame, so the runtime can move a goroutine from one to the other (see flow.go). The watched copy and the
+hooks are a function of their own, with the same name, so that plain code lies as close together as in a plain build.
+
+Instructions are moved and copied, but only jumps, padding and that test are made anew. Each keeps its relocations, and its entry
+in every table that the runtime looks up by pc. A function in which anything
 is not as expected stays as it is, which is slower and just as right.
 
 The compiler's wrappers for methods have no source to rewrite, so the pass also gives them their hook (see wrapper.go).
@@ -42,19 +45,25 @@ type Outcome struct {
 	Skipped []string // they were not understood, and stay as compiled
 }
 
-// Improve rearranges the functions of f that have gates. If hookWrappers is set, each wrapper of a method gets one.
-func (m *Machine) Improve(f *object.File, hookWrappers bool) Outcome {
+// Options say what the pass may do.
+type Options struct {
+	HookWrappers bool // give each wrapper of a method a hook
+	Split        bool // make further functions, and name the runtime's variables directly
+}
+
+// Improve rearranges the functions of f that have gates.
+func (m *Machine) Improve(f *object.File, o Options) Outcome {
 	var wrappers map[*object.Symbol]wrapperHook
-	if hookWrappers {
+	if o.HookWrappers {
 		wrappers = findWrappers(f)
 	}
 	return m.rearrangeAll(f, func(s *object.Symbol) bool {
 		_, isWrapper := wrappers[s]
 		return isWrapper || slices.ContainsFunc(s.Relocs, isGate)
 	}, func(fn *function) {
-		fn.markHot()
+		fn.markHot(o.Split)
 		if hook, ok := wrappers[fn.Symbol]; ok {
-			fn.addHook(hook)
+			fn.wrapper = &hook
 		}
 	})
 }
@@ -70,7 +79,7 @@ func (m *Machine) rearrangeAll(f *object.File, chosen func(*object.Symbol) bool,
 	for i := range f.Symbols {
 		switch s := &f.Symbols[i]; {
 		case find(s, object.FuncInfo) == nil || !chosen(s):
-		case m.improve(s, owners, mark) != nil:
+		case m.improve(f, s, owners, mark) != nil:
 			outcome.Skipped = append(outcome.Skipped, s.Name)
 		default:
 			outcome.Changed++
@@ -79,11 +88,16 @@ func (m *Machine) rearrangeAll(f *object.File, chosen func(*object.Symbol) bool,
 	return outcome
 }
 
-// gateName is the variable of the gates that have no site.
-const gateName = "runtime.RptGate"
+// The variables of the gates that have no site.
+const (
+	accessGate = "runtime.RptGate"
+	edgeGate   = "runtime.RptEdgeGate"
+	plainGate  = "runtime.RptPlainGate"
+	loopGate   = "runtime.RptLoopGate"
+)
 
 func isGate(r object.Reloc) bool {
-	return r.Target != nil && (r.Target.Name == gateName || r.Target.Name == "runtime.RptEdgeGate") || isSite(r)
+	return r.Target != nil && slices.Contains([]string{accessGate, edgeGate, plainGate, loopGate}, r.Target.Name) || isSite(r)
 }
 
 func isSite(r object.Reloc) bool {
@@ -102,32 +116,47 @@ func find(s *object.Symbol, kind object.AuxKind) *object.Symbol {
 // A function is the state of the rearrangement of one function.
 type function struct {
 	*object.Symbol
+	file    *object.File
 	machine *Machine
 	code    []instruction // in the old order
 	index   []int32       // for each old offset, and the end: the instruction that holds it
 	tables  []*object.Symbol
-
-	first, last []*instruction // new code, to go around the old
-
-	placed   []*instruction // in the new order
-	hotSize  int
-	size     int
-	hasLoops bool
+	wrapper *wrapperHook
+	apart   bool    // what is not hot becomes another function
+	parts   []*part // that with the entry first
 
 	// Nothing changes until all is understood.
-	drafts map[*object.Symbol]*object.Symbol
+	drafts  map[*object.Symbol]*object.Symbol
+	defined []*object.Symbol
+}
+
+// A part is the new code of one symbol.
+type part struct {
+	*object.Symbol
+	placed   []*instruction
+	mainSize int // of what comes before its hooks
+	size     int
+	hasLoops bool
+	inlined  []int // the old numbers of the inlined calls that it has code of
 }
 
 // draft returns the copy of s that will replace it.
 func (fn *function) draft(s *object.Symbol) *object.Symbol {
 	if fn.drafts[s] == nil {
-		fn.drafts[s] = &object.Symbol{Data: slices.Clone(s.Data), Relocs: slices.Clone(s.Relocs)}
+		fn.drafts[s] = &object.Symbol{Data: slices.Clone(s.Data), Relocs: slices.Clone(s.Relocs), Aux: slices.Clone(s.Aux)}
 	}
 	return fn.drafts[s]
 }
 
-func (m *Machine) improve(s *object.Symbol, owners map[*object.Symbol]int, mark func(*function)) error {
-	fn := &function{Symbol: s, machine: m, drafts: map[*object.Symbol]*object.Symbol{}}
+// define returns a new symbol that starts as a copy of s.
+func (fn *function) define(s *object.Symbol) *object.Symbol {
+	like := object.Like(s)
+	like.Data, like.Relocs, fn.defined = slices.Clone(s.Data), slices.Clone(s.Relocs), append(fn.defined, like)
+	return like
+}
+
+func (m *Machine) improve(f *object.File, s *object.Symbol, owners map[*object.Symbol]int, mark func(*function)) error {
+	fn := &function{Symbol: s, file: f, machine: m, drafts: map[*object.Symbol]*object.Symbol{}}
 	if err := fn.decode(); err != nil {
 		return err
 	}
@@ -136,10 +165,8 @@ func (m *Machine) improve(s *object.Symbol, owners map[*object.Symbol]int, mark 
 	if err := fn.assemble(); err != nil {
 		return err
 	}
-	for _, aux := range s.Aux {
-		if err := fn.update(aux); err != nil {
-			return err
-		}
+	if err := fn.describe(); err != nil {
+		return err
 	}
 	for symbol := range fn.drafts {
 		if owners[symbol] > 1 {
@@ -147,31 +174,16 @@ func (m *Machine) improve(s *object.Symbol, owners map[*object.Symbol]int, mark 
 		}
 	}
 	for symbol, draft := range fn.drafts {
-		symbol.Relocs = draft.Relocs
+		symbol.Relocs, symbol.Aux = draft.Relocs, draft.Aux
 		symbol.Set(draft.Data)
 	}
-	if fn.hasLoops {
-		s.Align = lineSize
+	for _, symbol := range fn.defined {
+		f.Define(symbol)
+	}
+	for _, p := range fn.parts {
+		if p.hasLoops {
+			p.Align = lineSize
+		}
 	}
 	return nil
-}
-
-// update brings a symbol that describes the function up to date.
-func (fn *function) update(aux object.Aux) error {
-	switch aux.Kind {
-	case object.GoType, object.FuncData: // these hold no pc
-		return nil
-	case object.FuncInfo:
-		fn.updateInlineMarks(aux.Symbol)
-		return nil
-	case object.PCStack, object.PCFile, object.PCLine, object.PCInline, object.PCData:
-		return fn.updateTable(aux.Symbol)
-	case object.DwarfInfo:
-		return fn.updateEntry(aux.Symbol)
-	case object.DwarfLocations, object.DwarfRanges:
-		return nil // with the entry that refers to them
-	case object.DwarfLines:
-		return fn.updateLines(aux.Symbol)
-	}
-	return errUnexpected
 }

@@ -66,19 +66,20 @@ func readLines(program []byte) (rows []run[row], size int, ok bool) {
 	return nil, 0, false
 }
 
-func (fn *function) updateLines(s *object.Symbol) error {
+// linesOf returns the line program of p.
+func (fn *function) linesOf(p *part, s *object.Symbol) ([]byte, error) {
 	old, size, ok := readLines(s.Data)
 	if !ok || size != len(fn.Data) {
-		return errUnexpected
+		return nil, errUnexpected
 	}
 	if len(old) == 0 || old[0].offset > 0 {
 		old = slices.Insert(old, 0, run[row]{0, firstRow})
 	}
-	rows, err := rearrange(fn, old, nil)
+	rows, err := rearrange(fn, p, old, nil)
 	program, last, ended := slices.Clone(s.Data[:setAddressSize]), run[row]{0, firstRow}, false
 	for _, r := range rows {
 		// A breakpoint on a line should not also stop in its hooks.
-		if r.value.statement = r.value.statement && r.offset < fn.hotSize; r.value == last.value && r.offset > 0 {
+		if r.value.statement = r.value.statement && r.offset < p.mainSize; r.value == last.value && r.offset > 0 {
 			continue
 		}
 		if r.value.file != last.value.file {
@@ -99,8 +100,7 @@ func (fn *function) updateLines(s *object.Symbol) error {
 		}
 		program, last = append(program, byte(opFirstSpecial+pc*lines+line-lineBase)), r
 	}
-	fn.draft(s).Data = append(appendUnsigned(append(program, opAdvancePC), fn.size-last.offset), endSequence...)
-	return err
+	return append(appendUnsigned(append(program, opAdvancePC), p.size-last.offset), endSequence...), err
 }
 
 // signed reads a signed LEB128 number.

@@ -17,8 +17,15 @@ type Machine struct {
 	// encode makes the bytes of an instruction that holds a distance, and reports whether they have room for it.
 	encode func(*instruction) (reaches bool)
 
-	// hook makes the code for a wrapper: the read of the gate, a test that holds if that is open, and what then runs.
-	hook func(wrapperHook) (read instruction, test uint32, cold instruction)
+	// cross is encode for one that leads to another symbol. It returns the relocation, from the instruction's start.
+	cross         func(*instruction) object.Reloc
+	branchesCross bool // otherwise only jumps can
+
+	// entryGate makes the read of a gate at a function's entry, and a test that holds if that is open.
+	entryGate func(variable *object.Symbol) (read instruction, test uint32)
+
+	// hook makes the code that runs for a wrapper if its gate is open.
+	hook func(wrapperHook) instruction
 
 	// padding returns the room to leave at an offset, before the rest of the code. If it is nil there is none, nor for loops.
 	padding func(offset int, rest []*instruction) int
@@ -32,7 +39,10 @@ func For(goarch string) *Machine {
 
 var amd64 = Machine{
 	pcUnit: 1, opcodeSize: 1, decode: decodeAMD64, gate: gateAMD64, encode: encodeAMD64, hook: hookAMD64,
-	padding: paddingAMD64, fillers: fillersAMD64,
+	cross: crossAMD64, branchesCross: true, entryGate: entryGateAMD64, padding: paddingAMD64, fillers: fillersAMD64,
 }
 
-var arm64 = Machine{pcUnit: wordSize, decode: decodeARM64, gate: gateARM64, encode: encodeARM64, hook: hookARM64}
+var arm64 = Machine{
+	pcUnit: wordSize, decode: decodeARM64, gate: gateARM64, encode: encodeARM64, hook: hookARM64,
+	cross: crossARM64, entryGate: entryGateARM64, fillers: []string{wordSize: string(formNothing.bits.bytes())},
+}

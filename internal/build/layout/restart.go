@@ -18,7 +18,7 @@ func restartable(s *object.Symbol, pcUnit int) map[int]int {
 	if table == nil {
 		return nil
 	}
-	runs, end, _ := readTable(table.Data, pcUnit) // updateTable refuses a bad one
+	runs, end, _ := readTable(table.Data, pcUnit) // tableOf refuses a bad one
 	ends := map[int]int{}
 	for i := len(runs) - 1; i >= 0; i, end = i-1, runs[i].offset {
 		if restarts(runs[i].value) {
@@ -28,10 +28,20 @@ func restartable(s *object.Symbol, pcUnit int) map[int]int {
 	return ends
 }
 
-// keepRestartsApart keeps new neighbours from sharing a run, in which the first would be repeated.
-func keepRestartsApart(last, value int) int {
-	if restarts(value) && value == last {
+// preemptionAt returns an instruction's value in that table. New neighbours may not share a run, in which the first would be repeated.
+func preemptionAt(in *instruction, last, value int) int {
+	const unsafePoint = -2
+	switch {
+	case in.usesScratch:
+		return unsafePoint
+	case restarts(value) && value == last:
 		return restartOne + restartTwo - value
 	}
 	return value
+}
+
+// canCross reports whether the function has the table that keeps preemption out of a jump to another symbol, if that is needed.
+func (fn *function) canCross() bool {
+	table := unsafePoints(fn.Symbol)
+	return fn.machine.branchesCross || table != nil && len(table.Data) > 0
 }

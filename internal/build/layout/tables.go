@@ -12,29 +12,38 @@ type run[T comparable] struct {
 	value  T
 }
 
-// rearrange returns the runs that give each instruction of the new code the value that it had in the old.
+// valuesOf returns the value that each old instruction has.
+func valuesOf[T comparable](fn *function, old []run[T]) []T {
+	values := make([]T, len(fn.code))
+	for i := range fn.code {
+		for len(old) > 1 && old[1].offset <= fn.code[i].old {
+			old = old[1:]
+		}
+		if len(old) > 0 {
+			values[i] = old[0].value
+		}
+	}
+	return values
+}
+
+// rearrange returns the runs that give each instruction of p the value that it had in the old code.
 // Padding has the value of what follows it, because a thread that stops there is in that state.
-// If apart is not nil, it can change an instruction's value, given that of the one before.
-func rearrange[T comparable](fn *function, old []run[T], apart func(last, value T) T) (runs []run[T], err error) {
+// If change is not nil, it can give an instruction another value, knowing that of the one before.
+func rearrange[T comparable](fn *function, p *part, old []run[T], change func(in *instruction, last, value T) T) (runs []run[T], err error) {
 	for _, r := range old {
 		if before := fn.at(r.offset - 1); fn.at(r.offset) == nil && r.offset != len(fn.Data) && (before == nil || !before.prefixed) {
 			return nil, errUnexpected
 		}
 	}
-	values := make([]T, len(fn.code))
-	for i, in := range fn.code {
-		for len(old) > 1 && old[1].offset <= in.old {
-			old = old[1:]
-		}
-		values[i] = old[0].value
-	}
-	for _, in := range fn.placed {
+	var last T
+	values := valuesOf(fn, old)
+	for _, in := range p.placed {
 		value := values[fn.index[in.old]]
-		if apart != nil && runs != nil {
-			value = apart(runs[len(runs)-1].value, value)
+		if change != nil {
+			value = change(in, last, value)
 		}
-		if in.size() > 0 && (runs == nil || runs[len(runs)-1].value != value) {
-			runs = append(runs, run[T]{in.offset - in.padding, value})
+		if in.size() > 0 && (runs == nil || last != value) {
+			runs, last = append(runs, run[T]{in.offset - in.padding, value}), value
 		}
 	}
 	return runs, nil
@@ -80,51 +89,23 @@ func readTable(data []byte, pcUnit int) (runs []run[int], size int, ok bool) {
 	return runs, size, !r.failed
 }
 
-func (fn *function) updateTable(s *object.Symbol) error {
-	if s == nil || len(s.Data) == 0 {
-		return nil
-	}
+// tableOf returns one of those tables for p.
+func (fn *function) tableOf(p *part, s *object.Symbol) (data []byte, err error) {
 	old, size, ok := readTable(s.Data, fn.machine.pcUnit)
 	if !ok || size != len(fn.Data) {
-		return errUnexpected
+		return nil, errUnexpected
 	}
-	var apart func(last, value int) int
-	if s == unsafePoints(fn.Symbol) {
-		apart = keepRestartsApart
+	var change func(in *instruction, last, value int) int
+	switch s {
+	case unsafePoints(fn.Symbol):
+		change = preemptionAt
+	case find(fn.Symbol, object.PCInline):
+		change = func(_ *instruction, _, number int) int { return p.renumber(number) }
 	}
-	runs, err := rearrange(fn, old, apart)
-	runs = append(runs, run[int]{offset: fn.size})
-	var data []byte
+	runs, err := rearrange(fn, p, old, change)
+	runs = append(runs, run[int]{offset: p.size})
 	for i, value := 0, -1; i+1 < len(runs); i, value = i+1, runs[i].value {
 		data = appendUnsigned(binary.AppendVarint(data, int64(runs[i].value-value)), (runs[i+1].offset-runs[i].offset)/fn.machine.pcUnit)
 	}
-	fn.draft(s).Data = append(data, 0)
-	return err
-}
-
-// markFields returns the fields of a FuncInfo that hold, for each inlined call, a pc with the caller's position.
-func markFields(info []byte) (fields [][]byte) {
-	const files, callSize = 16, 24
-	calls := files + 4 + 4*int(binary.LittleEndian.Uint32(info[files:]))
-	for end := calls + 4 + callSize; end <= len(info); end += callSize {
-		fields = append(fields, info[end-4:end])
-	}
-	return fields
-}
-
-func (fn *function) inlineMarks() (offsets []int) {
-	for _, field := range markFields(find(fn.Symbol, object.FuncInfo).Data) {
-		offsets = append(offsets, int(binary.LittleEndian.Uint32(field)))
-	}
-	return offsets
-}
-
-func (fn *function) updateInlineMarks(info *object.Symbol) {
-	for _, field := range markFields(fn.draft(info).Data) {
-		mark := fn.at(int(binary.LittleEndian.Uint32(field)))
-		if mark.spared {
-			mark = mark.twin
-		}
-		binary.LittleEndian.PutUint32(field, uint32(mark.offset))
-	}
+	return append(data, 0), err
 }

@@ -38,7 +38,7 @@ func findWrappers(f *object.File) map[*object.Symbol]wrapperHook {
 		for entry := range slices.Chunk(methodRelocs(receiver), 3) {
 			if len(entry) == 3 && entry[1].Target == entry[2].Target && isGenerated(entry[1].Target) {
 				wrappers[entry[1].Target] = wrapperHook{
-					gate: f.Refer(gateName), entry: f.Refer("runtime.rptWrapperHook"),
+					gate: f.Refer(accessGate), entry: f.Refer("runtime.rptWrapperHook"),
 					receiver: receiver, method: uint32(entry[0].Offset - nameSize),
 				}
 			}
@@ -67,11 +67,12 @@ func isGenerated(s *object.Symbol) bool {
 	return info != nil && binary.LittleEndian.Uint32(info.Data[startLine:]) == 1
 }
 
-// addHook puts the gate before the function's code, and the rest after it.
-func (fn *function) addHook(hook wrapperHook) {
-	read, test, cold := fn.machine.hook(hook)
-	start := &fn.code[0]
-	read.hot, cold.kind = true, exit
-	fn.first = []*instruction{&read, {kind: branch, test: test, next: start, target: &cold, hot: true}}
-	fn.last = []*instruction{&cold, {kind: jump, target: start}}
+// hookWrapper returns the gate that goes before the code that starts at an instruction, and the rest of the hook, if the function is a wrapper.
+func (fn *function) hookWrapper(start *instruction) (before, after []*instruction) {
+	if fn.wrapper == nil {
+		return nil, nil
+	}
+	cold := fn.machine.hook(*fn.wrapper)
+	cold.kind = exit
+	return fn.gateAtEntry(fn.wrapper.gate, start, &cold), []*instruction{&cold, {kind: jump, target: start}}
 }

@@ -1,15 +1,13 @@
 // Package object edits the symbols in an archive from Go's compiler.
 //
 // The object file in the archive is a header and a series of blocks. Those that describe symbols
-// are tables of fixed-size records, so an edit can change what a symbol holds and refers to, but defines none.
+// are tables of fixed-size records, and are named by their place in a block. So an edit can change any, and add more at a block's end.
 package object
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,6 +23,7 @@ type Symbol struct {
 	Relocs  []Reloc
 	Aux     []Aux
 	Align   int // if Set is called, the least alignment to give it
+	record  []byte
 	changed bool
 
 	reference [8]byte // how a relocation names it; zero if the file only numbers it
@@ -32,6 +31,12 @@ type Symbol struct {
 
 // Set gives s new contents. It must be called after any change, also one to its relocations, which stay in order.
 func (s *Symbol) Set(data []byte) { s.Data, s.changed = data, true }
+
+// Nosplit reports whether s is a function that does not check its stack.
+func (s *Symbol) Nosplit() bool { return s.record[symbolFlagsField]&flagNosplit != 0 }
+
+// Initialises reports whether s is a package's initialiser, whose calls the linker edits.
+func (s *Symbol) Initialises() bool { return s.record[symbolFlagsField+1]&flagInitialiser != 0 }
 
 // A Reloc is a place in a symbol that the linker fills in.
 type Reloc struct {
@@ -47,6 +52,7 @@ type RelocKind uint16
 // Some kinds of [Reloc], as the compiler numbers them.
 const (
 	AddressARM64  RelocKind = 3  // in ADRP and ADD
+	TextOffset    RelocKind = 5  // from the start of all code
 	CallAMD64     RelocKind = 7  // in a call or a jump
 	CallARM64     RelocKind = 9  // likewise
 	DistanceAMD64 RelocKind = 14 // from the end of the place
@@ -57,19 +63,20 @@ const (
 // Kind returns the kind of r.
 func (r Reloc) Kind() RelocKind { return RelocKind(le.Uint16(r.record[5:])) }
 
-// NewReloc returns a relocation. Its target is one of the file's symbols, or from [File.Refer].
+// NewReloc returns a relocation. Its target is one of the file's symbols, or from [File.Refer] or [Like].
 func NewReloc(kind RelocKind, offset, size int, addend int64, target *Symbol) Reloc {
 	r := Reloc{Offset: offset, Size: size, Addend: addend, Target: target}
 	r.record[4] = byte(size)
 	le.PutUint16(r.record[5:], uint16(kind))
-	copy(r.record[15:], target.reference[:])
 	return r
 }
 
 // An Aux is a symbol that describes another.
 type Aux struct {
 	Kind   AuxKind
-	Symbol *Symbol
+	Symbol *Symbol // nil in a gap of the function's data
+
+	reference [8]byte // as it was read
 }
 
 // An AuxKind is what an [Aux] describes.
@@ -112,13 +119,20 @@ const (
 
 // Sizes of records, and places in them.
 const (
-	symbolSize, symbolSizeField = 21, 13
-	symbolAlignField            = 17
-	relocSize                   = 23
-	auxSize                     = 9
-	hashSize                    = 16
+	symbolSize, symbolSizeField      = 21, 13
+	symbolAlignField                 = 17
+	symbolABIField, symbolFlagsField = 8, 11
+	relocSize                        = 23
+	auxSize                          = 9
+	hashSize                         = 16
 
 	memberSize, memberSizeField = 60, 48 // of the header of an archive's member
+)
+
+// Some flags of a symbol, in the first and in the second byte of those.
+const (
+	flagShared, flagNosplit       = 1 << 0, 1 << 4
+	flagInitialiser, flagLinkname = 1 << 3, 1 << 4
 )
 
 var le = binary.LittleEndian
@@ -128,6 +142,7 @@ type File struct {
 	Symbols []Symbol
 
 	added    []*Symbol // by Refer
+	defined  []*Symbol
 	builtins []Symbol
 	foreign  map[[8]byte]*Symbol
 	archive  []byte
@@ -199,6 +214,7 @@ func (f *File) part(index, b, size, i int) []byte {
 
 func (f *File) readSymbol(i int) {
 	s := &f.Symbols[i]
+	s.record = f.record(i)[:symbolSize]
 	s.Name = string(f.archive[f.start+word(f.record(i), 1):][:word(f.record(i), 0)])
 	if s.reference = f.referenceTo(i); i >= f.first(blockReferred) {
 		return
@@ -208,7 +224,7 @@ func (f *File) readSymbol(i int) {
 		s.Relocs = append(s.Relocs, Reloc{word(r, 0), int(r[4]), int64(le.Uint64(r[7:])), f.resolve(r[15:]), [relocSize]byte(r)})
 	}
 	for a := range slices.Chunk(f.part(blockAuxIndex, blockAux, auxSize, i), auxSize) {
-		s.Aux = append(s.Aux, Aux{AuxKind(a[0]), f.resolve(a[1:])})
+		s.Aux = append(s.Aux, Aux{AuxKind(a[0]), f.resolve(a[1:]), [8]byte(a[1:])})
 	}
 }
 
@@ -238,71 +254,4 @@ func (f *File) referenceTo(i int) (reference [8]byte) {
 	le.PutUint32(reference[:], uint32(highestPackage-slices.Index(ownBlocks, block)))
 	le.PutUint32(reference[4:], uint32(i-f.first(block)))
 	return reference
-}
-
-// Refer returns a variable, or a function in assembly, that the linker is to find by its name.
-func (f *File) Refer(name string) *Symbol {
-	if i := slices.IndexFunc(f.added, func(s *Symbol) bool { return s.Name == name }); i >= 0 {
-		return f.added[i]
-	}
-	s := &Symbol{Name: name, reference: f.referenceTo(len(f.Symbols) + len(f.added))}
-	f.added = append(f.added, s)
-	return s
-}
-
-// Bytes returns the edited archive. The file cannot be used afterwards.
-func (f *File) Bytes() []byte {
-	var edited [blocks - 1][]byte
-	for b := range edited {
-		edited[b] = f.block(b)
-	}
-	edited[blockRelocs], edited[blockData] = f.writeSymbols()
-	// A name may lie anywhere in the file. After the last symbol's data, it moves no other name.
-	names := f.offsets[blockRelocs] - f.start + len(f.added)*symbolSize + len(edited[blockRelocs]) + len(edited[blockAux])
-	for _, s := range f.added {
-		var record [symbolSize]byte
-		le.PutUint32(record[:], uint32(len(s.Name)))
-		le.PutUint32(record[4:], uint32(names+len(edited[blockData])))
-		edited[blockReferred] = slices.Concat(edited[blockReferred], record[:])
-		edited[blockData] = append(edited[blockData], s.Name...)
-	}
-	end := f.offsets[0]
-	for b, block := range edited {
-		end += len(block)
-		le.PutUint32(f.archive[f.start+firstBlockOffset+4*(b+1):], uint32(end-f.start))
-	}
-	copy(f.archive[f.member+memberSizeField:], fmt.Sprintf("%-10d", end-f.member-memberSize))
-	parts := append([][]byte{f.archive[:f.offsets[0]]}, edited[:]...)
-	return slices.Concat(append(parts, make([]byte, end%2))...)
-}
-
-// writeSymbols returns the blocks of relocations and of data, and brings their indexes up to date.
-func (f *File) writeSymbols() (relocs, data []byte) {
-	data, relocs = make([]byte, 0, len(f.block(blockData))*9/8), make([]byte, 0, len(f.block(blockRelocs))*9/8)
-	for i, s := range f.Symbols[:f.first(blockReferred)] {
-		if s.changed {
-			f.writeSymbol(i)
-		}
-		for _, r := range s.Relocs {
-			le.PutUint32(r.record[:], uint32(r.Offset))
-			le.PutUint64(r.record[7:], uint64(r.Addend))
-			relocs = append(relocs, r.record[:]...)
-		}
-		data = append(data, s.Data...)
-		le.PutUint32(f.block(blockRelocIndex)[4*(i+1):], uint32(len(relocs)/relocSize))
-		le.PutUint32(f.block(blockDataIndex)[4*(i+1):], uint32(len(data)))
-	}
-	return relocs, data
-}
-
-func (f *File) writeSymbol(i int) {
-	s := &f.Symbols[i]
-	le.PutUint32(f.record(i)[symbolSizeField:], uint32(len(s.Data)))
-	le.PutUint32(f.record(i)[symbolAlignField:], max(le.Uint32(f.record(i)[symbolAlignField:]), uint32(s.Align)))
-	// The linker keeps one of all the symbols with a hash.
-	if i >= f.first(blockHashed) && i < f.first(blockNamed) {
-		hash := f.block(blockHashes)[(i-f.first(blockHashed))*hashSize:][:hashSize]
-		sum := sha256.Sum256(slices.Concat(hash, s.Data))
-		copy(hash, sum[:])
-	}
 }

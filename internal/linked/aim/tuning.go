@@ -32,9 +32,11 @@ const (
 const (
 	// Overdraft is how far aiming may run ahead of the budget. The field profile pays it back in five seconds.
 	Overdraft = 36e6
-	// Start-up is all cold code, and gets only this much of it. The rest comes in over eight seconds.
-	firstOverdraft  = 8e6
-	overdraftGrowth = (Overdraft - firstOverdraft) / 8e9
+	// Start-up is all cold code, and gets only this much of it: with its 1%, a process that lives for a second then pays
+	// under 2%. After that second the rest comes in, over seven more.
+	firstOverdraft  = 5e6
+	youth           = 1e9
+	overdraftGrowth = (Overdraft - firstOverdraft) / 7e9
 
 	leastRoom  = 200e3 // to start a window with: a Short one at a million edges a second
 	surveyRoom = 3e6   // to start one with that has no claim, so that it lasts some ticks

@@ -89,7 +89,7 @@ func (a *Aimer) room(r reason, now int64) float64 {
 	if b == nil {
 		return Never
 	}
-	overdraft := min(firstOverdraft+float64(now-a.began)*overdraftGrowth, Overdraft)
+	overdraft := min(firstOverdraft+float64(max(now-a.began-youth, 0))*overdraftGrowth, Overdraft)
 	return float64(b.Aimed.Balance())/b.Cores() + overdraft*overdraftShares[r]
 }
 

@@ -99,7 +99,7 @@ func (b *Budget) Spent() int64 { return b.Random.spent.Load() + b.Aimed.spent.Lo
 func (b *Budget) Limit(sites int) schedule.Limit {
 	balance, each := float64(b.Random.Balance()), b.windows.each()
 	limit := schedule.Limit{
-		Share: 1, Opening: (openingCost + SiteCost*float64(sites)) / each, Longest: uint64(longestWindow * b.cores / each),
+		Share: 1, Opening: (OpeningCost + SiteCost*float64(sites)) / each, Longest: uint64(longestWindow * b.cores / each),
 	}
 	b.fresh = b.fresh && balance > 0
 	if !b.fresh {

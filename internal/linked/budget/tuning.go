@@ -6,7 +6,9 @@ const (
 	eventCost = 100
 	forkCost  = 400 // more, for a new goroutine and its clock
 
-	openingCost = 20e3 // of a window: a new engine, and cold caches on each P
+	// OpeningCost is that of a window: a new engine, and on each P a preemption and code that is not in the cache.
+	OpeningCost = 60e3
+	StretchCost = 30e3 // of counting events for a moment, to measure their pace
 
 	SiteCost = 3  // of opening a site's gate, which is one store
 	ShutCost = 50 // of its call to the runtime after the window, to shut it

@@ -1,7 +1,8 @@
 // Package estimate turns what gates count outside windows into an event index.
 //
 // The gates' counts are guesses from the source. They go on inside a wide window, where the
-// true count is known, and the ratio of the two corrects the guesses outside.
+// true count is known, and the ratio of the two corrects the guesses outside. Most of the time
+// the gates count nothing, and a [Pace] stands in for them.
 package estimate
 
 import "sync/atomic"

@@ -61,31 +61,41 @@ func (t Terms) flags() int {
 
 // Accesses returns a statement at pos that counts, and runs the terms in a window; or "" if there is nothing to do.
 func (f *Function) Accesses(pos token.Pos, count Count, terms Terms) string {
-	var tests []string
-	spends := count.Events > 0 && !count.Owed
-	if spends {
-		tests = []string{fmt.Sprintf("_rpt.Events(%d).Spend()", count.Events)}
-	} else if count.Events > 0 {
-		tests = []string{fmt.Sprintf("_rpt.Events(%d).Owe()", count.Events)}
-	}
 	// What rarely run code calls may race, even if it touches nothing itself. A small function leaves that to its callers.
 	asks := terms.Calls && (terms.Drives || pos == bodyOf(f.Node).Lbrace && (f.Node != f.Decl || !f.Inlinable))
 	list := terms.List
-	switch {
-	case f.Sites != nil && (len(list) > 0 || asks):
-		tests = append(tests, f.Sites.at(pos)+".Shut")
-		list = append([]string{f.Callee("Visit") + f.Sites.visit(pos, terms.Logs, terms.flags())}, list...) // which renews the lease
-	case spends && !terms.Certain:
-		list = append([]string{f.Callee("Renew") + "()"}, list...) // a logging call would renew the lease
-	case spends:
-	case len(list) > 0:
-		tests = append(tests, "_rpt.Shut")
-	case len(tests) > 0:
-		list = []string{"0 == 0"}
-	default:
-		return ""
+	if f.Sites != nil && (len(list) > 0 || asks) {
+		return f.counting(pos, count, Terms{}) + f.site(pos, terms.Logs, terms.flags(), list)
 	}
-	return f.hook(pos, strings.Join(tests, " && "), list)
+	return f.counting(pos, count, terms)
+}
+
+// counting is [Function.Accesses] for terms that have no site.
+func (f *Function) counting(pos token.Pos, count Count, terms Terms) string {
+	list, events := terms.List, fmt.Sprintf("_rpt.Events(%d)", count.Events)
+	switch {
+	case count.Events == 0 && len(list) == 0:
+		return ""
+	case count.Events == 0:
+		return f.hook(pos, list, "_rpt.Shut")
+	case count.Owed && len(list) == 0:
+		return f.hook(pos, []string{events + ".Owe()"}, "_rpt.Plain")
+	case count.Owed:
+		return f.hook(pos, list, "_rpt.Plain", events+".Owe() && _rpt.Shut")
+	case !terms.Certain:
+		list = append([]string{f.Callee("Renew") + "()"}, list...) // a logging call would renew the lease
+	}
+	return f.hook(pos, list, "_rpt.Plain", events+".Spend()")
+}
+
+// site returns a statement that runs the terms if the site at pos is open, and the runtime wants them.
+func (f *Function) site(pos token.Pos, logs, flags int, terms []string) string {
+	return f.hook(pos, append([]string{f.Callee("Visit") + f.Sites.visit(pos, logs, flags)}, terms...), f.Sites.at(pos)+".Shut")
+}
+
+// paying returns the gates that take the events of a whole loop from the lease.
+func paying(trips string, each int) []string {
+	return []string{"_rpt.Short(" + trips + ")", fmt.Sprintf("_rpt.Loop(%s, %d)", trips, each)}
 }
 
 func bodyOf(function ast.Node) *ast.BlockStmt {
@@ -101,22 +111,23 @@ func bodyOf(function ast.Node) *ast.BlockStmt {
 // Sweep returns a statement at pos that pays for a whole loop, and in a window runs the terms, if the loop has any rounds.
 // If one of them fails, it runs the others.
 func (f *Function) Sweep(pos token.Pos, trips string, each int, terms, others []string) string {
-	gate, first := fmt.Sprintf("_rpt.Loop(%s, %d)", trips, each), "!_rpt.Pay()"
-	if f.Sites != nil {
-		gate, first = gate+" && "+f.Sites.at(pos)+".Shut", f.Callee("Visit")+f.Sites.visit(pos, len(terms), protocol.SiteWrites)
-	}
+	logs := len(terms)
 	if len(others) > 0 {
 		terms = []string{AllOf(terms) + " || " + AllOf(others)}
 	}
-	return f.hook(pos, gate, append([]string{first, trips + " > 0"}, terms...))
+	terms = append([]string{trips + " > 0"}, terms...)
+	if f.Sites != nil {
+		return f.hook(pos, []string{"_rpt.Pay()"}, paying(trips, each)...) + f.site(pos, logs, protocol.SiteWrites, terms)
+	}
+	return f.hook(pos, append([]string{"!_rpt.Pay()"}, terms...), paying(trips, each)...)
 }
 
 // Twin returns a statement that pays for a whole loop and runs its plain text, or in a window runs the watched one.
 // If the loop has exits, trips is only a bound, and a few rounds are a better guess.
 func (f *Function) Twin(loop ast.Stmt, trips string, each int, exits bool, plain, watched string) string {
-	pos, gate := loop.Pos(), fmt.Sprintf("_rpt.Loop(%s, %d) || _rpt.Pay()", trips, each)
+	pos, gate := loop.Pos(), strings.Join(paying(trips, each), " || ")+" || _rpt.Pay()"
 	if exits {
-		gate = fmt.Sprintf("%s < 1<<16 && (_rpt.Events(%d).Spend() || _rpt.Pay())", trips, 4*each)
+		gate = fmt.Sprintf("%s < 1<<16 && (_rpt.Plain || _rpt.Events(%d).Spend() || _rpt.Pay())", trips, 4*each)
 	}
 	if f.Sites != nil {
 		f.Sites.join(loop)
@@ -132,21 +143,19 @@ func (f *Function) Deferred(pos token.Pos, call string) string {
 
 // Edge returns a statement that runs a term in every window. It logs the synchronisation at pos.
 func (f *Function) Edge(pos token.Pos, term string) string {
-	return strings.TrimSuffix(f.hook(pos, "_rpt.NoEdges", []string{term}), "; ")
+	return strings.TrimSuffix(f.hook(pos, []string{term}, "_rpt.NoEdges"), "; ")
 }
 
-func (f *Function) hook(pos token.Pos, gate string, terms []string) string {
-	text := f.free(gate, AllOf(terms))
+// hook returns a statement that evaluates the terms unless one of the gates is true, and that the inliner does not charge for.
+// The gates nest to the right. Otherwise the compiler may keep the result of the first ones in a variable, and test that.
+func (f *Function) hook(pos token.Pos, terms []string, gates ...string) string {
+	test := strings.Join(gates, " || (") + " || (" + AllOf(terms) + strings.Repeat(")", len(gates))
+	text := fmt.Sprintf("%s[0] = _rpt.Hook{Done: %s}.Z", f.Counter, test)
 	if f.Visible {
-		text = fmt.Sprintf("if %s || (%s) {}", gate, AllOf(terms))
+		text = "if " + test + " {}"
 		text = f.Refund(inlining.CostOf(f.Src.Resolve(text))) + text
 	}
 	return f.Src.At(pos) + text + "; "
-}
-
-// free returns a statement that evaluates cold unless gate is true, and that the inliner does not charge for.
-func (f *Function) free(gate, cold string) string {
-	return fmt.Sprintf("%s[0] = _rpt.Hook{Done: %s || (%s)}.Z", f.Counter, gate, cold)
 }
 
 // AllOf joins terms by &&. Nested to the right, a term that fails jumps straight to the end.

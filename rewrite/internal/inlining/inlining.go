@@ -52,7 +52,7 @@ func CostOf(source []byte) (cost int) {
 			cost++
 		case literal == "Spend":
 			cost += 18
-		case literal == "Min":
+		case literal == "Min", literal == "Short":
 			cost += 6
 		case literal == "Owe":
 			cost += 11
