@@ -5,7 +5,6 @@ import (
 	"debug/elf"
 	"debug/gosym"
 	"os/exec"
-	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
@@ -24,17 +23,32 @@ func laidOut(t *testing.T) string {
 	return instrument(t, "./testprograms/workloads")
 }
 
-func TestShutGatesFallThrough(t *testing.T) {
+func TestTheStandardLibraryHasPlainCopies(t *testing.T) {
 	listing := run(t, ".", "go", "tool", "objdump", "-s", `^(encoding/json|regexp|sync)\.`, laidOut(t)).stdout
-	gates, falling := regexp.MustCompile(`RptGate.*\n(?:.*(?:NOP|MOV).*\n)*.*\t(J\w+) `).FindAllStringSubmatch(listing, -1), 0
-	for _, gate := range gates {
-		if gate[1] == "JE" || gate[1] == "JG" {
-			falling++
+	plain, inOne := 0, 0
+	for code := range strings.SplitSeq(listing, "\nTEXT ") {
+		lines := strings.SplitN(code, "\n", 3)
+		if len(lines) == 3 && strings.Contains(lines[1], "RptPlainGate") {
+			plain, inOne = plain+1, inOne+strings.Count(code, "runtime.RptGate(SB)")
 		}
 	}
-	// The rest are in cold copies. As the compiler lays them out, about one in twenty falls through.
-	if len(gates) < 500 || falling < len(gates)/2 {
-		t.Errorf("%d of %d gates fall through", falling, len(gates))
+	if plain < 100 || inOne > plain/10 {
+		t.Errorf("%d plain copies, with %d gates of accesses", plain, inOne)
+	}
+}
+
+func TestAGoroutineJoinsAWindowWhereItStands(t *testing.T) {
+	laidOut(t)
+	binary := instrument(t, "./internal/e2e/testdata/copies")
+	for way, function := range map[string]string{
+		"blocked": "bufio.(*Reader).fill", "syscall": "bufio.(*Reader).fill", "running": "bufio.(*Reader).fill", "loop": "ring.(*Ring).Move",
+	} {
+		if r := run(t, ".", "RPT=mode=off", binary, way); !strings.Contains(r.stderr, warning) || !strings.Contains(r.stderr, function+"()") {
+			t.Errorf("%s: want a race in %s: %v", way, function, r)
+		}
+	}
+	if r := run(t, ".", "RPT=mode=off", binary, "callers"); r.stdout != "true\n" {
+		t.Errorf("the two copies have different addresses: %v", r)
 	}
 }
 
@@ -52,31 +66,39 @@ func TestTheLayoutSkipsNothingInTheStandardLibrary(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	understood, skipped := 0, []string(nil)
+	understood, split, skipped := 0, 0, []string(nil)
 	for _, archive := range strings.FieldsFunc(string(archives), func(r rune) bool { return r == '\n' }) {
 		file, err := object.Parse(asCompiled(read(t, archive)), nil)
 		if err != nil {
 			t.Fatalf("%s: %v", archive, err)
 		}
-		hooked := hookedWrappers(file) // the first pass understood these, and a second cannot read their hook
-		outcome := layout.For("amd64").Improve(file, true)
-		understood += outcome.Changed + len(hooked)
-		skipped = append(skipped, slices.DeleteFunc(outcome.Skipped, func(name string) bool { return hooked[name] })...)
+		changed, parts := visiblyChanged(file) // the first pass understood these, and a second cannot read their jumps
+		outcome := layout.For("amd64").Improve(file, layout.Options{HookWrappers: true})
+		understood, split = understood+outcome.Changed+len(changed), split+parts
+		skipped = append(skipped, slices.DeleteFunc(outcome.Skipped, func(name string) bool { return changed[name] })...)
 	}
-	t.Logf("%d functions understood, %d skipped", understood, len(skipped))
-	if len(skipped) > 0 || understood < 10_000 {
-		t.Errorf("want at least 10,000 and none; skipped: %.2000s", strings.Join(skipped, " "))
+	t.Logf("%d functions understood, %d split, %d skipped", understood, split, len(skipped))
+	if len(skipped) > 0 || understood < 10_000 || split < 5_000 {
+		t.Errorf("want at least 10,000, 5,000 and none; skipped: %.2000s", strings.Join(skipped, " "))
 	}
 }
 
-func hookedWrappers(file *object.File) map[string]bool {
-	names := map[string]bool{}
+// visiblyChanged returns the wrappers that have a hook, and the functions that have a second part.
+func visiblyChanged(file *object.File) (names map[string]bool, split int) {
+	names, seen := map[string]bool{}, map[string]bool{}
 	for _, s := range file.Symbols {
-		if slices.ContainsFunc(s.Relocs, func(r object.Reloc) bool { return r.Target != nil && r.Target.Name == "runtime.rptWrapperHook" }) {
+		if !slices.ContainsFunc(s.Aux, func(aux object.Aux) bool { return aux.Kind == object.FuncInfo }) {
+			continue
+		}
+		if seen[s.Name] {
+			split++
+		}
+		if seen[s.Name] || slices.ContainsFunc(s.Relocs, func(r object.Reloc) bool { return r.Target != nil && r.Target.Name == "runtime.rptWrapperHook" }) {
 			names[s.Name] = true
 		}
+		seen[s.Name] = true
 	}
-	return names
+	return names, split
 }
 
 // asCompiled returns an archive without the assembly and C that the go command has appended.

@@ -17,12 +17,12 @@ func TestALoopIsMovedOnlyToSaveALine(t *testing.T) {
 func TestOnlyInnermostLoopsWithoutCallsAreAligned(t *testing.T) {
 	code := make([]*instruction, 8)
 	for i := range code {
-		code[i] = &instruction{bytes: []byte{0, 0}, offset: 2 * i, hot: true}
+		code[i] = &instruction{bytes: []byte{0, 0}, offset: 2 * i, main: true}
 	}
 	code[2].kind, code[2].target = branch, code[1]
 	code[3].kind, code[3].target = branch, code[0]
 	code[5].kind, code[6].kind, code[6].target = call, jump, code[4]
-	if !(&function{placed: code}).findLoops() || code[1].loop != 4 || code[0].loop != 0 || code[4].loop != 0 {
+	if !(&part{placed: code}).findLoops() || code[1].loop != 4 || code[0].loop != 0 || code[4].loop != 0 {
 		t.Errorf("the inner loop has size %d, the outer %d, and the one with a call %d", code[1].loop, code[0].loop, code[4].loop)
 	}
 }

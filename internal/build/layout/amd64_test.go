@@ -1,13 +1,14 @@
 package layout
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
 
 	"golang.org/x/arch/x86/x86asm"
 )
 
-var onAMD64 = architecture{&amd64, "amd64", "v1", "v3", stepAMD64, func(_, _ []byte) int { return 0 }}
+var onAMD64 = architecture{&amd64, "amd64", "v1", "v3", stepAMD64, crossesInAMD64, func(_, _ []byte) int { return 0 }}
 
 func stepAMD64(code []byte, pc int, relocated bool) step {
 	inst, _ := decodeOne(code[pc:])
@@ -28,4 +29,18 @@ func stepAMD64(code []byte, pc int, relocated bool) step {
 		}
 	}
 	return s
+}
+
+func crossesInAMD64(code []byte, pc int) (s step, ok bool) {
+	inst, _ := decodeOne(code[pc:])
+	if _, direct := inst.Args[0].(x86asm.Rel); !direct || inst.Op == x86asm.CALL {
+		return s, false
+	}
+	marked := slices.Clone(code[pc : pc+inst.Len])
+	binary.LittleEndian.PutUint32(marked[inst.Len-4:], uint32(elsewhere-inst.Len))
+	s = stepAMD64(marked, 0, false)
+	if i := slices.Index(s.next, inst.Len); i >= 0 {
+		s.next[i] += pc
+	}
+	return s, true
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/rpt/rpt/internal/build/object"
 )
 
-var onARM64 = architecture{&arm64, "arm64", "v8.0", "v8.1", stepARM64, standsInARM64}
+var onARM64 = architecture{&arm64, "arm64", "v8.0", "v8.1", stepARM64, crossesInARM64, standsInARM64}
 
 func stepARM64(code []byte, pc int, relocated bool) step {
 	s := step{wordSize, fmt.Sprintf("%x", code[pc:pc+wordSize]), []int{pc + wordSize}}
@@ -73,17 +73,17 @@ func words(s *object.Symbol, f form) (n int) {
 }
 
 func TestAHookOutOfReachIsReachedByAJump(t *testing.T) {
-	now := improvedBody(t, onARM64, "A; "+strings.Repeat("access(kept); ", 2800))
-	if _, taken := onARM64.hotGates(t, now); len(now.Data) < 1<<15 || taken != 1 || words(now, formJump) < 3 {
-		t.Errorf("%d bytes, %d jumps, and %d gates that skip one", len(now.Data), words(now, formJump), taken)
+	now := improvedBody(t, onARM64, Options{}, "A; "+strings.Repeat("access(kept); ", 2800))
+	if _, taken := onARM64.hotGates(t, now[0]); len(now[0].Data) < 1<<15 || taken != 1 || words(now[0], formJump) < 2 {
+		t.Errorf("%d bytes, %d jumps, and %d gates that skip one", len(now[0].Data), words(now[0], formJump), taken)
 	}
 }
 
 func TestConstantsInThePoolStayInReach(t *testing.T) {
 	source := prelude + statements.Replace("func F(p *int, far *[1 << 28]int32) { A; far[1<<27+3]++; A; other(); A; far[1<<26+5]++ }")
-	old, now := onARM64.improved(t, onARM64.compile(t, source), "p.F")
-	if was, is := words(old, formLiteral), words(now, formLiteral); was == 0 || is <= was {
-		t.Errorf("%d loads from the pool became %d, so none was copied", was, is)
+	old, now := onARM64.improved(t, onARM64.compile(t, source), "p.F", Options{Split: true})
+	if was, is := words(old, formLiteral), words(now[0], formLiteral); was == 0 || is != was || len(now) != 1 {
+		t.Errorf("%d loads from the pool became %d, in %d parts", was, is, len(now))
 	}
 }
 
@@ -98,8 +98,17 @@ func TestUnknownWordsLeaveAFunctionAsItIs(t *testing.T) {
 		s := &f.Symbols[slices.IndexFunc(f.Symbols, func(s object.Symbol) bool { return s.Name == "p.F" })]
 		copy(s.Data[wordSize:], w.bytes())
 		code := slices.Clone(s.Data)
-		if arm64.Improve(f, false); !bytes.Equal(s.Data, code) {
+		if arm64.Improve(f, Options{Split: true}); !bytes.Equal(s.Data, code) {
 			t.Errorf("a function with %s was changed", name)
 		}
 	}
+}
+
+func crossesInARM64(code []byte, pc int) (s step, ok bool) {
+	if len(code) < pc+3*wordSize {
+		return s, false
+	}
+	page, _ := arm64asm.Decode(code[pc:])
+	jump, _ := arm64asm.Decode(code[pc+2*wordSize:])
+	return step{3 * wordSize, "", []int{elsewhere}}, page.Op == arm64asm.ADRP && page.Args[0] == arm64asm.X27 && jump.String() == "BR X27"
 }

@@ -113,11 +113,15 @@ func (fn *function) recovery() *instruction {
 // leastApart is the bytes of hooks that are worth the tables of another function.
 const leastApart = 128
 
+// maySplit reports whether a second part is safe. The linker must see all that a nosplit function calls, and constants must lie near their loads.
+func (fn *function) maySplit() bool {
+	return fn.canCross() && !fn.Nosplit() && !fn.Initialises() && !slices.ContainsFunc(fn.code, func(in instruction) bool { return in.pool != nil })
+}
+
 // markHot marks what can be reached while every gate is shut. If split is set, it also decides what to remove and to copy.
 func (fn *function) markHot(split bool) {
 	fn.findGates()
-	// The linker must see all that a nosplit function calls, and constants must lie near their loads.
-	split = split && fn.canCross() && !fn.Nosplit() && !fn.Initialises() && !slices.ContainsFunc(fn.code, func(in instruction) bool { return in.pool != nil })
+	split = split && fn.maySplit()
 	for i := range fn.code {
 		if in := &fn.code[i]; split && in.calls(neverReturning...) {
 			in.next = nil

@@ -1,10 +1,17 @@
 package layout
 
 import (
+	"errors"
+	"fmt"
+	"reflect"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
+	"unsafe"
 
 	"github.com/rpt/rpt/internal/build/object"
+	"github.com/rpt/rpt/internal/linked/copies"
 )
 
 const prelude = `package p
@@ -16,6 +23,12 @@ var gate struct {
 	shut  bool
 	floor int
 }
+
+//go:linkname plain runtime.RptPlainGate
+var plain bool
+
+//go:linkname noEdges runtime.RptEdgeGate
+var noEdges bool
 
 var _rptS0 [4]struct{ shut, _ bool }
 
@@ -30,30 +43,64 @@ func other()
 var kept *int
 `
 
-func TestOnlyGatesThatFollowAnotherAreSpared(t *testing.T) { onEach(t, testSparing) }
+func TestThePlainCopyKeepsOnlyTheGatesOfEdgesAndSites(t *testing.T) { onEach(t, testPlainCopy) }
 
-func testSparing(t *testing.T, a architecture) {
-	cases := []struct {
-		body     string
-		hotGates int
-	}{
-		{"A; A; A", 1},
-		{"E; A", 1},
-		{"A; if *p > 0 { A } else { *p = 7; A }; A", 1},
-		{"A; kept = p; A", 1},
-		{"A; E; E", 3},
-		{"A; if !gate.shut { access(p); edge(p) }", 2},
-		{"A; other(); A", 2},
-		{"A; if *p > 0 { other() }; A", 2},
-		{"A; <-c; A", 2},
-		{"A; for *p > 0 { A; A }", 2},
-		{"A; " + strings.Repeat("*p += *kept; ", 40) + "A", 2},
-	}
-	for _, c := range cases {
-		if gates, _ := a.hotGates(t, improvedBody(t, a, c.body)); gates != c.hotGates {
-			t.Errorf("%s: %d gates on the hot path, want %d", c.body, gates, c.hotGates)
+func testPlainCopy(t *testing.T, a architecture) {
+	const entry = "RptPlainGate"
+	for body, want := range map[string]string{
+		"A":       "RptGate", // as cheap as a test at the entry
+		"A; A; A": entry,
+		"A; if *p > 0 { A } else { *p = 7; A }; A": entry,
+		"A; other(); <-c; A":                       entry,
+		"for *p > 0 { C; A }":                      entry,
+		"A; E; A; S; A":                            entry + " RptEdgeGate _rptS0",
+		"defer func() { recover() }(); A; A":       entry,
+		"A; switch *p { case 0: A; case 1: other(); case 2: *p = 9; case 3: <-c; case 4: A; *p = 8; case 5: *p = 1; case 6: *p = 2; case 7: *p = 3 }; A": entry,
+	} {
+		now, read := improvedBody(t, a, Options{Split: true}, body), []string(nil)
+		for _, r := range now[0].Relocs {
+			if isGate(r) {
+				read = append(read, r.Target.Name[strings.LastIndex(r.Target.Name, ".")+1:])
+			}
+		}
+		if got := strings.Join(read, " "); got != want {
+			t.Errorf("%s: the plain copy reads %q, want %q", body, got, want)
+		}
+		if want != "RptGate" {
+			if err := a.compareCopies(now); err != nil {
+				t.Errorf("%s: %v", body, err)
+			}
 		}
 	}
+}
+
+// compareCopies checks that each call of the plain copy is mapped to the same call in the watched one, and back.
+func (a architecture) compareCopies(now parts) error {
+	aux := slices.DeleteFunc(slices.Clone(now[0].Aux), func(aux object.Aux) bool { return aux.Kind != object.FuncData })
+	if len(now) != 2 || len(aux) != copies.FuncData+1 {
+		return fmt.Errorf("%d parts, and %d data", len(now), len(aux))
+	}
+	table, mapped := aux[copies.FuncData].Symbol.Data, 0
+	defer runtime.KeepAlive(table)
+	address := uintptr(unsafe.Pointer(&table[0]))
+	for pc := 0; pc < len(now[0].Data); pc += a.step(now[0].Data, pc, false).size {
+		other, ok := copies.Find(address, copies.Plain, uintptr(pc))
+		if !ok {
+			continue
+		}
+		mapped++
+		if back, _ := copies.Find(address, copies.Watched, other); int(back) != pc {
+			return fmt.Errorf("%d leads to %d, and that to %d", pc, other, back)
+		}
+		was, from, _ := a.effectAt(now, pc)
+		if is, _, _ := a.effectAt(now, secondPart+int(other)); from == pc && !reflect.DeepEqual(was, is) && !is.readsGate() {
+			return fmt.Errorf("%v at %d is mapped to %v", was, pc, is)
+		}
+	}
+	if mapped == 0 {
+		return errors.New("nothing is mapped")
+	}
+	return nil
 }
 
 func TestEveryKindOfShutGateFallsThrough(t *testing.T) {
@@ -62,8 +109,8 @@ func TestEveryKindOfShutGateFallsThrough(t *testing.T) {
 			if a.name == "amd64" && flag == "-dynlink" {
 				continue // its comparisons then name no variable
 			}
-			now := improvedBody(t, a, "A; other(); E; other(); S; other(); C", flag)
-			if gates, taken := a.hotGates(t, now); gates != 4 || taken != 0 {
+			now := improvedBody(t, a, Options{}, "A; other(); E; other(); S; other(); C", flag)
+			if gates, taken := a.hotGates(t, now[0]); gates != 4 || taken != 0 {
 				t.Errorf("%s: %d gates, of which %d jump when shut", flag, gates, taken)
 			}
 		}
@@ -72,12 +119,12 @@ func TestEveryKindOfShutGateFallsThrough(t *testing.T) {
 
 // statements have a hook behind the gate of an access, an edge, a site and a count.
 var statements = strings.NewReplacer(
-	"A", "if !gate.shut { access(p) }; *p++", "E", "if !gate.shut { edge(p) }; *p++",
-	"S", "if !_rptS0[3].shut { access(p) }; *p++", "C", "if *kept -= 3; *kept < gate.floor { access(p) }; *p++",
+	"A", "if !gate.shut { access(p) }; *p++", "E", "if !noEdges { edge(p) }; *p++",
+	"S", "if !_rptS0[3].shut { access(p) }; *p++", "C", "if !plain { if *kept -= 3; *kept < gate.floor { access(p) } }; *p++",
 )
 
-func improvedBody(t *testing.T, a architecture, body string, flags ...string) *object.Symbol {
+func improvedBody(t *testing.T, a architecture, o Options, body string, flags ...string) parts {
 	source := prelude + "func F(p *int, c chan int) { " + statements.Replace(body) + " }"
-	_, now := a.improved(t, a.compile(t, source, flags...), "p.F")
+	_, now := a.improved(t, a.compile(t, source, flags...), "p.F", o)
 	return now
 }

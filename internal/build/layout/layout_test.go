@@ -47,15 +47,30 @@ func (a architecture) compile(t *testing.T, source string, flags ...string) []by
 }
 
 // improved returns a function of an archive before and after the pass, and checks that the two do the same.
-func (a architecture) improved(t *testing.T, archive []byte, name string) (old, now *object.Symbol) {
-	before, edited := parse(t, archive), parse(t, archive)
-	a.Improve(edited, false)
-	at := slices.IndexFunc(before.Symbols, func(s object.Symbol) bool { return s.Name == name })
-	old, now = &before.Symbols[at], &parse(t, edited.Bytes()).Symbols[at]
+func (a architecture) improved(t *testing.T, archive []byte, name string, o Options) (old *object.Symbol, now parts) {
+	edited := parse(t, archive)
+	if skipped := a.Improve(edited, o).Skipped; skipped != nil {
+		t.Errorf("not understood: %v", skipped)
+	}
+	old, now = functionsOf(parse(t, archive))[name][0], functionsOf(parse(t, edited.Bytes()))[name]
 	if err := a.compare(old, now); err != nil {
 		t.Errorf("%s: %v", name, err)
 	}
 	return old, now
+}
+
+func functionsOf(f *object.File) map[string]parts {
+	found := map[string]parts{}
+	for i := range f.Symbols {
+		switch s := &f.Symbols[i]; {
+		case find(s, object.FuncInfo) == nil:
+		case find(s, object.DwarfInfo) != nil && len(find(s, object.DwarfInfo).Data) == 0:
+			found[s.Name] = append(found[s.Name], s)
+		default:
+			found[s.Name] = append(parts{s}, found[s.Name]...)
+		}
+	}
+	return found
 }
 
 // hotGates counts the gates that run while all are shut, and those among them that take their branch.
@@ -64,7 +79,7 @@ func (a architecture) hotGates(t *testing.T, s *object.Symbol) (gates, taken int
 	if err := fn.decode(); err != nil {
 		t.Fatal(err)
 	}
-	fn.markHot()
+	fn.markHot(false)
 	for _, in := range fn.code {
 		if in.hot && in.gate != nil {
 			if gates++; !in.gate.opensIfTaken {
@@ -93,24 +108,30 @@ func testAnyOrder(t *testing.T, a architecture) {
 	} {
 		archive, random := a.compiled(t, path, level), rand.New(rand.NewPCG(1, 2))
 		before, edited := parse(t, archive), parse(t, archive)
-		left := a.rearrangeAll(edited, func(*object.Symbol) bool { return true }, func(fn *function) {
+		left := a.rearrangeAll(edited, func(s *object.Symbol) bool { return len(s.Data) > 0 }, func(fn *function) {
 			for i, hot := 0, true; i < len(fn.code); i++ {
-				fn.code[i].hot, hot = hot, hot != (random.IntN(6) == 0)
+				in := &fn.code[i]
+				in.hot, in.main, hot = hot, hot, hot != (random.IntN(6) == 0)
+			}
+			if fn.apart = fn.maySplit() && random.IntN(2) == 0; fn.apart {
+				fn.code[0].hot = true
+				fn.apart = slices.ContainsFunc(fn.code, func(in instruction) bool { return !in.hot })
 			}
 		}).Skipped
 		if left != nil {
 			t.Errorf("%s: not understood: %v", path, left)
 		}
-		after, changed := parse(t, edited.Bytes()), 0
-		for i := range before.Symbols {
-			if old, now := &before.Symbols[i], &after.Symbols[i]; find(old, object.FuncInfo) != nil && !bytes.Equal(old.Data, now.Data) {
-				if changed++; a.compare(old, now) != nil {
-					t.Errorf("%s: %v", old.Name, a.compare(old, now))
+		after, changed, split := functionsOf(parse(t, edited.Bytes())), 0, 0
+		for name, old := range functionsOf(before) {
+			if now := after[name]; len(old) == 1 && !bytes.Equal(old[0].Data, now[0].Data) {
+				changed, split = changed+1, split+len(now)-1
+				if err := a.compare(old[0], now); err != nil {
+					t.Errorf("%s: %v", name, err)
 				}
 			}
 		}
-		if changed == 0 {
-			t.Errorf("%s: no function changed", path)
+		if split == 0 || split == changed {
+			t.Errorf("%s: %d functions changed, and %d were split", path, changed, split)
 		}
 	}
 }

@@ -20,7 +20,10 @@ type architecture struct {
 
 	step func(code []byte, pc int, relocated bool) step
 
-	// standsIn returns the size of what new code runs for the spared read of a gate, or -1 if that is not there.
+	// crosses reads a jump or a branch to another symbol. Its goal is [elsewhere].
+	crosses func(code []byte, pc int) (s step, ok bool)
+
+	// standsIn returns the size of what new code runs for the removed read of a gate, or -1 if that is not there.
 	standsIn func(read, code []byte) int
 }
 
@@ -28,6 +31,17 @@ func onEach(t *testing.T, test func(*testing.T, architecture)) {
 	for _, a := range []architecture{onAMD64, onARM64} {
 		t.Run(a.name, func(t *testing.T) { test(t, a) })
 	}
+}
+
+// parts are the symbols of a function. A pc in the second is its offset and secondPart.
+type parts []*object.Symbol
+
+const secondPart, elsewhere = 1 << 24, 1 << 30
+
+// goal returns the pc that a relocation names, if it is in the function.
+func (p parts) goal(r object.Reloc) (pc int, ok bool) {
+	i := slices.Index(p, r.Target)
+	return i*secondPart + int(r.Addend), i >= 0
 }
 
 // A step is one instruction of the machine.
@@ -44,53 +58,61 @@ type effect struct {
 	state  []int
 }
 
-func (e effect) readsGate() bool {
-	return slices.ContainsFunc(e.relocs, func(r string) bool {
-		return strings.HasSuffix(r, "runtime.RptGate") || strings.HasSuffix(r, "runtime.RptEdgeGate")
-	})
+func (e effect) reads(gate string) bool {
+	return slices.ContainsFunc(e.relocs, func(r string) bool { return strings.HasSuffix(r, gate) })
 }
 
-// compare follows every path through two functions in step. A gate may be missing only where an earlier one was shut.
-func (a architecture) compare(old, now *object.Symbol) error {
+func (e effect) readsGate() bool { return e.reads(accessGate) || e.reads(plainGate) }
+
+// compare follows every path through two functions in step. A gate may be missing only if the plain gate was shut when last tested.
+func (a architecture) compare(old *object.Symbol, now parts) error {
 	type place struct {
-		old, now      int
-		gated, spared bool // the next branch is a gate's, in both or only in the old code
-		shut          bool // the last gate was
+		old, now       int
+		gated, removed bool // the next branch is the plain gate's, or one that only the old code has
+		shut           bool
 	}
 	work, seen := []place{{}}, map[place]bool{}
-	for i, offset := range tableOffsets(old) {
-		work = append(work, place{old: offset, now: tableOffsets(now)[i]})
+	if first, _, next := a.effectAt(now, 0); len(now) > 1 && first.reads(plainGate) {
+		for len(next) == 1 {
+			_, _, next = a.effectAt(now, next[0])
+		}
+		work = []place{{now: next[0], shut: true}, {now: next[1]}}
 	}
-	for i, offset := range (&function{Symbol: old}).inlineMarks() {
-		if was, is := a.stateAt(old, offset), a.stateAt(now, (&function{Symbol: now}).inlineMarks()[i]); !reflect.DeepEqual(was, is) {
-			return fmt.Errorf("inline mark %d was %v and is %v", i, was, is)
+	start := work[0]
+	for i, pc := range (parts{old}).cases(0) {
+		for part := range now {
+			if cases := now.cases(part); cases != nil {
+				work = append(work, place{old: pc, now: cases[i], shut: start.shut && part == 0})
+			}
 		}
 	}
 	for ; len(work) > 0; work = work[1:] {
 		p := work[0]
-		if seen[p] {
+		if seen[p] || p.old == 0 && p.now == 0 && start.shut { // the stack has grown
 			continue
 		}
 		seen[p] = true
-		was, from, oldWays := a.effectAt(old, p.old)
+		was, from, oldWays := a.effectAt(parts{old}, p.old)
 		is, to, newWays := a.effectAt(now, p.now)
 		branches, same := len(oldWays) == 2, reflect.DeepEqual(was, is)
 		switch {
 		case was.does == "": // the code ends after a call that never returns
-		case p.spared && branches:
+		case p.removed && branches:
 			work = append(work, place{old: oldWays[0], now: p.now, shut: true})
+		case from == 0 && to == 0 && start.shut:
 		case was.readsGate() && p.shut && !same:
-			size := a.standsIn(old.Data[from:], now.Data[to:])
+			size := a.standsIn(old.Data[from:], now[to/secondPart].Data[to%secondPart:])
 			if size < 0 {
 				return fmt.Errorf("the gate at %d became %v", from, is)
 			}
 			end := slices.IndexFunc(old.Relocs, func(r object.Reloc) bool { return r.Offset >= from && r.Size > 0 })
-			work = append(work, place{old: max(oldWays[0], old.Relocs[end].Offset+old.Relocs[end].Size), now: to + size, spared: true})
+			work = append(work, place{old: max(oldWays[0], old.Relocs[end].Offset+old.Relocs[end].Size), now: to + size, removed: true})
 		case !same:
 			return fmt.Errorf("at %d: %v became %v", from, was, is)
+		case slices.ContainsFunc(neverReturning, func(name string) bool { return was.reads("runtime." + name) }):
 		default:
 			for i := range oldWays {
-				next := place{oldWays[i], newWays[i], !branches && (p.gated || was.readsGate()), p.spared, p.shut}
+				next := place{oldWays[i], newWays[i], !branches && (p.gated || was.reads(plainGate)), p.removed, p.shut}
 				if branches && p.gated {
 					next.shut = i == 0
 				}
@@ -101,25 +123,52 @@ func (a architecture) compare(old, now *object.Symbol) error {
 	return nil
 }
 
-func tableOffsets(s *object.Symbol) []int {
-	fn := &function{Symbol: s}
-	for _, r := range s.Relocs {
-		fn.noteTable(r.Target)
+// cases returns the entries of the jump tables that a part uses.
+func (p parts) cases(part int) (pcs []int) {
+	var tables []*object.Symbol
+	for _, r := range p[part].Relocs {
+		if r.Target != nil && strings.Contains(r.Target.Name, ".jump") && !slices.Contains(tables, r.Target) {
+			tables = append(tables, r.Target)
+		}
 	}
-	return fn.cases()
+	if len(tables) != 1 {
+		return nil // several may lie in either part, in any order
+	}
+	for _, r := range tables[0].Relocs {
+		pc, _ := p.goal(r)
+		pcs = append(pcs, pc)
+	}
+	return pcs
 }
 
 // effectAt returns the next effect from pc, where it is, and where control goes after it.
-func (a architecture) effectAt(s *object.Symbol, pc int) (e effect, at int, next []int) {
-	for steps := 0; pc < len(s.Data) && steps < len(s.Data); steps++ {
-		e = effect{state: a.stateAt(s, pc)}
-		size := a.step(s.Data, pc, false).size
+func (a architecture) effectAt(p parts, pc int) (e effect, at int, next []int) {
+	for range 1 << 10 {
+		s, base, offset := p[pc/secondPart], pc/secondPart*secondPart, pc%secondPart
+		if offset >= len(s.Data) {
+			break
+		}
+		e = effect{state: a.stateAt(s, offset)}
+		size, goal := a.step(s.Data, offset, false).size, -1
 		for _, r := range s.Relocs {
-			if r.Size > 0 && pc < r.Offset+r.Size && r.Offset < pc+size {
-				e.relocs = append(e.relocs, fmt.Sprint(r.Offset-pc, r.Addend, cmp.Or(r.Target, new(object.Symbol)).Name))
+			if r.Size > 0 && offset < r.Offset+r.Size && r.Offset < offset+size {
+				e.relocs = append(e.relocs, fmt.Sprint(r.Offset-offset, r.Addend, cmp.Or(r.Target, new(object.Symbol)).Name))
+				if to, ok := p.goal(r); ok && r.Target != s {
+					goal = to
+				}
 			}
 		}
-		step := a.step(s.Data, pc, e.relocs != nil)
+		step := a.step(s.Data, offset, e.relocs != nil)
+		if goal >= 0 {
+			if crossing, ok := a.crosses(s.Data, offset); ok {
+				step, e.relocs = crossing, nil
+			}
+		}
+		for i, to := range step.next {
+			if step.next[i] += base; to == elsewhere {
+				step.next[i] = goal
+			}
+		}
 		if e.does = step.does; e.does != "" {
 			return e, pc, step.next
 		}
@@ -129,6 +178,32 @@ func (a architecture) effectAt(s *object.Symbol, pc int) (e effect, at int, next
 		pc = step.next[0]
 	}
 	return effect{}, pc, nil
+}
+
+// inlinedAt returns the file and line of each inlined call around pc, as a traceback finds them.
+func (a architecture) inlinedAt(s *object.Symbol, pc int) (state []int) {
+	_, calls := (&function{Symbol: s}).inlinedCalls()
+	for len(calls) > 0 {
+		number, _ := a.valueAt(find(s, object.PCInline), pc)
+		if number < 0 {
+			break
+		}
+		pc = markOf(calls[number])
+		line, _ := a.valueAt(find(s, object.PCLine), pc)
+		state = append(state, int(binary.LittleEndian.Uint32(calls[number][4:])), int(binary.LittleEndian.Uint32(calls[number][8:])), line)
+	}
+	return state
+}
+
+// valueAt returns what a table says about pc, and from where it says so.
+func (a architecture) valueAt(s *object.Symbol, pc int) (value, start int) {
+	table, value := bytes.NewReader(s.Data), -1
+	for end := 0; end <= pc && table.Len() > 0; {
+		change, _ := binary.ReadVarint(table)
+		length, _ := binary.ReadUvarint(table)
+		value, start, end = value+int(change), end, end+int(length)*a.pcUnit
+	}
+	return value, start
 }
 
 // restartsAt, less the bytes that the runtime would go back, stands for either value that makes it restart.
@@ -142,17 +217,14 @@ func (a architecture) stateAt(s *object.Symbol, pc int) (state []int) {
 			rows = slices.DeleteFunc(rows, func(r run[row]) bool { return r.offset > pc })
 			last := slices.Concat([]run[row]{{0, firstRow}}, rows)[len(rows)].value
 			state = append(state, last.file, last.line)
+		} else if aux.Kind == object.PCInline {
+			state = append(state, a.inlinedAt(s, pc)...)
 		} else if aux.Kind >= object.PCStack && len(aux.Symbol.Data) > 0 {
-			table, value, start := bytes.NewReader(aux.Symbol.Data), int64(-1), 0
-			for end := 0; end <= pc && table.Len() > 0; {
-				change, _ := binary.ReadVarint(table)
-				length, _ := binary.ReadUvarint(table)
-				value, start, end = value+change, end, end+int(length)*a.pcUnit
+			value, start := a.valueAt(aux.Symbol, pc)
+			if aux.Kind == object.PCData && restarts(value) {
+				value = restartsAt - (pc - start)
 			}
-			if aux.Kind == object.PCData && restarts(int(value)) {
-				value = int64(restartsAt - (pc - start))
-			}
-			state = append(state, int(value))
+			state = append(state, value)
 		}
 	}
 	return state

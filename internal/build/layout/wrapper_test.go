@@ -29,11 +29,11 @@ func TestWrappersGetAHookThatLeadsBackToThem(t *testing.T) { onEach(t, testWrapp
 
 func testWrapperHooks(t *testing.T, a architecture) {
 	archive := a.compile(t, withWrappers)
-	if outcome := a.Improve(parse(t, archive), false); outcome.Changed != 0 {
+	if outcome := a.Improve(parse(t, archive), Options{Split: true}); outcome.Changed != 0 {
 		t.Errorf("in a package that is not watched: %+v", outcome)
 	}
 	before, edited := parse(t, archive), parse(t, archive)
-	if outcome := a.Improve(edited, true); outcome.Skipped != nil {
+	if outcome := a.Improve(edited, Options{HookWrappers: true}); outcome.Skipped != nil {
 		t.Fatalf("%+v", outcome)
 	}
 	after, receivers := parse(t, edited.Bytes()), map[string]string{}
@@ -46,13 +46,13 @@ func testWrapperHooks(t *testing.T, a architecture) {
 		if receivers[now.Name] = last[0].Target.Name; last[1].Target.Name != "runtime.rptWrapperHook" {
 			t.Errorf("%s jumps to %s", now.Name, last[1].Target.Name)
 		}
-		gate, _, next := a.effectAt(now, 0)
+		gate, _, next := a.effectAt(parts{now}, 0)
 		for len(next) == 1 {
-			_, _, next = a.effectAt(now, next[0])
+			_, _, next = a.effectAt(parts{now}, next[0])
 		}
-		first, _, _ := a.effectAt(old, 0)
-		shut, _, _ := a.effectAt(now, next[0])
-		resumed, _, _ := a.effectAt(now, last[1].Offset+last[1].Size)
+		first, _, _ := a.effectAt(parts{old}, 0)
+		shut, _, _ := a.effectAt(parts{now}, next[0])
+		resumed, _, _ := a.effectAt(parts{now}, last[1].Offset+last[1].Size)
 		if !gate.readsGate() || !reflect.DeepEqual(shut, first) || !reflect.DeepEqual(resumed, first) {
 			t.Errorf("%s started with %v; now %v leads to %v, and the hook to %v", now.Name, first, gate, shut, resumed)
 		}
