@@ -1,7 +1,5 @@
 package runtime
 
-import "github.com/rpt/rpt/runtime/lease"
-
 // Go's scheduler calls these only while the plain gate is open.
 
 // rptResume is called when gp is about to run. Go preempts a goroutine
@@ -19,11 +17,11 @@ func rptSuspend() {
 	switchMeter(nil)
 }
 
-// rptLeaveCall is called at the end of a system call. A goroutine that has kept its P would not pass the scheduler, and so be left in its plain copies.
+// rptLeaveCall is called at the end of a system call, once the goroutine counts as running. One that has kept its P would not pass the scheduler, and so be left in its plain copies.
 //
 //go:nosplit
 func rptLeaveCall() {
-	if gp := getg(); !lease.RptGate.Shut && isWide() && !isMoved(gp) {
-		gp.preempt = true
+	if gp := getg(); isWide() && !isMoved(gp) {
+		systemstack(func() { rptMove(gp) })
 	}
 }

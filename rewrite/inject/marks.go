@@ -65,7 +65,7 @@ var hooks = []hook{
 	{function: "execute", at: "gogo", code: unlessPlain("rptResume($0)")},
 	{function: "coroswitch_m", at: "gogo", code: unlessPlain("rptMove(gnext)")},
 	{function: "dropg", code: unlessPlain("rptSuspend()")},
-	{function: "exitsyscall", code: unlessPlain("rptLeaveCall()")},
+	{function: "exitsyscall", at: "gp.m.oldp.set", code: unlessPlain("rptLeaveCall()")},
 	{function: "sysmon", at: "usleep", code: "rptPulse(nanotime())"},
 	{function: "tracebackPCs", instead: "newInlineUnwinder", code: "rptInPlainCopy"},
 	// Package sync promises that a signal is ordered before the Wait that it ends, but has no mark for that.

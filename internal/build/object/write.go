@@ -20,7 +20,9 @@ func (f *File) Refer(name string) *Symbol {
 func Like(model *Symbol) *Symbol {
 	const static = 0xffff
 	s := &Symbol{Name: model.Name, record: slices.Clone(model.record)}
-	le.PutUint16(s.record[symbolABIField:], static)
+	if s.Name != "" { // for an external link, a static symbol must have a name
+		le.PutUint16(s.record[symbolABIField:], static)
+	}
 	s.record[symbolFlagsField] &^= flagShared
 	s.record[symbolFlagsField+1] &^= flagLinkname
 	return s
