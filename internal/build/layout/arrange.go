@@ -44,7 +44,24 @@ func (fn *function) split() (hot, cold []*instruction) {
 			read.bytes = in.gate.standIn
 		}
 	}
+	fn.dropMarks(hot)
 	return hot, cold
+}
+
+// dropMarks removes the fillers that mark inlined calls, of which hooks add many. [function.keepInlined] puts those that
+// are still needed after the code. One stays if it may be all that a debugger has of its line.
+func (fn *function) dropMarks(hot []*instruction) {
+	runs, _, _ := readTable(find(fn.Symbol, object.PCLine).Data, fn.machine.pcUnit) // tableOf refuses a bad one
+	lines, following := valuesOf(fn, runs), -1
+	for _, in := range slices.Backward(hot) {
+		switch line := lines[fn.index[in.old]]; {
+		case in.size() == 0 || in.removed || in.pads && !in.marked:
+		case in.kind == filler && in.relocs == nil && line == following:
+			in.erase(in.next)
+		default:
+			following = line
+		}
+	}
 }
 
 // erase leaves only a label, from which control goes to next.

@@ -75,7 +75,15 @@ func (fn *function) linesOf(p *part, s *object.Symbol) ([]byte, error) {
 	if len(old) == 0 || old[0].offset > 0 {
 		old = slices.Insert(old, 0, run[row]{0, firstRow})
 	}
-	rows, err := rearrange(fn, p, old, nil)
+	var lost row // a statement starts with an instruction that was removed
+	rows, err := rearrange(fn, p, old, func(in *instruction, _, r row) row {
+		if in.size() == 0 && r.statement {
+			lost = r
+		} else if in.size() > 0 && r.line == lost.line && r.file == lost.file {
+			r.statement, r.prologueEnd, lost = true, r.prologueEnd || lost.prologueEnd, row{}
+		}
+		return r
+	})
 	program, last, ended := slices.Clone(s.Data[:setAddressSize]), run[row]{0, firstRow}, false
 	for _, r := range rows {
 		// A breakpoint on a line should not also stop in its hooks.
