@@ -13,6 +13,7 @@ TEXT ·rptWrapperHook(SB), NOSPLIT|NOFRAME, $0-0
 	MOVD	0(g), R23 // g.stack.lo
 	CMP	R23, R22
 	BLO	full
+	MOVD	R20, R22 // the assembler uses R20 to make a large frame
 	JMP	logReads<>(SB)
 full:
 	JMP	(R21)
@@ -36,7 +37,7 @@ TEXT logReads<>(SB), NOSPLIT, $304-0
 	FSTPD	(F14, F15), 288(RSP)
 	MOVD	R21, 304(RSP)
 	STP	(R0, R19), 8(RSP)
-	STP	(R20, R21), 24(RSP)
+	STP	(R22, R21), 24(RSP)
 	MOVD	R29, 40(RSP)
 	CALL	·rptAccessWrapped(SB)
 	LDP	48(RSP), (R0, R1)
