@@ -2,6 +2,8 @@ package runtime
 
 import (
 	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/focus"
+	"github.com/rpt/rpt/internal/linked/held"
 )
 
 // rptGoroutine is our part of a g.
@@ -15,7 +17,11 @@ type rptGoroutine struct {
 	ignore  int16  // calls of rpt.Ignore in progress
 	moved   uint16 // moves, when its frames last were
 
+	held  held.Set
 	aimed aim.Goroutine
+
+	announced      uint32 // the low bits of the address of an atomic that it is about to use
+	announcedPlace focus.ID
 }
 
 // threadID returns the detector's name for gp. Timers run on a thread's system stack,

@@ -2,7 +2,11 @@
 
 package runtime
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/offheap"
+)
 
 // mapMemory returns the address of size zero bytes, or 0. Go's own sysAllocOS exits on some errors.
 func mapMemory(size uintptr) uintptr {
@@ -38,18 +42,19 @@ func closeFile(file uintptr) { closefd(int32(file)) }
 // tryAgain reports whether a write that returned n may succeed later.
 func tryAgain(n int32) bool { return n == -_EINTR || n == -_EAGAIN }
 
-func readFile(path string) (data []byte, ok bool) {
-	fd := open(&append([]byte(path), 0)[0], closeOnExec, 0)
+// scanFile gives do each part of the file at path, which ends in a zero byte. It reports whether it came to the end. It allocates nothing.
+func scanFile(path []byte, do func(part []byte)) bool {
+	fd := open(&path[0], closeOnExec, 0)
 	if fd < 0 {
-		return nil, false
+		return false
 	}
-	defer closefd(fd)
-	for part := make([]byte, 4096); len(data) <= maxFileSize; {
-		n := read(fd, unsafe.Pointer(&part[0]), int32(len(part)))
-		if n <= 0 {
-			return data, n == 0
+	var part [4096]byte
+	n := int32(1)
+	for size := 0; n > 0 && size <= maxFileSize; size += int(n) {
+		if n = read(fd, noescape(unsafe.Pointer(&part)), int32(len(part))); n > 0 {
+			do(offheap.Slice[byte](uintptr(unsafe.Pointer(&part)), int(n)))
 		}
-		data = append(data, part[:n]...)
 	}
-	return nil, false
+	closefd(fd)
+	return n == 0
 }

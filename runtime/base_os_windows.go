@@ -1,8 +1,13 @@
 package runtime
 
-import "unsafe"
+import (
+	"unsafe"
 
-//rpt:cgo_import_dynamic runtime.rptCreateFile CreateFileA%7 "kernel32.dll"
+	//rpt:cgo_import_dynamic runtime.rptCreateFile CreateFileA%7 "kernel32.dll"
+
+	"github.com/rpt/rpt/internal/linked/offheap"
+)
+
 //rpt:cgo_import_dynamic runtime.rptReadFile ReadFile%5 "kernel32.dll"
 //rpt:cgo_import_dynamic runtime.rptCloseHandle CloseHandle%1 "kernel32.dll"
 //rpt:cgo_import_dynamic runtime.rptProcessID GetCurrentProcessId%0 "kernel32.dll"
@@ -39,21 +44,19 @@ func tryAgain(int32) bool { return false }
 
 func processID() uint64 { return uint64(uint32(stdcall(rptProcessID))) }
 
-func readFile(path string) (data []byte, ok bool) {
-	systemstack(func() { // where the addresses passed to Windows cannot move
-		file, opened := createFile(append([]byte(path), 0), accessRead, openExisting)
-		if !opened {
-			return
-		}
-		for part := make([]byte, 1024); len(data) <= maxFileSize; {
-			var n uint32
-			ok = uint32(stdcall(rptReadFile, file, uintptr(unsafe.Pointer(&part[0])), uintptr(len(part)), uintptr(unsafe.Pointer(&n)), 0)) != 0
-			if !ok || n == 0 {
-				break
-			}
-			data = append(data, part[:n]...)
-		}
-		closeFile(file)
-	})
-	return data, ok && len(data) <= maxFileSize
+// scanFile gives do each part of the file at path, which ends in a zero byte. It reports whether it came to the end. It allocates nothing.
+func scanFile(path []byte, do func(part []byte)) (ok bool) {
+	file, opened := createFile(path, accessRead, openExisting)
+	if !opened {
+		return false
+	}
+	var part [1024]byte
+	n := uint32(1)
+	for size := 0; n > 0 && size <= maxFileSize; size += int(n) {
+		n = 0
+		ok = uint32(stdcall(rptReadFile, file, uintptr(unsafe.Pointer(&part)), uintptr(len(part)), uintptr(unsafe.Pointer(&n)), 0)) != 0
+		do(offheap.Slice[byte](uintptr(unsafe.Pointer(&part)), int(n)))
+	}
+	closeFile(file)
+	return ok && n == 0
 }

@@ -13,6 +13,7 @@ var tuning options.Tuning
 // The linker sets these.
 var (
 	rptDefaults string // the options given to -rpt
+	rptFocus    string // the text of the focus file that they name
 	rptBuild    string
 	rptStandard string // the import paths of the standard library
 )
@@ -42,4 +43,16 @@ func setting(name string) string {
 // fromStart says that the first window opened with the program.
 var fromStart bool
 
-const maxFileSize = 16 << 20
+// crash is how the process is dying, if it is. Only the first goroutine to crash is recorded.
+var crash struct {
+	first  atomic.Uintptr // its g
+	noted  atomic.Bool    // the fields below are set
+	passed atomic.Bool    // it has gone on to Go's own ending
+
+	message   printer.Name // of a fault in a map
+	goroutine uint64
+	calls     [64]uintptr
+
+	faulty atomic.Uintptr // that map
+	met    atomic.Bool    // a race on it has been found
+}

@@ -3,6 +3,7 @@ package runtime
 import (
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/held"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/printer"
 	"github.com/rpt/rpt/internal/linked/protocol"
@@ -29,7 +30,13 @@ func packName(name string) uint64 {
 func nameOf(node *live.Node) printer.Name { return unpackName(node.Name) }
 
 func unpackName(name uint64) printer.Name {
-	return printer.NameAt(uintptr(name&(1<<nameSizeShift-1)), int(name>>nameSizeShift))
+	expression, _ := splitName(name)
+	return expression
+}
+
+func splitName(name uint64) (expression, object printer.Name) {
+	first, second := protocol.SplitName(printer.NameAt(uintptr(name&(1<<nameSizeShift-1)), int(name>>nameSizeShift)).String())
+	return printer.NameOf(first), printer.NameOf(second)
 }
 
 // accessSkew is taken from the return address of an access, which keeps its context apart from that of a frame. One call
@@ -40,17 +47,20 @@ const accessSkew = 1
 func symbolise(e *live.Engine, c live.Context, skew uintptr, stack *printer.Stack) {
 	stack.Reset()
 	for ; c != 0; c, skew = e.Node(c).Parent, 0 {
-		if node := e.Node(c); node.PC != 0 {
+		if node := e.Node(c); node.PC >= held.IDs { // otherwise it is an access's note, or nothing
 			addFrames(stack, node.PC+skew, nameOf(node))
 		}
 	}
 }
 
-// The words of a stack in the aimed window: its access's name, where its goroutine was started, and return addresses from the innermost.
+// The words of a stack in the aimed window: its access's name, where its goroutine was started, its note and place,
+// the locks of an access that has a place, and return addresses from the innermost.
 const (
 	nameWord = iota
 	originWord
-	frameWords
+	noteWord
+	lockWords
+	frameWords = lockWords + held.Most/2
 )
 
 type stackWords = [sparse.MaxWords]uint64

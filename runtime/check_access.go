@@ -43,6 +43,7 @@ func admit(gp *g) *checker {
 				return
 			}
 			c.worker.Run(t)
+			reviewLocks(gp)
 			if c.state, c.wideState = state, -1; c.wide && c.phase == window.phase.Load() {
 				c.wideState = state
 			}
@@ -79,24 +80,25 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 	if hasFramePointers {
 		fp := callerFrame(getfp())
 		pc = returnAddress(fp) - accessSkew
-		if context := c.quickContext(gp, callerFrame(fp), pc); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
+		if context := c.quickContext(gp, callerFrame(fp), pc, gp.rpt.held.Note); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
 			return
 		}
 	}
-	c.checkSlowly(addr, op, pc, packName(name))
+	c.checkSlowly(addr, op, pc, name)
 }
 
 //go:nosplit
 //go:noinline
-func (c *checker) checkSlowly(addr uintptr, op uint32, pc uintptr, name uint64) {
+func (c *checker) checkSlowly(addr uintptr, op uint32, pc uintptr, name string) {
 	gp := getg()
 	systemstack(func() {
 		if !hasFramePointers {
 			c.unwind(gp)
 		}
-		if caller, ok := c.context(); ok {
-			c.access(gp, addr, op, c.worker.Child(caller, pc, name))
+		if protocol.LabelOf(name) != 0 {
+			learnName(accessNames[:], gp, packName(name))
 		}
+		c.access(gp, addr, op, c.leaf(gp, pc, packName(name)))
 	})
 }
 

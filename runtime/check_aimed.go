@@ -2,8 +2,10 @@ package runtime
 
 import (
 	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/focus"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/sparse"
+	"github.com/rpt/rpt/runtime/internal/abi"
 )
 
 // These give an access to the aimed window's engine. They run on the system stack.
@@ -13,7 +15,7 @@ func describeAccess(gp *g, addr, size uintptr, kind uint8) sparse.Access {
 }
 
 // logAimed logs an access. Unless pc is 0, its stack is that and the frames from fp outwards.
-func logAimed(gp *g, access *sparse.Access, name uint64, pc, fp uintptr) {
+func logAimed(gp *g, access *sparse.Access, name uint64, place focus.ID, pc, fp uintptr) {
 	span := spanOfHeap(access.Addr)
 	if span == nil && !isGlobal(access.Addr) {
 		return
@@ -21,7 +23,9 @@ func logAimed(gp *g, access *sparse.Access, name uint64, pc, fp uintptr) {
 	if pc == 0 {
 		fp = gp.sched.bp
 	}
-	access.Stack = stackOf(gp, name, pc, fp)
+	ours, head := sideOf(gp, place), [frameWords]uint64{nameWord: name, originWord: uint64(gp.gopc)}
+	ours.put(&head)
+	access.Stack = stackOf(gp, &head, pc, fp)
 	var met sparse.Meetings
 	if !aimer().Log(&gp.rpt.aimed, access, &met) {
 		return
@@ -32,8 +36,12 @@ func logAimed(gp *g, access *sparse.Access, name uint64, pc, fp uintptr) {
 	if span != nil {
 		noteStamped(span, access.Addr, min(access.Size, sparse.MaxSize))
 	}
+	if place != 0 {
+		countMeetings(gp, &ours, &met)
+	}
 	for i := range met.List[:met.Count] {
-		if m := &met.List[i]; m.Order == sparse.Unordered {
+		// Where every event is checked, the other engine finds the race too, and knows more of it.
+		if m := &met.List[i]; m.Order == sparse.Unordered && !control.whole {
 			findings.add(nil, live.Race{
 				Addr:     uint64(m.Addr),
 				Current:  live.Access{Thread: access.Goroutine, Kind: live.Kind(access.Kind), Context: live.Context(access.Stack)},
@@ -46,52 +54,67 @@ func logAimed(gp *g, access *sparse.Access, name uint64, pc, fp uintptr) {
 const mostFrames = sparse.MaxWords - frameWords - 1
 
 // stackOf mostly needs only the hash of a stack, since the engine has it already.
-func stackOf(gp *g, name uint64, pc, fp uintptr) sparse.Stack {
+func stackOf(gp *g, head *[frameWords]uint64, pc, fp uintptr) sparse.Stack {
 	stacks, hash := &aimer().Engine.Stacks, sparse.Hash(0)
+	for _, word := range head {
+		hash = hash.With(word)
+	}
 	if hasFramePointers && pc == 0 { // the usual case, with no call for each frame
-		hash = hash.With(name).With(uint64(gp.gopc))
 		for n, fp := 0, fp; n < mostFrames && onStack(gp, fp); n, fp = n+1, callerFrame(fp) {
 			hash = hash.With(uint64(returnAddress(fp)))
 		}
 	} else {
-		eachWord(gp, name, pc, fp, func(word uint64) { hash = hash.With(word) })
+		eachCall(gp, pc, fp, func(pc uintptr) bool {
+			hash = hash.With(uint64(pc))
+			return true
+		})
 	}
 	if stack, ok := stacks.Find(hash); ok {
 		return stack
 	}
-	return addStack(gp, hash, name, pc, fp)
+	return addStack(gp, hash, head, pc, fp)
 }
 
 //go:noinline
-func addStack(gp *g, hash sparse.Hash, name uint64, pc, fp uintptr) sparse.Stack {
+func addStack(gp *g, hash sparse.Hash, head *[frameWords]uint64, pc, fp uintptr) sparse.Stack {
 	var words stackWords
-	n := 0
-	eachWord(gp, name, pc, fp, func(word uint64) {
-		words[n] = word
+	n := copy(words[:], head[:])
+	eachCall(gp, pc, fp, func(pc uintptr) bool {
+		words[n] = uint64(pc)
 		n++
+		return true
 	})
 	gp.rpt.aimed.Cost += budget.StampCost
 	return aimer().Engine.Stacks.Add(hash, words[:n])
 }
 
-func eachWord(gp *g, name uint64, pc, fp uintptr, do func(uint64)) {
-	do(name)
-	do(uint64(gp.gopc))
-	if pc != 0 {
-		do(uint64(pc))
-	} else if !hasFramePointers {
-		var u unwinder
-		u.init(gp, unwindSilentErrors)
-		for n := 0; n < mostFrames; n++ { // the first frame only marks the switch to the system stack
-			if u.next(); !u.valid() {
-				break
-			}
-			do(uint64(u.frame.pc))
-		}
+// eachCall calls do with the return addresses of a stack, from the innermost, as long as that returns true.
+func eachCall(gp *g, pc, fp uintptr, do func(pc uintptr) bool) {
+	if pc == 0 && !hasFramePointers {
+		unwindCalls(gp, do)
 		return
 	}
-	for n := 0; n < mostFrames && onStack(gp, fp); n, fp = n+1, callerFrame(fp) {
-		do(uint64(returnAddress(fp)))
+	more := pc == 0 || do(pc)
+	for n := 0; more && n < mostFrames && onStack(gp, fp); n, fp = n+1, callerFrame(fp) {
+		more = do(returnAddress(fp))
+	}
+}
+
+// unwindCalls is eachCall by Go's own tables, which also know a function that a signal has interrupted.
+func unwindCalls(gp *g, do func(pc uintptr) bool) {
+	var u unwinder
+	u.init(gp, unwindSilentErrors)
+	for range mostFrames { // the first frame only marks the switch to the system stack
+		if u.next(); !u.valid() {
+			return
+		}
+		pc := u.frame.pc
+		if u.calleeFuncID == abi.FuncID_sigpanic {
+			pc++ // it is that of the instruction itself
+		}
+		if !do(pc) {
+			return
+		}
 	}
 }
 

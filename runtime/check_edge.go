@@ -3,6 +3,7 @@ package runtime
 import (
 	"sync/atomic"
 
+	"github.com/rpt/rpt/internal/linked/held"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
@@ -41,6 +42,9 @@ func (c *checker) edge(gp *g, kind uint8, operand uint64) {
 	addr, bucket := operand&(1<<bucketShift-1), operand>>bucketShift
 	if kind == protocol.Lock || kind == protocol.Unlock {
 		countHeld(kind)
+	}
+	if gp.rpt.held.Note == held.Stale && gp == getg().m.curg {
+		noteOf(gp) // or its next access would take the slow path
 	}
 	switch kind {
 	case protocol.Acquire, protocol.Lock:

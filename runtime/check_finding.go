@@ -10,9 +10,10 @@ import (
 
 // A finding is a race that waits for the reporter. Turning stacks into names takes too long for the thread that found it.
 type finding struct {
-	race   live.Race
-	count  int64   // occurrences with the same two stacks
-	engine uintptr // retained, for the stacks; 0 if those are the aimed window's
+	race       live.Race
+	allocation allocation
+	count      int64   // occurrences with the same two stacks
+	engine     uintptr // retained, for the stacks; 0 if those are the aimed window's
 }
 
 func (f *finding) pair() uint64 {
@@ -42,11 +43,14 @@ func serialOf(e *live.Engine) uint32 {
 
 // add queues a race that e found, or the aimed window if e is nil. If there is no room it waits, or under a budget only counts the race.
 func (q *findingQueue) add(e *live.Engine, r live.Race) {
-	for f := (finding{r, 1, uintptr(unsafe.Pointer(e))}); !q.offer(e, &f); usleep(50) {
+	for f := (finding{r, allocationOf(e, uintptr(r.Addr)), 1, uintptr(unsafe.Pointer(e))}); !q.offer(e, &f); usleep(50) {
 		if !control.patient || control.stopped {
 			counters[printer.RateLimited].Add(1)
 			return
 		}
+	}
+	if uintptr(r.Addr) == crash.faulty.Load() {
+		crash.met.Store(true)
 	}
 }
 

@@ -3,6 +3,7 @@ package runtime
 import (
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/held"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/offheap"
 )
@@ -11,8 +12,6 @@ import (
 // that cheap, a checker keeps the stack of its last access, and looks up only what changed.
 
 const (
-	hasFramePointers = GOARCH == "amd64" || GOARCH == "arm64"
-
 	maxFrames   = 256
 	freshFrames = 192 // taken from a deeper stack, which leaves room to grow
 	leastFrames = 128 // of a deeper stack, below which it is taken afresh
@@ -24,25 +23,20 @@ type frame struct {
 	pc     uintptr
 }
 
-//go:nosplit
-func callerFrame(fp uintptr) uintptr { return *offheap.At[uintptr](fp) }
-
-//go:nosplit
-func returnAddress(fp uintptr) uintptr { return *offheap.At[uintptr](fp + unsafe.Sizeof(fp)) }
-
 // followFrames makes the checker's stack that of gp, from the frame at fp outwards.
 //
 //go:nosplit
-func (c *checker) followFrames(gp *g, fp uintptr) { c.quickContext(gp, fp, 0) }
+func (c *checker) followFrames(gp *g, fp uintptr) { c.quickContext(gp, fp, 0, 0) }
 
 // quickContext is followFrames, and returns the context of pc inside that stack if all of it is cached. Otherwise it returns 0.
+// A note other than [held.Bare] is a node of its own, just above pc.
 //
 // A chain of frame pointers is slow to follow, as each load waits for the last. But a return
 // address fixes the size of the caller's frame. So once the chain meets a remembered frame,
 // and the return addresses outside it are still in place, the rest is known.
 //
 //go:nosplit
-func (c *checker) quickContext(gp *g, fp, pc uintptr) live.Context {
+func (c *checker) quickContext(gp *g, fp, pc uintptr, note held.ID) live.Context {
 	top, n := gp.stack.hi, int(c.depth)
 	for n > 0 && c.frames[uint8(n-1)].offset < fp-top {
 		n--
@@ -58,7 +52,13 @@ func (c *checker) quickContext(gp *g, fp, pc uintptr) live.Context {
 		}
 		c.contexts[int(uint8(i))+1], c.interned = context, i+1
 	}
-	return c.worker.QuickChild(c.contexts[c.depth], pc)
+	caller := c.contexts[c.depth]
+	if note != held.Bare {
+		if caller = c.worker.QuickChild(caller, uintptr(note)); caller == 0 {
+			return 0
+		}
+	}
+	return c.worker.QuickChild(caller, pc)
 }
 
 // framesInPlace returns how many of the first n frames, from the outermost, still have their return addresses.
@@ -146,4 +146,22 @@ func (c *checker) context() (context live.Context, ok bool) {
 		c.contexts[c.interned+1] = context
 	}
 	return c.contexts[c.depth], c.provide()
+}
+
+// leaf returns the context of an access that gp makes at pc inside the checker's stack, or 0 if the engine is full.
+func (c *checker) leaf(gp *g, pc uintptr, name uint64) live.Context {
+	caller, ok := c.context()
+	if !ok {
+		return 0
+	}
+	return c.leafIn(caller, gp, pc, name)
+}
+
+func (c *checker) leafIn(caller live.Context, gp *g, pc uintptr, name uint64) live.Context {
+	if note := noteOf(gp); note != held.Bare {
+		if caller = c.worker.Child(caller, uintptr(note), 0); caller == 0 || !c.provide() {
+			return 0
+		}
+	}
+	return c.worker.Child(caller, pc, name)
 }

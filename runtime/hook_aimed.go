@@ -5,9 +5,12 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/focus"
 	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/sparse"
 	"github.com/rpt/rpt/internal/linked/tape"
+	"github.com/rpt/rpt/runtime/internal/sys"
 )
 
 // These give aiming the accesses that it has asked for.
@@ -55,6 +58,7 @@ type offer struct {
 	name       uint64
 	pc, fp     uintptr // its stack, if that is not the goroutine's
 	label      protocol.Label
+	place      focus.ID
 	site       uint32
 	field      uint16
 	locks      uint16
@@ -73,27 +77,45 @@ func (o *offer) take(gp *g) {
 	}
 	r, access := &gp.rpt.aimed, describeAccess(gp, o.addr, o.size, o.kind)
 	r.Role = roleOf(gp)
+	if o.label != 0 && (o.source == aim.FromSite || o.source == aim.FromFocus) {
+		learnName(accessNames[:], gp, o.name)
+	}
+	if focused.Active() && o.pc == 0 {
+		o.place = placeOf(gp, o.addr, o.name, o.kind)
+	}
+	if o.place != 0 && o.source != aim.FromTrail {
+		aimer().ConsiderFocused(r, &access, o.label, focused.Spent(o.place))
+		o.logs = true
+	} else {
+		o.logs = o.consider(gp, &access)
+	}
+	o.site, o.field, o.locks, o.rare = access.Site, access.Field, access.Locks, access.Rare
+	// A goroutine that is held for the focus is logged before that too, so the hold can end when its partner comes.
+	if o.mayHold = o.mayHold && (r.IsToBeHeld() || o.place != 0 && r.Owed != 0 && isPatient()); !o.mayHold || o.place != 0 {
+		o.log(gp)
+		o.mayHold = o.mayHold && r.Owed != 0
+	}
+}
+
+func (o *offer) consider(gp *g, access *sparse.Access) (logs bool) {
 	var sight aim.Sight
 	if o.source == aim.FromSite && o.label != 0 {
 		sight = sightOf(gp, o.addr)
-	} else if r.Claim == aim.Broad {
+	} else if gp.rpt.aimed.Claim == aim.Broad {
 		sight.Old = isOld(o.addr)
 	}
-	v := aimer().Consider(r, &access, o.label, o.source, sight)
+	v := aimer().Consider(&gp.rpt.aimed, access, o.label, o.source, sight)
 	if v.Steer {
 		steer(nanotime())
 	}
-	o.site, o.field, o.locks, o.rare, o.logs = access.Site, access.Field, access.Locks, access.Rare, v.Log
-	if o.mayHold = o.mayHold && r.IsToBeHeld(); !o.mayHold {
-		o.log(gp)
-	}
+	return v.Log
 }
 
 func (o *offer) log(gp *g) {
 	if o.logs {
 		access := describeAccess(gp, o.addr, o.size, o.kind)
 		access.Site, access.Field, access.Locks, access.Rare = o.site, o.field, o.locks, o.rare
-		logAimed(gp, &access, o.name, o.pc, o.fp)
+		logAimed(gp, &access, o.name, o.place, o.pc, o.fp)
 	}
 	payForAiming(gp)
 }
@@ -128,33 +150,57 @@ func skip(gp *g) bool {
 	return false
 }
 
-// rptIntend tells aiming what the goroutine is about to reach: under the lock at an offset from p, or by reflection if p is nil.
+// rptIntend announces a statement: the lock or atomic that it uses, and what it is about to reach under that lock, or by reflection if p is nil.
 //
 //go:nosplit
 //go:noinline
 //rpt:linkname rptIntend
-func rptIntend(p unsafe.Pointer, text string, offset uintptr) bool {
-	gp, intent, lock := getg(), protocol.Intent(text), uintptr(0)
-	if p != nil {
-		lock = uintptr(p) + offset
-	}
+func rptIntend(p unsafe.Pointer, text string, op uintptr) bool {
+	gp := getg()
+	intent, name, addr := protocol.SplitAnnounced(text, op)
+	addr += uintptr(p)
 	if tapes {
 		for i := range intent.Len() {
-			onTape(gp, tape.Target, uint8(intent.Len()-1-i), lock, 0, uint32(intent.At(i)))
+			onTape(gp, tape.Target, uint8(intent.Len()-1-i), addr, 0, uint32(intent.At(i)))
 		}
 	}
 	r := &gp.rpt.aimed
-	if r.Allowance <= 0 {
+	allowed, isLock := r.Allowance > 0, p != nil && op&protocol.OnAtomic == 0
+	if allowed {
+		r.Allowance--
+	}
+	wanted := allowed && (r.IsFocused() || r.Claim != aim.None && intent != "")
+	unnamed := isLock && !isNamed(lockNames[:], sys.GetCallerPC())
+	if !wanted && !unnamed || gp != gp.m.curg || gp.syscallsp != 0 || gp.stackguard0 == stackFork || gp.rpt.ignore != 0 {
 		return true
 	}
-	if r.Allowance--; r.Claim == aim.None || gp != gp.m.curg || gp.syscallsp != 0 || gp.stackguard0 == stackFork || gp.rpt.ignore != 0 {
-		return true
-	}
-	systemstack(func() { intend(gp, lock, intent) })
-	if r.IsToBeHeld() {
+	packed, pc := packName(name), sys.GetCallerPC()
+	systemstack(func() {
+		if unnamed {
+			learnNameAt(lockNames[:], pc, packed)
+		}
+		switch {
+		case !wanted:
+		case r.IsFocused():
+			announce(gp, addr, packed, pc, op&protocol.OnAtomic != 0)
+		default:
+			intend(gp, addr, intent)
+		}
+	})
+	if wanted && r.IsToBeHeld() {
 		maybeHold(nil)
 	}
 	return true
+}
+
+// announce is intend for a spot. An atomic has no name of its own when it is logged, so its place is found here.
+func announce(gp *g, addr uintptr, name uint64, pc uintptr, isAtomic bool) {
+	if isAtomic {
+		gp.rpt.announced, gp.rpt.announcedPlace = uint32(addr), focused.Match(callerAt(pc).user, 0, unpackName(name).String())
+	}
+	if !isAtomic || gp.rpt.announcedPlace != 0 {
+		aimer().IntendFocused(&gp.rpt.aimed)
+	}
 }
 
 func intend(gp *g, lock uintptr, intent protocol.Intent) {

@@ -61,7 +61,9 @@ func observeAtomic(p unsafe.Pointer, size uintptr, kind uint32, isLock bool) {
 		onTape(getg(), tape.Atomic, uint8(kind), uintptr(p), size, lock)
 	}
 	if isAimed() {
-		if source := aimer().AdmitAtomic(&getg().rpt.aimed, uintptr(p), kind, isLock, isDeep()); source != aim.Nowhere {
+		if gp := getg(); gp.rpt.announcedPlace != 0 && gp.rpt.announced == uint32(uintptr(p)) {
+			offerAccess(p, size, kind, "", aim.FromFocus)
+		} else if source := aimer().AdmitAtomic(&getg().rpt.aimed, uintptr(p), kind, isLock, isDeep()); source != aim.Nowhere {
 			offerAccess(p, size, kind, "", source)
 		}
 	}

@@ -74,6 +74,7 @@ func aimedEdge(gp *g, kind uint8, addr, effect uintptr) bool {
 	a, r := aimer(), &gp.rpt.aimed
 	if a.Enter(r); effect != 0 {
 		noteLock(r, addr, effect)
+		trackLock(gp, addr, effect)
 	}
 	if a.Edge(r, kind, addr); r.Cost >= aim.ChargeAt {
 		systemstack(func() { payForAiming(gp) })
@@ -88,6 +89,7 @@ func observeLock(p, effect uintptr) {
 	if tapes {
 		onTape(getg(), tape.Lock, 0, p, 0, uint32(effect))
 	}
+	trackLock(getg(), p, effect)
 	if r := &getg().rpt.aimed; isAimed() {
 		aimer().Enter(r)
 		noteLock(r, p, effect)
@@ -154,6 +156,7 @@ func logStart(child *g) {
 	if child.rpt.epoch != 0 { // a write would take the line from another core
 		child.rpt.epoch = 0
 	}
+	child.rpt.held.Begin(uint16(edgeEra.Load()), true)
 	if parent := getg().m.curg; !aiming.forked && parent != nil {
 		aimAtFirstFork(parent)
 	}
@@ -182,3 +185,6 @@ func rptEnd(gp *g) {
 		logEdge(gp, eventEnd, 0)
 	}
 }
+
+// rptRelabel is called in a window, when the goroutine's profiler labels have changed.
+func rptRelabel() { getg().rpt.held.Relabel() }

@@ -31,7 +31,7 @@ func rptVisit(gate *aim.Gate, op uintptr) bool {
 		return skip(gp) || r.Deep > 0
 	}
 	if number := gate.Number(); number != 0 && isAimed() && gp.rptLease >= 0 && r.Cost < aim.ChargeAt {
-		if s := sites.At(number); s.Watched && !s.Armed() && s.HasVisits() {
+		if s := sites.At(number); s.Watched && !s.IsSpot() && !s.Armed() && s.HasVisits() {
 			return r.Pass(s, number, int16(op>>protocol.SiteTermsShift)) || isWide()
 		}
 	}
@@ -63,14 +63,7 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs bool) {
 		invariant(s.Gate() == gate, "a gate has another's record")
 	}
 	if aiming.on.Load() && gp.rpt.ignore == 0 {
-		armed := s.Armed()
-		if armed {
-			wake(gp, number, op&protocol.SiteCalls != 0)
-		}
-		if !isAimed() {
-			s.Forgo(armed)
-		}
-		logs = gp.rpt.aimed.Pass(s, number, int16(op>>protocol.SiteTermsShift))
+		logs = pass(gp, number, op)
 	}
 	wide := isWide()
 	if !s.Watched && (wide || logs && isAimed()) {
@@ -79,7 +72,7 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs bool) {
 		}
 	}
 	switch {
-	case logs && s.HasVisits():
+	case logs && s.HasVisits(), listens(s):
 	case wide:
 		gate.Settle()
 	default:
@@ -87,6 +80,31 @@ func visit(gp *g, gate *aim.Gate, op, pc uintptr) (logs bool) {
 	}
 	return logs || wide
 }
+
+// pass reports whether aiming wants the accesses of a site that gp has come to.
+func pass(gp *g, number uint32, op uintptr) bool {
+	a, s, r, terms := aimer(), sites.At(number), &gp.rpt.aimed, int16(op>>protocol.SiteTermsShift)
+	armed := s.Armed() && !a.OnlyFocus
+	if armed {
+		wake(gp, number, op&protocol.SiteCalls != 0)
+	}
+	if s.IsSpot() {
+		now := nanotime()
+		wanted := a.Focus(r, number, terms, now)
+		if !a.Listens(s) {
+			wakeReporterBy(now - now%tick + tick)
+		}
+		if steer(now); wanted {
+			return true
+		}
+	}
+	if !isAimed() || a.OnlyFocus {
+		s.Forgo(armed)
+	}
+	return r.Pass(s, number, terms)
+}
+
+func listens(s *aim.Site) bool { return s.IsSpot() && aiming.on.Load() && aimer().Listens(s) }
 
 // wake lets an armed site make its claim.
 func wake(gp *g, number uint32, calls bool) {
@@ -103,7 +121,7 @@ func wake(gp *g, number uint32, calls bool) {
 // shutSite shuts a gate, unless a reason to have it open has just come up. s is its record, if it has one.
 func shutSite(gate *aim.Gate, s *aim.Site) {
 	gate.Close()
-	if isWide() || s != nil && aiming.on.Load() && (s.Armed() || s.HasVisits()) {
+	if isWide() || s != nil && aiming.on.Load() && (s.Armed() && !aimer().OnlyFocus || s.HasVisits() || listens(s)) {
 		gate.Open()
 	} else if s != nil && s.Reopened {
 		s.Reopened = false

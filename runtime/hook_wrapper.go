@@ -77,8 +77,6 @@ func readForWrapper(gp *g, addr, size, pc, fp uintptr) bool {
 		return true
 	}
 	c.followFrames(gp, fp)
-	if caller, ok := c.context(); ok {
-		c.access(gp, addr, op, c.worker.Child(caller, pc, packName(wrapperOperand)))
-	}
+	c.access(gp, addr, op, c.leaf(gp, pc, packName(wrapperOperand)))
 	return true
 }

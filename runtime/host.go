@@ -17,7 +17,7 @@ var _ = []any{
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccess, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
 	rptAPI, rptVisit, rptPinned, rptSwaps, rptSignal, rptLeaveLibrary, rptMayWake, rptShuffle,
-	rptIntend, rptFewThreads, rptWaits, rptBeginWrite, rptEndWrite,
+	rptPanicked, rptMapFault, rptAllocated, rptRelabel, rptFocusFile, rptIntend, rptFewThreads, rptWaits, rptBeginWrite, rptEndWrite,
 }
 
 // GOOS and GOARCH name the target.
@@ -41,6 +41,7 @@ type g struct {
 	waitreason    waitReason
 	parkingOnChan atomic.Bool
 	bubble        *struct{}
+	labels        unsafe.Pointer
 	rpt           rptGoroutine // added
 	rptLease      int          // added
 }
@@ -127,9 +128,13 @@ var (
 	extraMInUse, extraMLength atomic.Uint32
 
 	islibrary, isarchive bool
+
+	modinfo string
+	debug   struct{ malloc bool }
 )
 
 func getg() *g                                    { return nil }
+func noescape(p unsafe.Pointer) unsafe.Pointer    { return p }
 func getfp() uintptr                              { return 0 }
 func systemstack(func())                          {}
 func newm(func(), *p, int64)                      {}
@@ -151,6 +156,9 @@ func isSystemGoroutine(*g, bool) bool             { return false }
 func schedEnableUser(bool)                        {}
 func goparkunlock(*mutex, waitReason, int, int)   {}
 func injectglist(*gList)                          {}
+func semacquire(*uint32)                          {}
+func semrelease(*uint32)                          {}
+func traceAllocFreeEnabled() bool                 { return false }
 func lock(*mutex)                                 {}
 func unlock(*mutex)                               {}
 func noteclear(*note)                             {}
@@ -168,13 +176,20 @@ func write1(uintptr, unsafe.Pointer, int32) int32 { return 0 }
 func sysFreeOS(unsafe.Pointer, uintptr)           {}
 
 type mspan struct {
-	elemsize uintptr
-	nelems   uint16
-	sweepgen uint32
-	rpt      atomic.Uint32 // added
+	elemsize       uintptr
+	nelems         uint16
+	sweepgen       uint32
+	spanclass      spanClass
+	rpt            atomic.Uint32  // added
+	rptAllocations rptAllocations // added
 }
 
-type markBits struct{}
+type (
+	markBits  struct{}
+	spanClass uint8
+)
+
+const tinySpanClass = spanClass(5)
 
 func spanOf(uintptr) *mspan                       { return nil }
 func spanOfHeap(uintptr) *mspan                   { return nil }
@@ -187,7 +202,7 @@ func (markBits) isMarked() bool                   { return false }
 func (*markBits) advance()                        {}
 
 type moduledata struct {
-	types, etypes                                                      uintptr
+	text, types, etypes                                                uintptr
 	noptrdata, enoptrdata, data, edata, bss, ebss, noptrbss, enoptrbss uintptr
 	next                                                               *moduledata
 }

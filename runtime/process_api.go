@@ -76,16 +76,27 @@ func apiAiming(set func(key string, value float64)) {
 	set("suspects_unexamined", float64(unexamined))
 }
 
-// apiConfigure changes options. If any is bad it changes none, and says why. Calls must not overlap.
+// apiConfigure changes options. If any is bad it changes none, and says why.
 func apiConfigure(text string) (problem string) {
-	o := options.Options{Tuning: tuning, Paths: paths}
+	lockSettings()
+	defer unlockSettings()
+	o := settings.current
 	if problems := o.Apply(text); len(problems) > 0 {
 		return problems[0]
 	}
-	if o.Paths != paths {
-		return "log_path, strip_path_prefix, json, suppressions and trace are fixed when the program starts"
+	if o.Paths != paths || o.Suppressions != settings.current.Suppressions {
+		return "log_path, strip_path_prefix, json, suppressions, trace, control, labels and tags are fixed when the program starts"
 	}
-	configure(o.Tuning)
+	if options.Without(text, "focus") != text {
+		if _, problem := readFocus(o.Focus); problem != "" {
+			return problem
+		}
+		loadFiles(&o, false, true)
+	}
+	settings.base.Apply(text)
+	if change(o); paths.Control != "" && started {
+		watchFiles()
+	}
 	return ""
 }
 
@@ -135,6 +146,8 @@ func RaceErrors() int {
 // apiNotify starts notify in a goroutine once for each race, past and future. It is called at most once.
 func apiNotify(notify func()) {
 	go notifierMain(notify)
+	lockSettings()
 	startWaker()
+	unlockSettings()
 	notifier.started.Store(true)
 }

@@ -11,6 +11,7 @@ func rptExit(status int) int {
 		linger(nanotime() + tuning.ExitSleep)
 	}
 	systemstack(func() {
+		awaitCrash()
 		schedEnableUser(false) // goroutines that exit would have cut short get no extra time to run
 		rptCrash()
 	})
@@ -58,6 +59,7 @@ func rptCrash() {
 			for signalled.Load() != 0 {
 				usleep(1000) // a signal came first, and decides how the process ends
 			}
+			crash.passed.Store(true)
 		})
 	}
 }

@@ -1,11 +1,9 @@
 package runtime
 
 import (
-	_ "unsafe" // for linkname
-
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
-	"github.com/rpt/rpt/internal/linked/suppress"
+	"github.com/rpt/rpt/internal/linked/textfile"
 	"github.com/rpt/rpt/runtime/internal/cpu"
 )
 
@@ -23,36 +21,17 @@ func rptStart() {
 	for _, problem := range o.Apply(setting("RPT")) {
 		warn(problem)
 	}
-	paths = o.Paths
-	configure(o.Tuning)
+	paths, allocationsDebugged = o.Paths, debug.malloc
+	for _, item := range options.Items(paths.Labels) {
+		labelKeys = append(labelKeys, item.Key)
+	}
+	settings.base, settings.users = o, 1
+	if paths.Control != "" {
+		startControl()
+	} else {
+		change(o)
+	}
 	fromStart = isOpen(window.state.Load())
-}
-
-// configure applies options, and starts the detector's threads once they are needed.
-// Calls must not overlap.
-func configure(t options.Tuning) {
-	if !started && (t.Mode != options.Off || t.Summary || paths.JSON != "") {
-		start()
-	}
-	if started && t.Aims() && t.Hold > 0 && t.Mode == options.Sample {
-		startWaker()
-	}
-	if !t.Seeded {
-		t.Seed = rand()
-	}
-	systemstack(func() {
-		lockControl()
-		tuning, control.seed = t, t.Seed
-		rptShuffle = t.Shuffle && t.Mode != options.Off
-		awaitLedger()
-		holds.ledger.Configure(nanotime(), t.Hold, t.Budget)
-		holds.turn.Store(0)
-		funds.Reset(readClocks(), t.Budget, t.Aims())
-		configureAiming()
-		restartSchedule()
-		unlockControl()
-		reporterAlarm.bell.ring() // its alarm may have changed
-	})
 }
 
 func start() {
@@ -67,7 +46,6 @@ func start() {
 	}
 	describeProcess()
 	streamOf(standardError)
-	loadSuppressions()
 	period.start = nanotime()
 	reports.allowed = period.start - reportBurst*reportInterval
 	engines.system.Init(engineHost{}, cpu.X86.HasAVX2)
@@ -92,6 +70,10 @@ func start() {
 
 func describeProcess() {
 	process = printer.Process{Host: hostName(), Build: rptBuild, ID: processID()}
+	describeModule()
+	for _, item := range options.Items(paths.Tags) {
+		process.Tags = append(process.Tags, printer.Tag(item))
+	}
 	if len(argslice) > 0 {
 		process.Program = argslice[0]
 		for i, c := range argslice[0] {
@@ -130,22 +112,27 @@ func withProcessID(path string) string {
 	return path
 }
 
-func loadSuppressions() {
-	path := paths.Suppressions
-	if path == "" {
-		return
+// describeModule reads the main module's version and revision from the lines that the go command has left.
+func describeModule() {
+	const module, revision = "mod\t", "build\tvcs.revision="
+	for line, rest := "", modinfo; rest != ""; {
+		switch line, rest = textfile.CutLine(rest); {
+		case hasPrefix(line, revision):
+			process.Revision = line[len(revision):]
+		case hasPrefix(line, module):
+			_, line = cutAtTab(line[len(module):])
+			if version, _ := cutAtTab(line); version != "(devel)" {
+				process.Version = version
+			}
+		}
 	}
-	data, ok := readFile(path)
-	if !ok {
-		warn("bad option suppressions=", path, ": want a readable file of at most 16MiB")
-	}
-	var problems []suppress.Problem
-	suppressions, problems = suppress.Parse(data)
-	for _, p := range problems[:min(len(problems), 10)] {
-		warn(path, ":", decimal(uint64(p.Line)), ": skipped \"", p.Text[:min(len(p.Text), 80)], "\": want race:PATTERN, race_top:PATTERN, fingerprint:HEX or global:NAME")
-	}
-	period.unused = make([]printer.Name, len(suppressions))
 }
 
-//rpt:linkname rptSuppressions
-func rptSuppressions() string { return paths.Suppressions }
+func cutAtTab(text string) (before, after string) {
+	for i := range len(text) {
+		if text[i] == '\t' {
+			return text[:i], text[i+1:]
+		}
+	}
+	return text, ""
+}

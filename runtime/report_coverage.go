@@ -78,15 +78,3 @@ func sendCoverage() {
 		coverage.record.Reset()
 	}
 }
-
-// functionAt returns the innermost of the program's functions at a return address.
-func functionAt(pc uintptr) string {
-	if f := findfunc(pc - 1); f.valid() {
-		for u, call := newInlineUnwinder(f, pc-1); call.valid(); call = u.next(call) {
-			if name := u.srcFunc(call).name(); !isHidden(name) {
-				return name
-			}
-		}
-	}
-	return ""
-}

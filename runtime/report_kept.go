@@ -34,7 +34,7 @@ func keep(race *printer.Race, index int32) {
 		b.Add("\x00")
 	}
 	if kept.arena.Used() < maxKept {
-		race.Text(b, paths.StripPrefix)
+		race.Text(b, paths.StripPrefix, &process)
 		b.Add("\x00")
 		race.JSON(b, paths.StripPrefix, &process, unixMillis())
 	}

@@ -55,7 +55,7 @@ const (
 func report(f *finding) {
 	e, recent := offheap.At[live.Engine](f.engine), &reports.recent[pairSlot(f.pair())]
 	if recent.pair != f.pair() || recent.serial != serialOf(e) || recent.verdict == verdictTooFast && mayReport(nanotime()) {
-		recent.pair, recent.serial, recent.verdict = f.pair(), serialOf(e), judge(e, f.race)
+		recent.pair, recent.serial, recent.verdict = f.pair(), serialOf(e), judge(e, f)
 	}
 	switch v := recent.verdict; v {
 	case verdictSuppressed:
@@ -92,20 +92,21 @@ func report(f *finding) {
 func mayReport(now int64) bool { return reports.allowed+reportInterval <= now }
 
 // judge looks a race up, and reports it if it is new.
-func judge(e *live.Engine, r live.Race) verdict {
-	race := &reports.race
+func judge(e *live.Engine, f *finding) verdict {
+	var sides [2]sighting
+	race, r := &reports.race, &f.race
 	race.Address = r.Addr
 	for i, from := range [...]live.Access{r.Current, r.Previous} {
 		a := &race.Accesses[i]
 		a.Write, a.Atomic = from.Kind&live.Write != 0, from.Kind&live.Atomic != 0
 		a.Goroutine, a.Finished = from.Thread%(1<<cleanupShift), from.Finished
 		if e == nil {
-			if !describeAimed(a, from) {
+			if !describeAimed(a, from, &sides[i]) {
 				return verdictStackLost
 			}
 			continue
 		}
-		a.Expression = nameOf(e.Node(from.Context))
+		a.Expression, sides[i] = nameOf(e.Node(from.Context)), sightingOf(e, from.Context)
 		symbolise(e, from.Context, accessSkew, &a.Stack)
 		symbolise(e, from.Origin, 0, &a.Created)
 		findMakers(&a.Stack, e.Node(from.Context).PC)
@@ -114,6 +115,9 @@ func judge(e *live.Engine, r live.Race) verdict {
 		return verdictSuppressed
 	}
 	fingerprint, key := race.Identify()
+	if uintptr(r.Addr) == crash.faulty.Load() {
+		crashRecord.Other = fingerprint
+	}
 	known := reports.known.Load()
 	for i, k := range reports.keys[:known] {
 		if k == key {
@@ -132,6 +136,7 @@ func judge(e *live.Engine, r live.Race) verdict {
 	}
 	reports.keys[known], reports.counts[known].Fingerprint = key, fingerprint
 	reports.quiet[known] = quiet
+	addDetails(race, e, f.allocation, sides)
 	publish(race, known)
 	reports.known.Store(known + 1)
 	wakerBell.ring() // for the notifier
@@ -139,13 +144,14 @@ func judge(e *live.Engine, r live.Race) verdict {
 }
 
 // describeAimed completes an access of the aimed window, unless its stack has been overwritten.
-func describeAimed(a *printer.Access, from live.Access) bool {
+func describeAimed(a *printer.Access, from live.Access, s *sighting) bool {
 	var words stackWords
 	n := aimer().Engine.Stacks.Read(sparse.Stack(from.Context), &words)
 	if n <= frameWords {
 		return false
 	}
 	a.Expression, a.Finished = unpackName(words[nameWord]), true
+	*s = sighting{words[nameWord], sideIn(&words).note}
 	forEachGRace(func(gp *g) {
 		if gp.goid == a.Goroutine && readgstatus(gp)&^_Gscan != _Gdead {
 			a.Finished = false
@@ -168,7 +174,7 @@ func publish(race *printer.Race, index int32) {
 		b.Hex("rpt: race ", reports.counts[index].Fingerprint, 16)
 		b.Add(" is in the baseline\n")
 	} else {
-		race.Text(b, paths.StripPrefix)
+		race.Text(b, paths.StripPrefix, &process)
 	}
 	textOutput.send(b)
 	keep(race, index)

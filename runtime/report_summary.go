@@ -1,6 +1,8 @@
 package runtime
 
 import (
+	"github.com/rpt/rpt/internal/linked/focus"
+	"github.com/rpt/rpt/internal/linked/held"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
 )
@@ -10,6 +12,9 @@ var period struct {
 	before   [printer.Counters]uint64 // the totals at its start
 	finished bool
 	unused   []printer.Name // room for every suppression
+
+	unmatched [focus.MaxPlaces]printer.Name
+	meetings  [focus.MaxPlaces]printer.Meeting
 }
 
 // periodSoFar returns the summary of the present period, without its lists, and the totals that it ends at.
@@ -47,6 +52,9 @@ func summarise(final bool) {
 		}
 	}
 	s.Final, s.Counts, s.Unused = final, reports.counts[:reports.known.Load()], period.unused[:unused]
+	s.Crashed = crash.noted.Load()
+	unmatched, met := listFocus()
+	s.Unmatched, s.Meetings = period.unmatched[:unmatched], period.meetings[:met]
 	b := &reports.buffer
 	if jsonOutput.enabled {
 		beginSuspects()
@@ -66,6 +74,24 @@ func summarise(final bool) {
 	period.before = end
 	control.sampler.Forget(eventIndex())
 	unlockControl()
+}
+
+// listFocus fills the period's lists, and returns their lengths.
+func listFocus() (unmatched, met int) {
+	focused.Unmatched(func(line string) {
+		if unmatched < len(period.unmatched) {
+			period.unmatched[unmatched] = printer.NameOf(line)
+			unmatched++
+		}
+	})
+	meetings.Take(func(t focus.Tally) {
+		if met < len(period.meetings) {
+			places := [2]printer.Name{printer.NameOf(focused.Line(t.Places[0])), printer.NameOf(focused.Line(t.Places[1]))}
+			period.meetings[met] = printer.Meeting{Places: places, Counts: t.Counts, Lock: lockAt(held.Place(t.Lock)).Name}
+			met++
+		}
+	})
+	return unmatched, met
 }
 
 func checkPeriod() {
@@ -93,6 +119,9 @@ func finish() {
 		b.Number("Found ", uint64(known))
 		b.Add(" data race(s)\n")
 		textOutput.send(b)
+	}
+	if crash.noted.Load() && jsonOutput.enabled {
+		tellCrash()
 	}
 	summarise(true)
 	flushTrace(true)

@@ -65,6 +65,7 @@ func round(exiting bool) (again bool) {
 	} else {
 		tickAiming()
 		checkPeriod()
+		pollFiles()
 		detachIdle()
 	}
 	if reporter.starved {
@@ -82,7 +83,7 @@ func round(exiting bool) (again bool) {
 func nextRound(again bool) int64 {
 	now := nanotime()
 	lockControl()
-	next := aimingDue(now)
+	next := min(aimingDue(now), pollDue())
 	if length := tuning.Period; length > 0 && !reporter.exiting.Load() {
 		next = min(next, period.start+length)
 	}
@@ -98,6 +99,20 @@ func nextRound(again bool) int64 {
 const handlersCanRing = GOOS == "linux" || GOOS == "android" || GOOS == "windows"
 
 func takeTurn() bool { return reporter.busy.Load() == 0 && reporter.busy.CompareAndSwap(0, 1) }
+
+// inTurn changes what only the reporter reads. It cannot be preempted meanwhile, since a hook may be waiting for the reporter.
+func inTurn(change func()) {
+	systemstack(func() {
+		for !takeTurn() {
+			if reporter.failed.Load() {
+				return
+			}
+			usleep(100)
+		}
+		change()
+		reporter.busy.Store(0)
+	})
+}
 
 // reporting reports whether a race may be found but not yet known. To miss none, look at later stages afterwards.
 func reporting() bool { return findings.waiting() > 0 || reporter.busy.Load() != 0 }

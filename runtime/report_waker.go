@@ -1,8 +1,13 @@
 package runtime
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+	"unsafe"
 
-// The waker is a thread that makes goroutines runnable, as sysmon does: those whose holds are over, and the notifier.
+	"github.com/rpt/rpt/internal/linked/offheap"
+)
+
+// The waker is a thread that makes goroutines runnable, as sysmon does: those whose holds are over, and those with an errand.
 // The reporter cannot: that may start a thread, and so sweep, and so wait for a lock that a thread holds while it waits for the reporter.
 var waker struct {
 	started bool
@@ -22,7 +27,8 @@ func wakerMain() {
 		putOff := waker.putOff.Swap(0) != 0
 		var list gList
 		wait := takeSleepers(&list)
-		takeNotifier(&list)
+		notifier.take(&list, untold)
+		polled.take(&list, isControlDue)
 		injectglist(&list)
 		if putOff {
 			lock(&sched.lock)
@@ -31,6 +37,31 @@ func wakerMain() {
 		}
 		wakerBell.wait(wait)
 	}
+}
+
+// An errand is the work of a system goroutine, for what our threads may not do: to allocate, or to start goroutines.
+type errand struct {
+	lock   mutex
+	parked uintptr // its g
+}
+
+// await is called by that goroutine. Whoever makes the work due rings the waker's bell.
+func (e *errand) await(due func() bool) {
+	for lock(&e.lock); !due(); lock(&e.lock) {
+		e.parked = uintptr(unsafe.Pointer(getg()))
+		goparkunlock(&e.lock, waitReasonZero, traceBlockSystemGoroutine, 1)
+	}
+	unlock(&e.lock)
+}
+
+// take adds the goroutine to list, if it is parked and has work.
+func (e *errand) take(list *gList, due func() bool) {
+	lock(&e.lock)
+	if gp := offheap.At[g](e.parked); gp != nil && due() {
+		e.parked = 0
+		list.push(gp)
+	}
+	unlock(&e.lock)
 }
 
 // rptMayWake is called, with sched.lock held, when no thread runs a goroutine. That is no deadlock while one is held,

@@ -35,10 +35,14 @@ func isAimed() bool { return aiming.breadth.Load() != aim.Shut }
 //go:nosplit
 func isDeep() bool { return aiming.breadth.Load() == aim.Deep }
 
+func wantsAimer(t *options.Tuning) bool {
+	return t.Aims() && t.Mode == options.Sample || focused.Active() && t.Mode != options.Off
+}
+
 // configureAiming follows a change of the options.
 func configureAiming() {
 	assertControl()
-	if !tuning.Aims() || tuning.Mode != options.Sample {
+	if !wantsAimer(&tuning) {
 		return
 	}
 	if aiming.aimer == 0 {
@@ -51,6 +55,7 @@ func configureAiming() {
 		within = &funds
 	}
 	aimer().Init(&sites, within, nanotime(), tuning.Seed)
+	refocus()
 }
 
 // newAimer returns the memory for one, or 0. Edges and stamps use its start at random, so that gets a huge page.
@@ -69,10 +74,15 @@ func newAimer() uintptr {
 // switchAiming turns aiming on or off, as the mode says.
 func switchAiming() {
 	assertControl()
-	on := aiming.aimer != 0 && tuning.Aims() && tuning.Mode == options.Sample && !control.stopped && !control.whole
-	if on == aiming.on.Load() {
+	if aiming.aimer == 0 {
 		return
 	}
+	all := tuning.Aims() && tuning.Mode == options.Sample && !control.whole
+	on := wantsAimer(&tuning) && (all || focused.Active()) && !control.stopped
+	if on == aiming.on.Load() && all != aimer().OnlyFocus {
+		return
+	}
+	aimer().OnlyFocus = !all
 	if aiming.on.Store(on); on {
 		sites.OpenAll(true) // those that ran meanwhile are not in the calendar
 	}
@@ -138,7 +148,7 @@ func aimAtFirstFork(parent *g) {
 		return
 	}
 	aiming.forked = true
-	if now := nanotime(); aiming.on.Load() {
+	if now := nanotime(); aiming.on.Load() && !aimer().OnlyFocus {
 		aimer().Begin(&parent.rpt.aimed, now)
 		steer(now)
 	}

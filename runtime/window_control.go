@@ -178,6 +178,7 @@ func openWide() {
 	spendOnRandom(budget.OpeningCost)
 	control.opened.Store(control.index.Load())
 	window.number.Add(1)
+	watchAllocations(true)
 	setEdgeGate(wideOwner, true)
 	changeState()
 	setAccessGate(wideOwner, true)
@@ -189,10 +190,17 @@ func closeWide() {
 	changeState()
 	setEdgeGate(wideOwner, false)
 	setAccessGate(wideOwner, false)
+	watchAllocations(false)
 	setMeasuring(true) // the goroutines are in their watched copies now
 	retireEngine()
 	wakeReporterBy(nanotime() + tick) // to take the engine from idle Ps
 }
+
+// allocationsDebugged is what GODEBUG asks for.
+var allocationsDebugged bool
+
+// watchAllocations uses the allocator's own switch for debugging, so that it has no further test while no window is open.
+func watchAllocations(on bool) { debug.malloc = on || allocationsDebugged || traceAllocFreeEnabled() }
 
 // changeState opens or closes the window. A checker that sees the new phase also sees which of the two it is.
 func changeState() {

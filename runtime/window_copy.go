@@ -16,7 +16,7 @@ import (
 var moves atomic.Uint32
 
 // hasCopies says that the build makes them.
-const hasCopies = GOOS == "linux" && (GOARCH == "amd64" || GOARCH == "arm64")
+const hasCopies = GOOS == "linux" && hasFramePointers
 
 //go:nosplit
 func isMoved(gp *g) bool { return !hasCopies || gp.rpt.moved == uint16(moves.Load()) }

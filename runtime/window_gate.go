@@ -28,7 +28,17 @@ func setGate(shut *bool, owner int, open bool) {
 	}
 }
 
-func setEdgeGate(owner int, open bool) { setGate(&lease.RptEdgeGate.Shut, owner, open) }
+// edgeEra changes whenever an edge may have been missed.
+var edgeEra atomic.Uint32
+
+func setEdgeGate(owner int, open bool) {
+	if open && lease.RptEdgeGate.Shut { // a hook that was under way may have seen the era of the last closing
+		edgeEra.Add(1)
+	}
+	if setGate(&lease.RptEdgeGate.Shut, owner, open); !open && lease.RptEdgeGate.Shut {
+		edgeEra.Add(1)
+	}
+}
 
 func setAccessGate(owner int, open bool) {
 	setGate(&lease.RptGate.Shut, owner, open)

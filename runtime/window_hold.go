@@ -60,7 +60,8 @@ func maybeHold(p unsafe.Pointer) {
 // beginHold prepares gp to be parked, or returns -1.
 func beginHold(gp *g, addr uintptr) hold.ID {
 	r := &gp.rpt.aimed
-	if !aimer().Enter(r) || r.Locks.Any() {
+	underLocks := isPatient() && r.IsFocused()
+	if !aimer().Enter(r) || r.Locks.Any() && !underLocks {
 		return -1
 	}
 	request := hold.Request{Goroutine: gp.goid, Stage: r.Owed, Rank: r.Rank}
@@ -70,7 +71,7 @@ func beginHold(gp *g, addr uintptr) hold.ID {
 	}
 	breaks := holds.breaks.Load() // before the search: whoever begins to wait too late to be found changes it
 	now, id, length := nanotime(), hold.ID(-1), int64(0)
-	if holds.ledger.Offer(now, request) > 0 && !anyoneWaits() {
+	if holds.ledger.Offer(now, request) > 0 && (underLocks || !anyoneWaits()) {
 		id, length = holds.ledger.Grant(now, request)
 	}
 	holds.turn.Store(0)

@@ -47,7 +47,7 @@ func mayWaitForHeld(semaphore uintptr, reason waitReason) bool {
 
 // rptWaits is called in a window, when a goroutine has queued for a semaphore and is about to park.
 func rptWaits(semaphore uintptr, reason waitReason) {
-	if isAimed() && mayWaitForHeld(semaphore, reason) {
+	if isAimed() && !isPatient() && mayWaitForHeld(semaphore, reason) {
 		breakHolds()
 	}
 }

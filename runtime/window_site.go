@@ -24,6 +24,9 @@ func register(gate *aim.Gate, pc uintptr, own bool) bool {
 	if made && own {
 		ownSites.run.Add(1)
 	}
+	if made && focused.Active() && aiming.aimer != 0 {
+		markSpot(gate.Number())
+	}
 	return !full
 }
 

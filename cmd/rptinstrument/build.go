@@ -11,8 +11,19 @@ import (
 
 // building returns the setup of a command that takes our build flags.
 func building(action func(s toolexec.Settings, args []string) error) func(*flag.FlagSet) func([]string) error {
+	return withSettings(func(s toolexec.Settings, args []string) error {
+		s, err := s.WithFocusFound()
+		if err != nil {
+			return err
+		}
+		return action(s, args)
+	})
+}
+
+// withSettings is building for a command that may run in any folder.
+func withSettings(action func(s toolexec.Settings, args []string) error) func(*flag.FlagSet) func([]string) error {
 	return func(flags *flag.FlagSet) func([]string) error {
-		var s toolexec.Settings
+		s := toolexec.Settings{Version: ownVersion()}
 		flags.Func("only", "watch the accesses of only these packages (comma-separated `patterns`)", appendTo(&s.Only, ","))
 		flags.Func("skip", "do not watch the accesses of these packages (`patterns`); synchronisation is always watched", appendTo(&s.Skip, ","))
 		flags.Func("rpt", "bake default `options` into the binary, as in RPT", appendTo(&s.Options, " "))
@@ -50,7 +61,8 @@ var runCommand = &command{
 }
 
 func goCommand(verb string) *command {
-	help := fmt.Sprintf("This is go %s, instrumented. Go's own flags and arguments pass through.\n-race stands for -rpt mode=full.", verb)
+	help := fmt.Sprintf("This is go %s, instrumented. Go's own flags and arguments pass through.\n-race stands for -rpt mode=full.\n"+
+		"-toolexec shares the build with another tool, whose added code is watched too.", verb)
 	return &command{
 		name: verb, usage: "[flags] [go flags] [PACKAGES]", summary: "go " + verb + ", instrumented", help: help, verb: verb,
 		setup: building(func(s toolexec.Settings, args []string) error {
@@ -89,9 +101,9 @@ var showCommand = &command{
 // toolCommand is what the go command runs.
 var toolCommand = &command{
 	setup: func(flags *flag.FlagSet) func([]string) error {
-		progress := flags.String("progress", "", "")
-		return building(func(s toolexec.Settings, args []string) error {
-			s.Progress = *progress
+		progress, with := flags.String("progress", "", ""), flags.String("with", "", "")
+		return withSettings(func(s toolexec.Settings, args []string) error {
+			s.Progress, s.With = *progress, *with
 			return toolexec.Run(s, args[0], args[1:])
 		})(flags)
 	},

@@ -30,7 +30,12 @@ func find(name string) *command {
 	return nil
 }
 
-func main() { os.Exit(dispatch(os.Args[1:])) }
+func main() {
+	if toolexec.IsStandIn(os.Args[0]) {
+		os.Exit(status(toolexec.StandIn(os.Args[0], os.Args[1:])))
+	}
+	os.Exit(dispatch(os.Args[1:]))
+}
 
 func dispatch(args []string) int {
 	// Our build flags may come first, as they do when the go command runs us.

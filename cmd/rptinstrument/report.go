@@ -13,13 +13,14 @@ import (
 
 	"github.com/rpt/rpt/internal/report/logscan"
 	"github.com/rpt/rpt/internal/report/merge"
+	"github.com/rpt/rpt/internal/report/schema"
 	"github.com/rpt/rpt/internal/report/sourcetree"
 	"github.com/rpt/rpt/internal/report/view"
 )
 
 var reportCommand = &command{
 	name:    "report",
-	usage:   "[-format text|json|sarif|html] [-o FILE] [-baseline FILE] [flags] [FILE...]",
+	usage:   "[-format text|json|sarif|html|focus] [-o FILE] [-baseline FILE] [-verify FILE] [flags] [FILE...]",
 	summary: "merge the logs of many processes into a ranked list of races",
 	help: `Report finds races in logs, groups them by fingerprint and ranks them by count.
 
@@ -31,13 +32,19 @@ with "fatal error: concurrent map ..." counts as a race too.
 
 It exits 66 if there is a race that the baseline lacks, and 0 if there is none.
 It exits 2 if it cannot tell: the input cannot be read, holds neither a race nor
-a summary, or has a report that is damaged.`,
+a summary, or has a report that is damaged.
+
+-format focus prints a file for RPT=focus=FILE, and exits 0. With -verify, the
+logs of such a run give each known race a verdict, and the worst decides the
+status: 66 for races, 3 for unexercised, and 0 for ordered or guarded.`,
 	mixed: true,
 	setup: func(flags *flag.FlagSet) func([]string) error {
 		var job reportJob
-		flags.Func("format", "write this `format`: text, json, sarif or html (default: by the extension of -o, else text)", job.setFormat)
+		flags.Func("format", "write this `format`: text, json, sarif, html or focus (default: by the extension of -o, else text)", job.setFormat)
 		flags.StringVar(&job.output, "o", "", "write to `file`, not to standard output")
 		flags.StringVar(&job.baseline, "baseline", "", "fail only on races that are not in `file`, a saved JSON report or a log")
+		flags.StringVar(&job.verify, "verify", "", "say whether the races in `file`, a saved JSON report or a log, are fixed")
+		flags.StringVar(&job.by, "by", "", "give each race's rate for each value of a `tag`, such as version")
 		flags.StringVar(&job.source, "source", "", "find source lines for HTML, and paths for SARIF, in the checkout at `dir` (default: this Git checkout, or folder)")
 		flags.BoolVar(&job.suspects, "suspects", false, "list the pairs of places that share memory and no lock, least examined first; they are not races")
 		flags.BoolVar(&job.unwatched, "unwatched", false, "list the functions that ran, but never inside a window")
@@ -49,12 +56,13 @@ a summary, or has a report that is damaged.`,
 type reportJob struct {
 	format                      view.Format
 	output, baseline, source    string
+	verify, by                  string
 	suspects, unwatched, unused bool
 }
 
 func (j *reportJob) setFormat(name string) error {
 	if err := j.format.Set(name); err != nil {
-		return fmt.Errorf("%w; did you mean %s?", err, nearest(name, []string{"text", "json", "sarif", "html"}))
+		return fmt.Errorf("%w; did you mean %s?", err, nearest(name, []string{"text", "json", "sarif", "html", "focus"}))
 	}
 	return nil
 }
@@ -66,7 +74,7 @@ func (j *reportJob) run(files []string) error {
 		}
 		files = []string{"-"}
 	}
-	if err := j.checkOutput(files); err != nil {
+	if err := j.checkOutput(append([]string{j.verify}, files...)); err != nil {
 		return err
 	}
 	if j.format == "" && j.format.Set(strings.TrimPrefix(filepath.Ext(j.output), ".")) != nil {
@@ -85,7 +93,7 @@ func (j *reportJob) run(files []string) error {
 	if err != nil {
 		return errors.New(view.Visible(err.Error())) // a folder's file names can hold anything
 	}
-	if err := j.write(report, options); err != nil {
+	if err := j.write(report, options); err != nil || j.format == view.Focus {
 		return err
 	}
 	return verdict(report, 66)
@@ -93,15 +101,19 @@ func (j *reportJob) run(files []string) error {
 
 // verdict returns nil only for a report that shows no new race, and hides none.
 func verdict(report *merge.Report, failed exitStatus) error {
-	switch {
-	case report.Failed():
+	switch verifies := report.Verified != nil; {
+	case verifies && report.Worst() == merge.Races:
+		return exitStatus(66)
+	case !verifies && report.Failed():
 		return failed
-	case report.Inconclusive():
+	case report.Input.Skipped() > 0:
 		where := ""
 		if examples := view.Skipped(report.Input); len(examples) > 1 {
 			where = ": " + examples[1]
 		}
 		return errors.New("input that could not be read may hide a race" + where)
+	case report.Worst() == merge.Unexercised:
+		return exitStatus(3)
 	}
 	return nil
 }
@@ -119,15 +131,20 @@ func (j *reportJob) checkOutput(files []string) error {
 }
 
 func (j *reportJob) read(files []string) (*merge.Report, error) {
-	var baseline *merge.Baseline
-	if j.baseline != "" {
-		var err error
-		if baseline, err = loadBaseline(j.baseline); err != nil {
-			return nil, err
-		}
+	baseline, err := loadBaseline(j.baseline)
+	if err != nil {
+		return nil, err
 	}
-	merger := merge.New(baseline)
-	scanner := logscan.Scanner{Found: merger.Add, Saved: merger.AddSaved}
+	known, err := loadKnown(j.verify)
+	if err != nil {
+		return nil, err
+	}
+	merger, splitter := merge.New(baseline), merge.By(j.by)
+	scanner := logscan.Scanner{Saved: merger.AddSaved, Found: func(r schema.Record, at logscan.Position) {
+		if merger.Add(r, at); j.by != "" {
+			splitter.Add(r, at)
+		}
+	}}
 	for _, file := range files {
 		var err error
 		if file == "-" {
@@ -145,10 +162,16 @@ func (j *reportJob) read(files []string) (*merge.Report, error) {
 	}
 	report := merger.Report(stats)
 	// Coverage and suspects say where the detector looked, not what it found.
-	hasPlaces := report.Coverage != nil || len(report.Suspects) > 0 || report.SuspectsTruncated
+	hasPlaces := report.Coverage != nil || len(report.Suspects)+len(report.Panics) > 0 || report.SuspectsTruncated
 	onlyPlaces := hasPlaces && len(report.Races) == 0 && report.Sampling.Summaries == 0
 	switch {
-	case stats.Records > 0 && !onlyPlaces:
+	case stats.Records > 0 && (!onlyPlaces || j.format == view.Focus):
+		if known != nil {
+			report.Verify(known)
+		}
+		if j.by != "" {
+			return report, splitter.Finish(report)
+		}
 		return report, nil
 	case stats.Skipped() > 0:
 		return nil, fmt.Errorf("no race or summary record could be read: %s: %s", stats.Examples[0].Position, stats.Examples[0].Reason)

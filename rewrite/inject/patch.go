@@ -123,7 +123,7 @@ func (p *patcher) addFields(spec ast.Spec) {
 	body, added := p.Original(fields.Opening, fields.Closing), "rpt uintptr"
 	switch t.Name.Name {
 	case "mspan":
-		added = "rpt atomic.Uint32"
+		added = "rpt atomic.Uint32; rptAllocations rptAllocations"
 	case "p":
 		added += "; rptStay rptStay"
 	case "g":

@@ -127,3 +127,9 @@ func Errors() int { return 0 }
 //go:noinline
 //rpt:linkname Suppressions runtime.rptSuppressions
 func Suppressions() string { return "" }
+
+// Focus returns the path of the focus file.
+//
+//go:noinline
+//rpt:linkname Focus runtime.rptFocusFile
+func Focus() string { return "" }

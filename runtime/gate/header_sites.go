@@ -8,8 +8,9 @@ import _ "unsafe" // for linkname
 //rpt:linkname Visit runtime.rptVisit
 func Visit(site *Site, op uintptr) bool { return Shut }
 
-// Intend says which fields the next statement will reach: under the lock at an offset from p, or by reflection if p is nil.
+// Intend announces the next statement: the lock or atomic that it uses, at an offset from p, and the fields that it will reach under that lock.
+// If p is nil, it reaches them by reflection.
 //
 //go:noinline
 //rpt:linkname Intend runtime.rptIntend
-func Intend(p Pointer, intent string, offset uintptr) bool { return Shut }
+func Intend(p Pointer, text string, op uintptr) bool { return Shut }

@@ -7,7 +7,7 @@ package lease
 import "unsafe"
 
 // RptOffset is where a goroutine's g holds what is left of its lease. The g is padded to fit.
-const RptOffset = 320 + 32*unsafe.Sizeof(uintptr(0))
+const RptOffset = 368 + 32*unsafe.Sizeof(uintptr(0))
 
 // RptGate is what the gates of the standard library's accesses read, and those that count. It is shut in a narrow window.
 // The runtime uses the bytes after Shut, here and below.

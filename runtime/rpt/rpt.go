@@ -188,7 +188,7 @@ func tell() {
 
 // Configure changes options, given as in RPT, and starts the schedule afresh.
 // "mode=off" is a kill switch, and a profile without a mode brings sampling back.
-// If any option is bad, or names a file, nothing changes.
+// "focus=FILE" reads that file. If any option is bad, or is one that is fixed when the program starts, nothing changes.
 func Configure(options string) error {
 	if detector == nil {
 		return nil

@@ -38,7 +38,7 @@ func scan(verb string, args []string, visit func(goFlag), other func(args ...str
 // Split separates our flags from the arguments for a go command.
 func Split(verb string, args []string) (ours, theirs []string) {
 	scan(verb, args, func(f goFlag) {
-		if slices.Contains([]string{"only", "rpt", "h", "help"}, f.name) || f.name == "o" && verb == "show" || f.name == "baseline" && verb == "test" ||
+		if slices.Contains([]string{"only", "rpt", "h", "help"}, f.name) || f.name == "o" && verb == "show" || (f.name == "baseline" || f.name == "verify") && verb == "test" ||
 			f.name == "skip" && (verb != "test" || namesPackages(f.value)) {
 			ours = append(ours, f.written...)
 		} else {
@@ -78,37 +78,6 @@ func namesPackages(list string) bool {
 		}
 		return strings.ContainsAny(pattern, `^$|*+?()[]\`) || !IsPackage(pattern)
 	})
-}
-
-// splitFields splits a value of GOFLAGS or -toolexec as the go command does: at spaces, unless a whole field is quoted.
-func splitFields(text string) (fields []string) {
-	for text = strings.TrimSpace(text); text != ""; text = strings.TrimSpace(text) {
-		end := " "
-		if text[0] == '"' || text[0] == '\'' {
-			end, text = text[:1], text[1:]
-		}
-		var field string
-		field, text, _ = strings.Cut(text, end)
-		fields = append(fields, field)
-	}
-	return fields
-}
-
-// joinFields is the inverse of splitFields. It fails for a field that has spaces and both kinds of quote.
-func joinFields(fields []string) (text string, ok bool) {
-	quoted := slices.Clone(fields)
-	for i, field := range fields {
-		switch {
-		case !strings.ContainsAny(field, " \t\n\r") && !strings.HasPrefix(field, `"`) && !strings.HasPrefix(field, "'"):
-		case !strings.Contains(field, "'"):
-			quoted[i] = "'" + field + "'"
-		case !strings.Contains(field, `"`):
-			quoted[i] = `"` + field + `"`
-		default:
-			return "", false
-		}
-	}
-	return strings.Join(quoted, " "), true
 }
 
 // shellWord quotes text, if a POSIX shell would otherwise split or expand it.

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rpt/rpt/internal/build/toolexec"
 )
 
 func TestSplit(t *testing.T) {
@@ -23,9 +25,9 @@ func TestSplit(t *testing.T) {
 
 func TestFieldsSurviveTwoLevelsOfQuoting(t *testing.T) {
 	want := []string{"/my tools/rptinstrument", "-rpt=a=1 b=2", "plain"}
-	inner, _ := joinFields(want)
-	outer, ok := joinFields([]string{"-mod=mod", "-toolexec=" + inner})
-	if got := splitFields(strings.TrimPrefix(splitFields(outer)[1], "-toolexec=")); !ok || !slices.Equal(got, want) {
+	inner, _ := toolexec.JoinFields(want)
+	outer, ok := toolexec.JoinFields([]string{"-mod=mod", "-toolexec=" + inner})
+	if got := toolexec.SplitFields(strings.TrimPrefix(toolexec.SplitFields(outer)[1], "-toolexec=")); !ok || !slices.Equal(got, want) {
 		t.Errorf("got %q from %s", got, outer)
 	}
 }

@@ -16,7 +16,7 @@ var (
 	testFlags = strings.Fields(`args artifacts bench= benchmem benchtime= blockprofile= blockprofilerate= c count= coverprofile= cpu=
 		cpuprofile= exec= failfast fullpath fuzz= fuzzminimizetime= fuzztime= list= memprofile= memprofilerate= mutexprofile=
 		mutexprofilefraction= o= outputdir= parallel= run= short shuffle= skip= timeout= trace= vet=`)
-	ownFlags  = strings.Fields(`only= skip= rpt= baseline=`)
+	ownFlags  = strings.Fields(`only= skip= rpt= baseline= verify=`)
 	verbFlags = map[string][]string{"build": {"o="}, "run": {"exec="}, "test": testFlags}
 )
 

@@ -3,7 +3,6 @@ package gocommand
 
 import (
 	"errors"
-	"fmt"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -16,24 +15,9 @@ import (
 	"github.com/rpt/rpt/internal/build/toolexec"
 )
 
-// toolexecFlag returns the go command's flag that runs program with the settings.
-func toolexecFlag(program string, s toolexec.Settings) (string, error) {
-	fields := []string{program}
-	for _, flag := range [][2]string{{"only", s.Only}, {"skip", s.Skip}, {"rpt", s.Options}, {"progress", s.Progress}} {
-		if flag[1] != "" {
-			fields = append(fields, "-"+flag[0]+"="+flag[1])
-		}
-	}
-	text, ok := joinFields(fields)
-	if !ok {
-		return "", errors.New("the go command cannot pass on a flag that has spaces and both kinds of quote")
-	}
-	return "-toolexec=" + text, nil
-}
-
 // isOurs reports whether a value of -toolexec runs this tool.
 func isOurs(value string) bool {
-	fields := splitFields(value)
+	fields := toolexec.SplitFields(value)
 	if len(fields) == 0 || strings.TrimSuffix(filepath.Base(fields[0]), ".exe") == "rptinstrument" {
 		return true
 	}
@@ -41,7 +25,7 @@ func isOurs(value string) bool {
 	return err == nil && fields[0] == self
 }
 
-// goFlags returns GOFLAGS, after checking that neither it nor args, nor the version of Go, is in our way.
+// goFlags returns GOFLAGS, after checking the version of Go.
 func goFlags(verb string, args []string) ([]string, error) {
 	query := []string{"env", "GOVERSION", "GOFLAGS"}
 	scan(verb, args, func(f goFlag) {
@@ -58,14 +42,17 @@ func goFlags(verb string, args []string) ([]string, error) {
 		return nil, err
 	}
 	goVersion, rest, _ := strings.Cut(string(out), "\n")
-	err = toolexec.CheckGo(strings.Fields(goVersion + " ?")[0])
-	flags := splitFields(rest)
-	scan(verb, slices.Concat(flags, args), func(f goFlag) {
+	return toolexec.SplitFields(rest), toolexec.CheckGo(strings.Fields(goVersion + " ?")[0])
+}
+
+// sharing returns s with the other tool that the last -toolexec among args names, if one does.
+func sharing(s toolexec.Settings, verb string, args []string) toolexec.Settings {
+	scan(verb, args, func(f goFlag) {
 		if f.name == "toolexec" && !isOurs(f.value) {
-			err = fmt.Errorf("the go command takes one -toolexec, which rptinstrument needs: remove -toolexec=%s from the command or from GOFLAGS", f.value)
+			s.With = f.value
 		}
 	}, func(...string) {})
-	return flags, err
+	return s
 }
 
 // inPlaceOfRace returns the settings that stand for -race, which users give to have every event checked.
@@ -88,10 +75,10 @@ func Env(s toolexec.Settings) (string, error) {
 	if err := s.CheckOnly(".", nil); err != nil {
 		return "", err
 	}
-	if wantsRace("build", flags) {
+	if s = sharing(s, "build", flags); wantsRace("build", flags) {
 		s, flags = inPlaceOfRace(s), append(flags, coverModeOfRace("build", flags)...)
 	}
-	flag, err := toolexecFlag(lastingPath(self), s)
+	flag, err := s.Flag(lastingPath(self))
 	if err != nil {
 		return "", err
 	}
@@ -99,7 +86,7 @@ func Env(s toolexec.Settings) (string, error) {
 		name, _, _ := strings.Cut(strings.TrimLeft(flag, "-"), "=")
 		return name == "toolexec" || name == "race"
 	})
-	text, ok := joinFields(append(flags, flag))
+	text, ok := toolexec.JoinFields(append(flags, flag))
 	if !ok {
 		return "", errors.New("GOFLAGS cannot hold a flag that has spaces and both kinds of quote")
 	}
@@ -119,6 +106,7 @@ func Go(s toolexec.Settings, verb string, args []string, env ...string) (compile
 			return 0, err
 		}
 	}
+	s = sharing(s, verb, slices.Concat(standing, args))
 	var first, rest []string
 	if wantsRace(verb, slices.Concat(standing, args)) {
 		s, rest = inPlaceOfRace(s), []string{"-race=false"} // which overrides GOFLAGS
@@ -137,7 +125,7 @@ func Go(s toolexec.Settings, verb string, args []string, env ...string) (compile
 	}
 	defer func() { compiled = progress.stop() }()
 	s.Progress = progress.path
-	flag, err := toolexecFlag(self, s)
+	flag, err := s.Flag(self)
 	if err != nil {
 		return 0, err
 	}

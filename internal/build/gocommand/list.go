@@ -42,7 +42,7 @@ func list(args []string) (*listing, error) {
 			l.dir = f.value
 		case f.name == "test":
 			config.Tests = true
-		case f.name != "race" && f.name != "json":
+		case f.name != "race" && f.name != "json" && f.name != "toolexec":
 			config.BuildFlags = append(config.BuildFlags, f.written...)
 		}
 	}, func(args ...string) { l.patterns = append(l.patterns, args...) })

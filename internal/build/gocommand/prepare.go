@@ -29,6 +29,7 @@ func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 	fmt.Fprintf(log, "instrumented %s with all imports: %d in all, %d of them from the build cache, in %.1fs\n",
 		map[bool]string{true: "1 package", false: fmt.Sprint(len(loaded), " packages")}[len(loaded) == 1], total, total-compiled, time.Since(start).Seconds())
 	standing, _ := goFlags("build", args) // list has checked them
+	s, flags = sharing(s, "build", slices.Concat(standing, flags)), withoutToolexec(flags)
 	if wantsRace("build", slices.Concat(standing, flags)) {
 		s, flags = inPlaceOfRace(s), slices.DeleteFunc(flags, func(flag string) bool { return wantsRace("build", []string{flag}) })
 		flags = append(flags, coverModeOfRace("build", slices.Concat(standing, flags))...)
@@ -37,7 +38,7 @@ func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 		}
 	}
 	name := ownName()
-	flag, err := toolexecFlag(name, s)
+	flag, err := s.Flag(name)
 	if err != nil {
 		return err
 	}
@@ -52,16 +53,25 @@ func Prepare(s toolexec.Settings, args []string, out, log io.Writer) error {
 	if len(mains) == 0 {
 		fmt.Fprintln(log, "none is a main package; to run their tests: rptinstrument test", strings.Join(patterns, " "))
 	}
-	if !hasToolexec(standing) { // which can only be ours
+	if !hasOurToolexec(standing) {
 		fmt.Fprintf(log, "a bare go run, build or test is not instrumented; to make it so in this shell: %s\n", envLine(name, s))
 	}
 	return nil
 }
 
-func hasToolexec(flags []string) (has bool) {
+func withoutToolexec(flags []string) (kept []string) {
+	scan("build", flags, func(f goFlag) {
+		if f.name != "toolexec" {
+			kept = append(kept, f.written...)
+		}
+	}, func(...string) {})
+	return kept
+}
+
+func hasOurToolexec(flags []string) (has bool) {
 	scan("build", flags, func(f goFlag) {
 		if f.name == "toolexec" {
-			has = f.value != ""
+			has = f.value != "" && isOurs(f.value)
 		}
 	}, func(...string) {})
 	return has

@@ -40,7 +40,7 @@ func Run(s toolexec.Settings, args []string) error {
 	if err != nil {
 		return err
 	}
-	if handOver, ok := joinFields([]string{self, HandOverVerb, dir}); ok && !ownExec {
+	if handOver, ok := toolexec.JoinFields([]string{self, HandOverVerb, dir}); ok && !ownExec {
 		first = []string{"-exec=" + handOver}
 	}
 	if _, err := Go(s, "run", slices.Concat(first, args)); err != nil {

@@ -60,7 +60,7 @@ func (l *listing) capture(s toolexec.Settings) (map[string][]toolexec.CapturedFi
 			theirs = value
 		}
 	}, func(...string) {})
-	ours, ok := joinFields([]string{toolexec.CaptureFlag, dir})
+	ours, ok := toolexec.JoinFields([]string{toolexec.CaptureFlag, dir})
 	if !ok {
 		return nil, fmt.Errorf("the go command cannot pass on the name of the temporary folder %s", dir)
 	}

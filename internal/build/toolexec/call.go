@@ -2,6 +2,7 @@ package toolexec
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -15,6 +16,8 @@ type call struct {
 	tool  string
 	flags []string
 	files []string
+
+	outer outerCall // if another tool has passed the call on
 }
 
 func parseCall(tool string, args []string) (*call, error) {
@@ -43,7 +46,7 @@ func parseCall(tool string, args []string) (*call, error) {
 			}
 		}
 	}
-	return &call{tool, slices.Clip(all[:first]), all[first:]}, nil
+	return &call{tool: tool, flags: slices.Clip(all[:first]), files: all[first:]}, nil
 }
 
 // decodeResponseFile splits a file that has one argument on each line. Newer versions of Go quote some.
@@ -82,14 +85,19 @@ func (c *call) set(flag, value string) {
 	c.flags = append(c.flags, "-"+flag+"="+value)
 }
 
+// actionDir returns the folder that the go command has made for the call.
+func (c *call) actionDir() string {
+	return cmp.Or(c.outer.ActionDir, filepath.Dir(c.value("importcfg")))
+}
+
 // scratch returns a folder of ours in the action's own, which the go command trims from paths and removes.
 func (c *call) scratch() (string, error) {
-	dir := filepath.Join(filepath.Dir(c.value("importcfg")), "rpt")
+	dir := filepath.Join(c.actionDir(), "rpt")
 	return dir, os.MkdirAll(dir, 0o777)
 }
 
 // work returns the folder that all actions of this run of the go command share.
-func (c *call) work() string { return filepath.Dir(filepath.Dir(c.value("importcfg"))) }
+func (c *call) work() string { return filepath.Dir(c.actionDir()) }
 
 // goroot returns the Go installation, which has its tools in pkg/tool/OS_ARCH.
 func (c *call) goroot() string { return filepath.Join(c.tool, "../../../..") }

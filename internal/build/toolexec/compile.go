@@ -36,6 +36,8 @@ func compile(s Settings, c *call) error {
 	switch standard := c.has("std"); {
 	case standard && path == "runtime":
 		return compileRuntime(c)
+	case standard && path == inject.MapsPath && !c.has("race"):
+		return compilePatched(c, inject.Maps)
 	case standard && IsRuntime(path), c.has("race"), c.value("importcfg") == "": // -race is refused once, for the runtime
 		return c.run()
 	}
@@ -221,6 +223,15 @@ func compileRuntime(c *call) error {
 			return unknownGo(c, fmt.Errorf("package runtime imports %s", path))
 		}
 	}
+	err = compilePatched(c, func(files []inject.Source) ([]inject.Source, error) { return inject.Runtime(files, goos, goarch) })
+	if err != nil {
+		return err
+	}
+	return improveLayout(c, false)
+}
+
+// compilePatched compiles a part of Go's runtime, with our additions.
+func compilePatched(c *call, patch func([]inject.Source) ([]inject.Source, error)) error {
 	var sources []inject.Source
 	for _, name := range c.files {
 		text, err := os.ReadFile(name)
@@ -229,7 +240,8 @@ func compileRuntime(c *call) error {
 		}
 		sources = append(sources, inject.Source{Name: absolute(name), Text: text})
 	}
-	if sources, err = inject.Runtime(sources, goos, goarch); err != nil {
+	sources, err := patch(sources)
+	if err != nil {
 		return unknownGo(c, err)
 	}
 	dir, err := c.scratch()
@@ -242,10 +254,7 @@ func compileRuntime(c *call) error {
 			return err
 		}
 	}
-	if err := patched.run(); err != nil {
-		return err
-	}
-	return improveLayout(c, false)
+	return patched.run()
 }
 
 var inliningFlag = regexp.MustCompile(`^--?l(=.*)?$`)

@@ -22,7 +22,7 @@ import (
 func gateArchive(c *call, runtimeArchive string, codeFlags ...string) (string, error) {
 	shared := c.work()
 	if runtimeArchive != "" {
-		shared = filepath.Dir(c.value("importcfg"))
+		shared = c.actionDir()
 	}
 	return once(shared, "rptgate.a", func(dir string) (string, error) { return buildGate(c, dir, runtimeArchive, codeFlags) })
 }

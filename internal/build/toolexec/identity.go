@@ -39,7 +39,11 @@ func identify(s Settings, tool string) error {
 		return err
 	}
 	if toolName(tool) == "link" {
-		fmt.Fprintf(hash, "%q", s.Options)
+		b, _, err := s.bake()
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(hash, "%q %q", b.options, b.places)
 	} else {
 		fmt.Fprint(hash, s.compilerKey(absolute(".")))
 	}

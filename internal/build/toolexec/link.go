@@ -1,6 +1,7 @@
 package toolexec
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -29,17 +30,26 @@ func link(s Settings, c *call) error {
 	if err != nil {
 		return err
 	}
+	b, skipped, err := s.bake()
+	if err != nil {
+		return err
+	}
+	for _, message := range skipped {
+		fmt.Println("rptinstrument:", message)
+	}
+	config.text = withSettings(config.text, s.Version, b)
 	if err := c.addPackage(config, dir, rewrite.GatePath, archive); err != nil {
 		return err
 	}
 	build, _, _ := strings.Cut(c.value("buildid"), "/")
 	if slices.Contains(c.flags, "testing.testBinary=1") {
-		s.Options = options.ForTests + " " + s.Options
+		b.options = options.ForTests + " " + b.options
 	}
 	standard, err := standardPackages(c.goroot(), slices.Collect(maps.Keys(config.archives)))
 	if err != nil {
 		return err
 	}
-	c.flags = append(c.flags, "-X=runtime.rptDefaults="+s.Options, "-X=runtime.rptBuild="+build, "-X=runtime.rptStandard="+strings.Join(standard, " "))
+	c.flags = append(c.flags, "-X=runtime.rptDefaults="+b.options, "-X=runtime.rptFocus="+strings.Join(b.places, "\n"),
+		"-X=runtime.rptBuild="+build, "-X=runtime.rptStandard="+strings.Join(standard, " "))
 	return c.run()
 }

@@ -26,7 +26,7 @@ func hasNoSource(path string) bool {
 // sourceOf returns the file of the package that one of the call's stands for.
 func (c *call) sourceOf(path string) string {
 	path = absolute(path)
-	if filepath.Dir(path) == filepath.Dir(c.value("importcfg")) { // cgo and cover name their source in a line directive
+	if filepath.Dir(path) == c.actionDir() { // cgo and cover name their source in a line directive
 		fset := token.NewFileSet()
 		if tree, err := parser.ParseFile(fset, path, nil, parser.PackageClauseOnly); err == nil {
 			path = fset.Position(tree.Package).Filename
@@ -42,6 +42,9 @@ func (c *call) sourceOf(path string) string {
 
 // sourceDir returns the folder of a package's source.
 func (c *call) sourceDir() string {
+	if c.outer.SourceDir != "" {
+		return c.outer.SourceDir
+	}
 	if from, to, _ := strings.Cut(c.pathRules()[0], "=>"); to != "" && !filepath.IsAbs(to) {
 		return from
 	}

@@ -20,6 +20,8 @@ type Settings struct {
 	Only, Skip string // package patterns, separated by commas or spaces
 	Options    string // baked into the binary
 	Progress   string // a file that gets one line for each package compiled
+	With       string // another -toolexec, which shares the build
+	Version    string // of this tool
 }
 
 // Check reports what is wrong with s.
@@ -45,10 +47,17 @@ func IsInvocation(args []string) bool {
 
 // Run runs a tool for the go command. If the tool fails, the error is an [*exec.ExitError].
 func Run(s Settings, tool string, args []string) error {
+	if s.With != "" {
+		return runWith(s, tool, args)
+	}
+	return runTool(s, tool, args, outerCall{})
+}
+
+func runTool(s Settings, tool string, args []string, outer outerCall) error {
 	name := toolName(tool)
 	if name != "compile" && name != "link" {
 		if slices.ContainsFunc(args, func(arg string) bool { return filepath.IsAbs(arg) && toolName(arg) == "compile" }) {
-			return fmt.Errorf("cannot share -toolexec with %s: remove one of the two", tool)
+			return fmt.Errorf("to share -toolexec with %s, build with: rptinstrument build -toolexec %[1]s", tool)
 		}
 		if name == "asm" {
 			return assemble(tool, assemblerArguments(args))
@@ -62,7 +71,7 @@ func Run(s Settings, tool string, args []string) error {
 	if err != nil {
 		return err
 	}
-	if name == "link" {
+	if call.outer = outer; name == "link" {
 		if err := s.checkLinked(call); err != nil {
 			return err
 		}

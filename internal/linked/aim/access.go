@@ -32,6 +32,9 @@ func (a *Aimer) Consider(g *Goroutine, access *sparse.Access, label protocol.Lab
 	switch {
 	case source == FromTrail:
 		return Verdict{Log: open}
+	case g.IsFocused(): // and the access is not one of the focus
+		g.Cost, g.Deep = g.Cost+budget.LookCost, g.Deep-min(g.Deep, 1)
+		return Verdict{}
 	case source == FromDeep || label == 0:
 		access.Site, access.Field, access.Rare = g.site, g.field, g.Claim != None
 		if g.Claim == Broad && sight.Old {

@@ -12,6 +12,7 @@ const (
 	FromUse                 // it has credit, or is a partner's and hits the trail
 	FromDeep                // its goroutine may log wherever it goes
 	FromTrail               // it may race with one of those
+	FromFocus               // its site is a spot
 )
 
 // Admit returns why g's access is to be looked at. deep says that the standard library's gates are open.
@@ -40,6 +41,8 @@ func (a *Aimer) Admit(g *Goroutine, addr uintptr, kind uint32, label protocol.La
 //go:nosplit
 func (a *Aimer) admitAtSite(g *Goroutine, addr uintptr, kind uint32, label protocol.Label) Source {
 	switch {
+	case g.IsFocused():
+		return FromFocus
 	case g.Deep > 0 && (g.purpose == toSurvey || g.purpose == toProbe || label&protocol.Inert != 0):
 		return FromDeep
 	case g.purpose == toProbe:

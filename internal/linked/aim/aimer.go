@@ -36,6 +36,7 @@ type Aimer struct {
 	Engine        sparse.Engine
 	knowledge
 	Suspects Suspects
+	spots    spots
 
 	sites, funds uintptr
 	random       schedule.Random

@@ -70,6 +70,7 @@ type Site struct {
 	nextListed uint32
 
 	leadsTo [2]uint16 // the uses that its operation last went on to
+	spot    uint16    // its number among those, or 0
 	role    uint8     // of the goroutine that did so
 	notable bool      // its last claim had an intent, or an access that could come to race
 

@@ -26,6 +26,9 @@ func (a *Aimer) survey(now int64) {
 	if last := a.surveyed.Load(); now-last < roundLength || !a.surveyed.CompareAndSwap(last, now) {
 		return
 	}
+	if a.refill(now, roundRuns); a.OnlyFocus {
+		return
+	}
 	a.rounds++
 	if a.isRich() {
 		a.openResting(richLooks)
@@ -102,8 +105,8 @@ func (a *Aimer) openResting(looks uint8) (opened int64) {
 
 // Tick arms the sites that have rested, and keeps a window open if the budget has room. It is for one thread, which then asks for the breadth.
 func (a *Aimer) Tick(now int64) {
-	switch {
-	case a.room(forSurvey, now) < surveyRoom:
+	switch a.refill(now, 1); {
+	case a.OnlyFocus, a.room(forSurvey, now) < surveyRoom:
 	case a.curious:
 		a.until[forSurvey].Store(Never)
 	case TicksAt(now)%idleTicks == 0:
@@ -115,7 +118,7 @@ func (a *Aimer) Tick(now int64) {
 
 // Due returns when [Aimer.Tick] next has work.
 func (a *Aimer) Due(now int64) int64 {
-	if a.calendar.isEmpty() {
+	if a.calendar.isEmpty() && !a.hasShutSpots() {
 		return Never
 	}
 	return int64(TicksAt(now)+1) * Tick

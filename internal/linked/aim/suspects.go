@@ -26,7 +26,7 @@ type Pair struct {
 // A Side is one access of a pair.
 type Side struct {
 	Write bool
-	Words [8]uint64 // the start of its stack
+	Words [12]uint64 // the start of its stack
 }
 
 // News returns how often p has met in a window since the last call, and was ordered. It is for one thread.

@@ -52,7 +52,20 @@ const (
 )
 
 // overdraftShares is how much of the overdraft each reason may use. Each step is about one operation of a large server.
-var overdraftShares = [reasons]float64{forSurvey: 0.66, forAgain: 0.72, forFirst: 0.8, forLikely: 0.9, forStrong: 1}
+var overdraftShares = [reasons]float64{forSurvey: 0.66, forAgain: 0.72, forFirst: 0.8, forLikely: 0.9, forStrong: 1, forFocus: 0.7, forRareFocus: 1}
+
+// The focus.
+const (
+	besideFocus = 0.6 // of those shares, for all other reasons while there is one: they stop before its hot spots do
+
+	mostSpots = 4 << 10
+	rareAfter = Tick // without a run; a spot that runs more often gets its runs by rounds
+	roundRuns = 64   // 3,200 a second: more than the hot sides of the servers' races have
+	burstRuns = 1024 // after a rare one: enough to come to one object among hundreds
+	earlyRuns = 4    // are held where there is no budget, and after those each run whose number is a power of two
+
+	deepForHotFocus = 60e3 // its deepAccesses
+)
 
 // How many runs a site may have looked at, or logged.
 const (

@@ -6,10 +6,12 @@ import "github.com/rpt/rpt/internal/linked/budget"
 type purpose uint8
 
 const (
-	toSurvey purpose = iota // to log the accesses that have credit
-	toLook                  // to learn from each, and then decide
-	toLogAll                // likewise, and to log each
-	toProbe                 // to log those that hit the trail
+	toSurvey       purpose = iota // to log the accesses that have credit
+	toLook                        // to learn from each, and then decide
+	toLogAll                      // likewise, and to log each
+	toProbe                       // to log those that hit the trail
+	toFocus                       // to log those that match a place
+	toFocusAndHold                // and to be held for the first
 )
 
 // Pass lets g's next accesses be looked at, if the site that it has reached has visits left. Threads that race on those only make them less exact.
@@ -17,7 +19,7 @@ const (
 //go:nosplit
 func (g *Goroutine) Pass(s *Site, number uint32, accesses int16) bool {
 	g.Cost += budget.VisitCost
-	g.site, g.Allowance, g.Claim = number, accesses, None
+	g.site, g.Allowance, g.Claim, g.purpose = number, accesses, None, min(g.purpose, toProbe)
 	switch looks, visits, probes := s.looks, s.visits, s.probes; {
 	case looks > 0:
 		if s.looks, g.Claim, g.purpose = looks-1, s.claim, toLook; s.logsAll {

@@ -28,6 +28,8 @@ const (
 	forFirst
 	forLikely
 	forStrong
+	forFocus
+	forRareFocus
 	reasons
 )
 
@@ -35,11 +37,12 @@ const (
 const Never = 1<<63 - 1
 
 type window struct {
-	keen  bool // see [Aimer.IsKeen]
-	_     [63]byte
-	until [reasons]atomic.Int64
-	now   atomic.Int64 // the latest that a caller has given
-	deep  atomic.Int64 // what being deep may yet cost
+	keen      bool // see [Aimer.IsKeen]
+	OnlyFocus bool // no other site has claims
+	_         [62]byte
+	until     [reasons]atomic.Int64
+	now       atomic.Int64 // the latest that a caller has given
+	deep      atomic.Int64 // what being deep may yet cost
 
 	surveyed atomic.Int64 // when the last round began
 
@@ -53,6 +56,9 @@ func (a *Aimer) Init(sites *Sites, funds *budget.Budget, now int64, seed uint64)
 	a.sites, a.funds = uintptr(unsafe.Pointer(sites)), uintptr(unsafe.Pointer(funds))
 	a.began, a.broadened, a.random = now, now-Long, schedule.Random(seed)
 	a.now.Store(now)
+	for r := range a.until {
+		a.until[r].Store(min(a.until[r].Load(), now+Long)) // there may have been no budget before
+	}
 }
 
 // Sites returns those that a aims at.
@@ -73,7 +79,7 @@ func (a *Aimer) advance(now int64) {
 		if !a.settled && now-a.opened > settling {
 			a.settled = true
 		}
-		if keen := max(a.until[forLikely].Load(), a.until[forStrong].Load()) > now || now-a.broadened < Long; keen != a.keen {
+		if keen := max(a.until[forLikely].Load(), a.until[forStrong].Load(), a.until[forFocus].Load(), a.until[forRareFocus].Load()) > now || now-a.broadened < Long; keen != a.keen {
 			a.keen = keen
 		}
 		a.survey(now)
@@ -90,6 +96,9 @@ func (a *Aimer) room(r reason, now int64) float64 {
 		return Never
 	}
 	overdraft := min(firstOverdraft+float64(max(now-a.began-youth, 0))*overdraftGrowth, Overdraft)
+	if r < forFocus && a.spots.count.Load() > 0 {
+		overdraft *= besideFocus
+	}
 	return float64(b.Aimed.Balance())/b.Cores() + overdraft*overdraftShares[r]
 }
 

@@ -21,6 +21,7 @@ const (
 	SkipCost    = 8    // of an open gate whose access is not wanted
 	VisitCost   = 20   // of a site's call to the runtime
 	WakeCost    = 200  // more if the site was armed, and its record is not in the cache
+	FocusCost   = 100  // more if it is a spot, which reads the clock
 	ScanCost    = 4    // of a survey's look at that record
 	GrantCost   = 20   // of arming it, or giving it visits
 	LookCost    = 60   // of learning from an access

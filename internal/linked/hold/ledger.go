@@ -53,6 +53,7 @@ type ID int
 type Ledger struct {
 	limit            int64
 	share            float64
+	longest, most    int64 // of one hold, and of the balance
 	balance, checked int64
 	oldest           ID
 	recent           [Capacity]entry // a ring, in the order of their starts
@@ -73,11 +74,22 @@ func (l *Ledger) Configure(now, limit int64, share float64) {
 		share = defaultShare
 	}
 	l.limit, l.share, l.balance, l.checked = limit, share, firstBalance, now
+	l.longest, l.most = limit, maxBalance
+}
+
+// Patient is the limit for one goroutine where a focus has no budget, and the user has set none. It allows for six holds.
+const Patient = 300e6
+
+// ConfigurePatient is [Ledger.Configure] for such a focus. A hold then outlasts most sleeps of a test.
+func (l *Ledger) ConfigurePatient(now, limit int64) {
+	const longest, share = 50e6, 0.25
+	l.limit, l.share, l.checked = limit, share, now
+	l.longest, l.most, l.balance = longest, 4*limit, 4*limit
 }
 
 // Offer returns the length that [Ledger.Grant] would.
 func (l *Ledger) Offer(now int64, r Request) int64 {
-	l.balance = min(l.balance+int64(float64(now-l.checked)*l.share), maxBalance)
+	l.balance = min(l.balance+int64(float64(now-l.checked)*l.share), l.most)
 	l.checked = now
 
 	// Weak requests are many, and must leave a whole hold to code that may never run again.
@@ -88,7 +100,7 @@ func (l *Ledger) Offer(now int64, r Request) int64 {
 		reserve, chain = firstBalance/2, l.limit*4/3
 	}
 	own, covered, until := l.used(now, r.Goroutine)
-	length := min(l.limit*int64(r.Stage)/int64(ForWrite)-own, max(chain-covered, 0)+until-now, l.balance-reserve)
+	length := min(l.limit*int64(r.Stage)/int64(ForWrite)-own, max(chain-covered, 0)+until-now, l.balance-reserve, l.longest)
 	if length < shortest || l.recent[l.oldest].counts(now) {
 		return 0
 	}

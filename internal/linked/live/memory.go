@@ -144,6 +144,12 @@ func (w *Worker) Ready() bool {
 	return w.reserve != 0
 }
 
+// Alloc is alloc for the caller's own records, of at most [MaxAlloc] bytes. They last as long as the engine.
+func (w *Worker) Alloc(size uintptr) uintptr { return w.alloc(size) }
+
+// MaxAlloc is described with [Worker.Alloc].
+const MaxAlloc = pieceSize
+
 // alloc returns the address of size zero bytes, which share no cache line with others.
 func (w *Worker) alloc(size uintptr) uintptr {
 	if size = roundUp(size); w.end-w.next < size {

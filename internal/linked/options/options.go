@@ -32,6 +32,7 @@ type Tuning struct {
 	Summary        bool
 	Aim, AimSet    bool
 	Hold           int64 // nanoseconds
+	HoldSet        bool
 	Shuffle        bool
 	ExitSleep      int64 // nanoseconds
 }
@@ -44,13 +45,25 @@ const ForTests = "shuffle=1 atexit_sleep_ms=1000"
 
 // Paths holds the options that are fixed when a program starts.
 type Paths struct {
-	Log, StripPrefix, JSON, Suppressions, Trace string
+	Log, StripPrefix, JSON, Trace, Control string
+	Labels, Tags                           string // lists, for [Items]
 }
+
+// Files holds the options that name a file which can be read again.
+type Files struct {
+	Suppressions string
+	Focus        string // "" for the baked one, if there is one, and NoFocus for none
+}
+
+// NoFocus turns a baked focus off.
+const NoFocus = "none"
 
 // Options is all the settings.
 type Options struct {
 	Tuning
 	Paths
+	Files
+	For int64 // nanoseconds for which a control file holds; 0 for ever
 }
 
 // Default returns the settings of a program that was given none.
@@ -61,17 +74,34 @@ func Default() Options {
 // Apply sets the "key=value key=value" pairs in text, from left to right.
 // It skips each bad pair, and returns one message for it. A profile undoes a mode from earlier calls, but not one in text.
 func (o *Options) Apply(text string) (problems []string) {
-	return o.apply(text, func(string) bool { return true })
+	return o.apply(text, func(string) bool { return true }, false)
+}
+
+// ApplyControl is Apply for the text of a control file, which may also say for how long it holds.
+func (o *Options) ApplyControl(text string) (problems []string) {
+	return o.apply(text, func(string) bool { return true }, true)
+}
+
+// Without returns text without the pairs that have a key.
+func Without(text, key string) (kept string) {
+	for text != "" {
+		name, _, rest := nextPair(text)
+		if name != key {
+			kept += text[:len(text)-len(rest)]
+		}
+		text = rest
+	}
+	return kept
 }
 
 // ApplyGORACE is Apply for the keys that GORACE shares with RPT. It ignores the others.
 func (o *Options) ApplyGORACE(text string) (problems []string) {
 	return o.apply(text, func(key string) bool {
 		return key == "log_path" || key == "exitcode" || key == "halt_on_error" || key == "strip_path_prefix" || key == "atexit_sleep_ms"
-	})
+	}, false)
 }
 
-func (o *Options) apply(text string, wanted func(key string) bool) (problems []string) {
+func (o *Options) apply(text string, wanted func(key string) bool, control bool) (problems []string) {
 	hasMode := false
 	for {
 		var key, value string
@@ -82,7 +112,7 @@ func (o *Options) apply(text string, wanted func(key string) bool) (problems []s
 			continue
 		}
 		changed := *o
-		if ok, allowed := changed.set(key, value); ok {
+		if ok, allowed := changed.setFor(control, key, value); ok {
 			*o = changed
 			hasMode = hasMode || key == "mode"
 			if key == "profile" && !hasMode {
@@ -129,7 +159,19 @@ const (
 )
 
 const keys = "mode, epsilon, delta, events, threads, locks, window, rate, budget, period, profile, memory, seed, aim, hold, shuffle, " +
-	"exitcode, halt_on_error, atexit_sleep_ms, log_path, strip_path_prefix, json, suppressions, trace, summary"
+	"exitcode, halt_on_error, atexit_sleep_ms, log_path, strip_path_prefix, json, suppressions, trace, summary, focus, control, labels, tags"
+
+func (o *Options) setFor(control bool, key, value string) (ok bool, allowed string) {
+	if control && key == "for" {
+		o.For, ok = parseDuration(value)
+		return ok && o.For > 0, "a duration, such as 60s"
+	}
+	before := o.Paths
+	if ok, allowed = o.set(key, value); ok && control && o.Paths != before {
+		return false, "an option that can change; " + key + " is fixed when the program starts"
+	}
+	return ok, allowed
+}
 
 func (o *Options) set(key, value string) (ok bool, allowed string) {
 	none := value == "none" || value == "0"
@@ -193,6 +235,7 @@ func (o *Options) set(key, value string) (ok bool, allowed string) {
 		return o.AimSet, "0 or 1"
 	case "hold":
 		o.Hold, ok = parseDuration(value)
+		o.HoldSet = true
 		return ok && o.Hold <= 1e9 || none, "a duration of at most 1s, such as 3ms, or 0"
 	case "shuffle":
 		o.Shuffle, ok = parseSwitch(value)
@@ -211,6 +254,16 @@ func (o *Options) set(key, value string) (ok bool, allowed string) {
 		o.Suppressions = value
 	case "trace":
 		o.Trace = value
+	case "focus":
+		o.Focus = value
+	case "control":
+		o.Control = value
+	case "labels":
+		o.Labels = value
+		return isList(value, false), "at most 8 different keys, such as route,job"
+	case "tags":
+		o.Tags = value
+		return isList(value, true), "at most 8 pairs in 512 bytes, with different keys, such as version=1.4.2,service=shop"
 	default:
 		return false, "one of the keys " + keys + suggest(key, keys)
 	}

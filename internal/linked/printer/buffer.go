@@ -135,7 +135,13 @@ func (b *Buffer) timestamp(unixMillis uint64) {
 type Process struct {
 	Host, Program, Build string
 	ID                   uint64
+
+	Version, Revision string // of the main module, if they are known
+	Tags              []Tag
 }
+
+// A Tag is a name and a value that the user gives to every record.
+type Tag struct{ Key, Value string }
 
 // begin appends the fields that every JSON record starts with.
 func (b *Buffer) begin(kind string, p *Process, unixMillis uint64) {
@@ -145,11 +151,33 @@ func (b *Buffer) begin(kind string, p *Process, unixMillis uint64) {
 	b.Number(`,"pid":`, p.ID)
 	b.Quoted(`,"program":`, p.Program)
 	b.Quoted(`,"build":`, p.Build)
+	b.optional(`,"module_version":`, p.Version)
+	b.optional(`,"revision":`, p.Revision)
+	if len(p.Tags) > 0 {
+		b.Add(`,"tags":{`)
+		for _, tag := range p.Tags {
+			b.member(tag.Key, tag.Value)
+		}
+		b.Add("}")
+	}
 }
 
-// separate appends a comma, unless a JSON list has just begun.
+// optional is [Buffer.Quoted], unless s is empty.
+func (b *Buffer) optional(prefix, s string) {
+	if s != "" {
+		b.Quoted(prefix, s)
+	}
+}
+
+func (b *Buffer) member(key, value string) {
+	b.separate()
+	b.Quoted("", key)
+	b.Quoted(":", value)
+}
+
+// separate appends a comma, unless a JSON list or object has just begun.
 func (b *Buffer) separate() {
-	if b.size > 0 && b.data[b.size-1] != '[' {
+	if b.size > 0 && b.data[b.size-1] != '[' && b.data[b.size-1] != '{' {
 		b.Add(",")
 	}
 }

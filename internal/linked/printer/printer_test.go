@@ -35,7 +35,7 @@ func TestVersion1(t *testing.T) {
 		SitesRun: 9, SitesWatched: 8, Suspects: 5, Unexamined: 2,
 		Counts: []Count{{0xabc, 2}, {0xdef, 0}}, Unused: []Name{NameOf("race:old")},
 	}
-	sampleRace().Text(b, "/src/")
+	sampleRace().Text(b, "/src/", &Process{})
 	sampleRace().JSON(b, "", process, 1_800_000_000_123)
 	var coverage Coverage
 	coverage.Add(NameOf("main.(*set[go.shape.int]).add"), true)

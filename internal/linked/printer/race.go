@@ -45,6 +45,9 @@ type Access struct {
 	Expression     Name
 	Goroutine      uint64
 	Stack, Created Stack
+
+	Locks  Locks
+	Labels Name // for [held.Next]
 }
 
 // Ends returns the frame that made the access, and the first one outside the standard library.
@@ -63,12 +66,13 @@ func (a *Access) Ends() (leaf, user Frame) {
 type Race struct {
 	Address  uint64
 	Accesses [2]Access
+	Object   Object
 }
 
 const rule = "==================\n"
 
 // Text appends r in the layout of Go's own detector. It drops stripPrefix from file names.
-func (r *Race) Text(b *Buffer, stripPrefix string) {
+func (r *Race) Text(b *Buffer, stripPrefix string, p *Process) {
 	b.Add(rule, "WARNING: DATA RACE\n")
 	for i := range r.Accesses {
 		a := &r.Accesses[i]
@@ -85,6 +89,7 @@ func (r *Race) Text(b *Buffer, stripPrefix string) {
 		b.Add(":\n")
 		a.Stack.text(b, stripPrefix)
 	}
+	r.Object.allocation(b, stripPrefix)
 	for i := range r.Accesses {
 		if a := &r.Accesses[i]; a.Created.size > 0 {
 			if b.Number("Goroutine ", a.Goroutine); a.Finished {
@@ -95,6 +100,7 @@ func (r *Race) Text(b *Buffer, stripPrefix string) {
 			a.Created.text(b, stripPrefix)
 		}
 	}
+	r.details(b, stripPrefix, p)
 	later, earlier := r.Accesses[0].Expression.String(), r.Accesses[1].Expression.String()
 	if b.Add("Accessed: ", orUnknown(later)); earlier != later {
 		b.Add(" and previously ", orUnknown(earlier))
@@ -154,9 +160,12 @@ func (r *Race) JSON(b *Buffer, stripPrefix string, p *Process, unixMillis uint64
 		b.Number(`,"goroutine":`, a.Goroutine)
 		a.Stack.json(b, `,"stack":[`, stripPrefix)
 		a.Created.json(b, `,"created":[`, stripPrefix)
+		a.detailsJSON(b, stripPrefix)
 		b.Add("}")
 	}
-	b.Add("]}\n")
+	b.Add("]")
+	r.Object.json(b, stripPrefix)
+	b.Add("}\n")
 }
 
 func (s *Stack) json(b *Buffer, prefix, stripPrefix string) {

@@ -1,5 +1,9 @@
 package printer
 
+import (
+	"github.com/rpt/rpt/internal/linked/focus"
+)
+
 // A Counter is one of the numbers in a summary.
 type Counter int
 
@@ -64,6 +68,16 @@ type Summary struct {
 	Delta, Epsilon         float64
 	Counts                 []Count // of which the zero ones are left out
 	Unused                 []Name  // suppressions
+	Unmatched              []Name  // places of the focus
+	Meetings               []Meeting
+	Crashed                bool
+}
+
+// A Meeting counts how two places of the focus met.
+type Meeting struct {
+	Places [2]Name
+	Counts [focus.Outcomes]uint64
+	Lock   Name
 }
 
 func (s *Summary) races() (n uint64) {
@@ -103,12 +117,40 @@ func (s *Summary) JSON(b *Buffer, p *Process, unixMillis uint64) {
 			b.Add("}")
 		}
 	}
-	b.Add(`],"unused_suppressions":[`)
-	for _, entry := range s.Unused {
-		b.separate()
-		b.Quoted("", entry.String())
+	b.names(`],"unused_suppressions":[`, s.Unused)
+	if len(s.Unmatched) > 0 {
+		b.names(`],"unmatched_focus":[`, s.Unmatched)
 	}
-	b.Add("]}\n")
+	if len(s.Meetings) > 0 {
+		b.Add(`],"meetings":[`)
+	}
+	for i := range s.Meetings {
+		s.Meetings[i].json(b)
+	}
+	if b.Add("]"); s.Crashed {
+		b.Add(`,"crashed":true`)
+	}
+	b.Add("}\n")
+}
+
+func (b *Buffer) names(prefix string, names []Name) {
+	b.Add(prefix)
+	for _, name := range names {
+		b.separate()
+		b.Quoted("", name.String())
+	}
+}
+
+func (m *Meeting) json(b *Buffer) {
+	b.separate()
+	b.names(`{"places":[`, m.Places[:])
+	b.Add("]")
+	for outcome, n := range m.Counts {
+		b.Quoted(",", focus.Outcome(outcome).Key())
+		b.Number(":", n)
+	}
+	b.optional(`,"lock":`, m.Lock.String())
+	b.Add("}")
 }
 
 // Text appends s for a person to read.
@@ -131,7 +173,13 @@ func (s *Summary) Text(b *Buffer) {
 	if b.Fraction(" delta=", s.Delta); s.Epsilon >= 1 {
 		b.Add(" (no bound)")
 	}
+	if s.Crashed {
+		b.Add(" (crashed)")
+	}
 	b.Add("\n")
+	for _, place := range s.Unmatched {
+		b.Add("rpt: unmatched focus: ", place.String(), "\n")
+	}
 	for _, entry := range s.Unused {
 		b.Add("rpt: unused suppression: ", entry.String(), "\n")
 	}

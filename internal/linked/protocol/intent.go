@@ -19,3 +19,18 @@ func (in Intent) Len() int { return len(in) / digits }
 //
 //go:nosplit
 func (in Intent) At(i int) Label { return decode(string(in[i*digits:])) }
+
+// An op describes a statement that is announced. Its text is an [Intent] and then the [Name] of its lock or atomic, which
+// lies at an offset from a pointer. The op has that offset, the bytes of the intent<<IntentShift, and a flag.
+const (
+	IntentShift = 16
+	OnAtomic    = 1 << 30
+)
+
+// SplitAnnounced takes such a text and op apart.
+//
+//go:nosplit
+func SplitAnnounced(text string, op uintptr) (intent Intent, name string, offset uintptr) {
+	size := op &^ OnAtomic >> IntentShift
+	return Intent(text[:size]), text[size:], op % (1 << IntentShift)
+}

@@ -82,6 +82,10 @@ type Meetings struct {
 	Shared bool // another goroutine has touched the bytes, if only to read
 	Count  int
 	List   [4]Meeting
+
+	// These are the stacks of this window's stamps that would be in List, if they and the access were not both atomic.
+	Atomics     [4]Stack
+	AtomicCount int
 }
 
 func (m *Meetings) add(meeting Meeting) {
@@ -146,6 +150,9 @@ func (b *bucket) check(s *Stamp, t *Thread, addr uintptr, met *Meetings) *Stamp 
 			met.Shared = met.Shared || s.Goroutine() != old.Goroutine()
 			if s.conflicts(old) {
 				met.add(Meeting{*old, addr&^(granule-1) + lowest(s.mask&old.mask), t.orderOf(old)})
+			} else if (s.about|old.about)&protocol.Write != 0 && s.Goroutine() != old.Goroutine() && old.window == s.window && met.AtomicCount < len(met.Atomics) {
+				met.Atomics[met.AtomicCount] = old.Stack
+				met.AtomicCount++
 			}
 			if s.replaces(old) {
 				worth = 0

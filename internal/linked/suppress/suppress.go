@@ -3,6 +3,10 @@
 // It is linked into Go's runtime. Only Parse allocates.
 package suppress
 
+import (
+	"github.com/rpt/rpt/internal/linked/textfile"
+)
+
 // BaselineVariable names the environment variable by which "rptinstrument test -baseline" gives
 // test binaries a file of entries for the known races.
 const BaselineVariable = "RPT_BASELINE_ENTRIES"
@@ -34,20 +38,20 @@ type Problem struct {
 
 // Parse returns the entries in a file, and the lines that it had to skip.
 func Parse(data []byte) (entries []Entry, problems []Problem) {
-	text := decode(data)
+	text := textfile.Decode(data)
 	for number := 1; text != ""; number++ {
 		var line string
-		line, text = cutLine(text)
-		if line = trim(stripComment(line)); line == "" {
+		line, text = textfile.CutLine(text)
+		if line = textfile.Trim(textfile.StripComment(line)); line == "" {
 			continue
 		}
 		colon := 0
 		for colon < len(line)-1 && line[colon] != ':' {
 			colon++
 		}
-		entry := Entry{Text: line, Pattern: withoutDecoration(trim(line[colon+1:]))}
+		entry := Entry{Text: line, Pattern: withoutDecoration(textfile.Trim(line[colon+1:]))}
 		ok := entry.Pattern != ""
-		switch lower(trim(line[:colon])) {
+		switch lower(textfile.Trim(line[:colon])) {
 		case "race":
 		case "race_top":
 			entry.Kind = Top
@@ -79,7 +83,7 @@ func withoutDecoration(pattern string) string {
 		return pattern[:n-3] + "$"
 	}
 	if i := lastIndex(pattern, '+'); i > 0 && pattern[i-1] == ' ' && hasPrefix(pattern[i:], "+0x") {
-		return trim(pattern[:i])
+		return textfile.Trim(pattern[:i])
 	}
 	return pattern
 }

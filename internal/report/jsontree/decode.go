@@ -39,7 +39,7 @@ func (v *Value) store(to reflect.Value) error {
 	case reflect.Pointer:
 		to.Set(reflect.New(to.Type().Elem()))
 		return v.store(to.Elem())
-	case reflect.Slice, reflect.Struct:
+	case reflect.Slice, reflect.Struct, reflect.Map:
 		return v.storeItems(to)
 	}
 	return v.storeNumber(to)
@@ -82,6 +82,16 @@ func (v *Value) storeItems(to reflect.Value) error {
 			if err := v.Items[i].store(to.Index(i)); err != nil {
 				return err
 			}
+		}
+		return nil
+	case to.Kind() == reflect.Map:
+		to.Set(reflect.MakeMap(to.Type()))
+		for i := range v.Items {
+			value := reflect.New(to.Type().Elem()).Elem()
+			if err := v.Items[i].store(value); err != nil {
+				return err
+			}
+			to.SetMapIndex(reflect.ValueOf(v.Items[i].Key), value)
 		}
 		return nil
 	}

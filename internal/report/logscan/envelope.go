@@ -20,7 +20,7 @@ type walk struct {
 }
 
 // wholeLists are the arrays of our records and reports, which mean nothing in parts.
-var wholeLists = []string{"accesses", "counts", "unused_suppressions", "watched", "unwatched", "sides", "races", "suspects"}
+var wholeLists = []string{"accesses", "counts", "unused_suppressions", "watched", "unwatched", "sides", "races", "suspects", "meetings", "unmatched_focus"}
 
 // spill returns what reads the elements of a long array before its end has come.
 func (w *walk) spill(from origin) func([]*jsontree.Value) bool {
@@ -168,7 +168,7 @@ func simplify(v *jsontree.Value) {
 			v.Kind, v.Text, v.Items = jsontree.String, text, nil
 		}
 	}
-	if v.Kind == jsontree.Object || slices.Contains(wholeLists, v.Key) || v.Key == "stack" || v.Key == "created" {
+	if v.Kind == jsontree.Object || slices.Contains(wholeLists, v.Key) || slices.Contains([]string{"stack", "created", "locks", "allocated", "frames"}, v.Key) {
 		for i := range v.Items {
 			simplify(&v.Items[i])
 		}

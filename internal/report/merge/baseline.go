@@ -18,7 +18,7 @@ const MaxBaseline = 100_000
 type Baseline struct {
 	races    map[schema.Fingerprint]*known // by their fingerprints as they were saved
 	full     bool
-	suspects int // records of them, which do not make a log a baseline
+	suspects int // records of them, of panics and of coverage, which do not make a log a baseline
 }
 
 type known struct {
@@ -101,7 +101,7 @@ func (b *Baseline) add(r schema.Record, _ logscan.Position) {
 		for _, c := range r.Counts {
 			b.note(c.Fingerprint, nil)
 		}
-	case *schema.Suspect:
+	case *schema.Suspect, *schema.Panic, *schema.Coverage:
 		b.suspects++
 	}
 }

@@ -31,6 +31,8 @@ type Merger struct {
 	sampling  Sampling
 	functions functions
 	suspects  suspects
+	meetings  meetings
+	panics    panics
 	skipped   logscan.Stats // by saved reports
 
 	seed    maphash.Seed
@@ -73,6 +75,10 @@ func (m *Merger) Add(r schema.Record, at logscan.Position) {
 		m.functions.add(r.Watched, r.Unwatched)
 	case *schema.Suspect:
 		m.addSuspect(r, at)
+	case *schema.Panic:
+		if m.firstCopy(r.Process, r.Time, r.Goroutine) {
+			m.panics.add(Panic{Count: 1, Expression: r.Expression, Frames: r.Frames, LastSeen: r.Time})
+		}
 	}
 }
 
@@ -92,15 +98,15 @@ func (m *Merger) addRace(r *schema.Race, at logscan.Position) {
 	g.lines.add(r.Accesses)
 	g.seenAt(r.Time)
 	m.offerSample(g, r, at)
-	switch r.Layout {
-	case schema.JSON:
+	switch layout := r.Layout; {
+	case layout == schema.JSON:
 		g.jsonRecords++
 		g.closures.add(r.Build, r.Accesses)
 		m.count(g, r.Process, func(l *ledger) uint64 { return l.addRecord(r.Time, r.Former) })
-	case schema.Text:
+	case layout == schema.Text, schema.CrashOf(r.Accesses) != "": // a crash may have its record too
 		g.texts++
 		m.name(&g.textHosts, r.Host)
-	case schema.GoText:
+	default:
 		g.Count++
 		m.name(&g.Hosts, r.Host)
 	}
@@ -115,6 +121,7 @@ func (m *Merger) addSummary(s *schema.Summary, at logscan.Position) {
 		return
 	}
 	m.sampling.add(samplingOf(s))
+	m.meetings.add(s.Meetings)
 	for _, c := range s.Counts {
 		if c.Count == 0 {
 			continue
@@ -193,19 +200,33 @@ func (m *Merger) name(set *Names, name string) {
 func (m *Merger) offerSample(g *group, r *schema.Race, at logscan.Position) {
 	isJSON := r.Layout == schema.JSON
 	better := g.Accesses == nil || isJSON && !g.sampleJSON || isJSON == g.sampleJSON && r.Time.After(g.sampleTime)
-	if better && m.reserve(sizeOf(r.Accesses)-sizeOf(g.Accesses)) {
+	if better && m.reserve(sizeOf(r.Accesses, r.Object, r.Release)-sizeOf(g.Accesses, g.Object, g.Release)) {
 		g.Accesses, g.Origin, g.sampleTime, g.sampleJSON = r.Accesses, at, r.Time, isJSON
+		g.Object, g.Release = r.Object, r.Release
 	}
 }
 
-func sizeOf(accesses []schema.Access) (bytes int) {
+func sizeOf(accesses []schema.Access, o schema.Object, r schema.Release) (bytes int) {
+	bytes = len(o.Field) + sizeOfFrames(o.Allocated...) + len(r.ModuleVersion) + len(r.Revision) + sizeOfPairs(r.Tags)
 	for _, a := range accesses {
-		bytes += len(a.Kind) + len(a.Expression)
-		for _, stack := range [][]schema.Frame{a.Stack, a.Created} {
-			for _, f := range stack {
-				bytes += frameBytes + len(f.Function) + len(f.File)
-			}
+		bytes += len(a.Kind) + len(a.Expression) + sizeOfFrames(a.Stack...) + sizeOfFrames(a.Created...) + sizeOfPairs(a.Labels)
+		for _, l := range a.Locks {
+			bytes += len(l.Name) + sizeOfFrames(l.Frame)
 		}
+	}
+	return bytes
+}
+
+func sizeOfFrames(frames ...schema.Frame) (bytes int) {
+	for _, f := range frames {
+		bytes += frameBytes + len(f.Function) + len(f.File)
+	}
+	return bytes
+}
+
+func sizeOfPairs(pairs map[string]string) (bytes int) {
+	for key, value := range pairs {
+		bytes += 2*nameBytes + len(key) + len(value)
 	}
 	return bytes
 }
@@ -244,6 +265,7 @@ func (m *Merger) Report(input logscan.Stats) *Report {
 		Version: Version, Type: reportType, Races: []Race{}, Unlisted: m.unlisted,
 		Sampling: m.sampling, Coverage: m.functions.coverage(), Input: m.withSkipped(input),
 		Suspects: m.suspects.ranked(), SuspectsTruncated: m.suspects.truncated,
+		Meetings: m.meetings.sorted(), Panics: m.panics.ranked(),
 	}
 	r.Sampling.Unused = append([]string{}, r.Sampling.Unused...)
 	for _, g := range m.groups {

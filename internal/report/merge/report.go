@@ -26,6 +26,11 @@ type Report struct {
 
 	Suspects          []Suspect `json:"suspects"`                     // least examined first
 	SuspectsTruncated bool      `json:"suspects_truncated,omitempty"` // there was no room for more
+
+	Panics   []Panic          `json:"panics,omitempty"`   // most often seen first
+	Meetings []schema.Meeting `json:"meetings,omitempty"` // of the places of a focus
+	Verified []Verification   `json:"verified,omitzero"`
+	By       *Breakdown       `json:"by,omitempty"`
 }
 
 // A Race is everything known about one fingerprint.
@@ -46,6 +51,10 @@ type Race struct {
 	// There are none for a race that only summaries name.
 	Accesses []schema.Access  `json:"accesses"`
 	Origin   logscan.Position `json:"origin"` // of that record, or of the first such summary
+	Object   schema.Object    `json:"object,omitzero"`
+	Release  schema.Release   `json:"release,omitzero"`
+
+	By []Rate `json:"by,omitempty"` // for each value in the report's
 }
 
 // Names is a set of which only the first MaxNames members are kept.

@@ -31,7 +31,8 @@ type Sampling struct {
 	WorstBoundedEpsilon float64 `json:"worst_bounded_epsilon"`
 
 	Suppressed uint64         `json:"suppressed"`
-	Unused     []string       `json:"unused_suppressions"` // by every process that was not off
+	Unused     []string       `json:"unused_suppressions"`       // by every process that was not off
+	Unmatched  []string       `json:"unmatched_focus,omitempty"` // likewise
 	Dropped    schema.Dropped `json:"dropped"`
 }
 
@@ -39,7 +40,7 @@ func samplingOf(s *schema.Summary) Sampling {
 	one := Sampling{
 		Summaries: 1, Events: s.Events, SampledEvents: s.SampledEvents, Windows: s.Windows, Holds: s.Holds, HeldMillis: s.HeldMillis,
 		SitesRun: s.SitesRun, SitesWatched: s.SitesWatched, WorstEpsilon: s.Epsilon, WorstDelta: s.Delta,
-		Suppressed: s.Suppressed, Unused: s.Unused, Dropped: s.Dropped, Suspects: s.Suspects, SuspectsUnexamined: s.SuspectsUnexamined,
+		Suppressed: s.Suppressed, Unused: s.Unused, Unmatched: s.Unmatched, Dropped: s.Dropped, Suspects: s.Suspects, SuspectsUnexamined: s.SuspectsUnexamined,
 	}
 	if s.WindowsAimed != nil {
 		one.WindowsAimed = *s.WindowsAimed
@@ -89,12 +90,17 @@ func (s *Sampling) keepUnused(other Sampling) {
 	if other.Summaries == other.SummariesOff {
 		return
 	}
-	sorted := slices.Sorted(slices.Values(other.Unused))
-	if s.Summaries == s.SummariesOff {
-		s.Unused = slices.Compact(sorted)
-		return
+	first := s.Summaries == s.SummariesOff
+	s.Unused, s.Unmatched = inBoth(s.Unused, other.Unused, first), inBoth(s.Unmatched, other.Unmatched, first)
+}
+
+// inBoth returns those of a sorted list that another has too. The first list is taken whole.
+func inBoth(kept, other []string, first bool) []string {
+	sorted := slices.Sorted(slices.Values(other))
+	if first {
+		return slices.Compact(sorted)
 	}
-	s.Unused = slices.DeleteFunc(s.Unused, func(entry string) bool {
+	return slices.DeleteFunc(kept, func(entry string) bool {
 		_, found := slices.BinarySearch(sorted, entry)
 		return !found
 	})

@@ -55,6 +55,10 @@ func (m *Merger) AddSaved(v *jsontree.Value) error {
 		m.functions.add(c.Watched, c.Unwatched)
 		m.functions.truncated = m.functions.truncated || c.Truncated
 	}
+	m.meetings.add(saved.Meetings)
+	for _, p := range saved.Panics {
+		m.panics.add(p)
+	}
 	for _, s := range saved.Suspects {
 		m.suspects.add(s)
 	}
@@ -64,7 +68,7 @@ func (m *Merger) AddSaved(v *jsontree.Value) error {
 			m.absorb(g, race)
 			g.lines.add(race.Accesses)
 			if len(race.Accesses) == 2 {
-				m.offerSample(g, &schema.Race{Time: race.LastSeen, Accesses: race.Accesses}, race.Origin)
+				m.offerSample(g, &schema.Race{Time: race.LastSeen, Accesses: race.Accesses, Object: race.Object, Release: race.Release}, race.Origin)
 			}
 		}
 	}

@@ -1,8 +1,12 @@
 package schema
 
-import "strings"
+import (
+	"cmp"
+	// Crash returns the race that one of Go's "concurrent map" crashes proves, given its first line and the access that
+	"strings"
+	"time"
+)
 
-// Crash returns the race that one of Go's "concurrent map" crashes proves, given its first line and the access that
 // crashed. All that is known of the other access is that it wrote.
 func Crash(message string, a Access) *Race {
 	a.Crash, a.Kind = message, Write
@@ -25,4 +29,35 @@ func CrashOf(accesses []Access) string {
 		return ""
 	}
 	return accesses[0].Crash
+}
+
+// A Panic is the record of one that ended a process. It proves no race.
+type Panic struct {
+	Process
+	Release
+	Time       time.Time `json:"time"`
+	Expression string    `json:"expression"`
+	Goroutine  uint64    `json:"goroutine"`
+	Frames     []Frame   `json:"frames"`
+}
+
+// Fill implements Record.
+func (p *Panic) Fill(host string, t time.Time) {
+	p.Host, p.Time = cmp.Or(p.Host, host), cmp.Or(p.Time, t)
+}
+
+// A crashRecord is of a panic, or of a fault in a map.
+type crashRecord struct {
+	Panic
+	Message string `json:"message"`
+}
+
+// record returns a map's crash as the race that its text gives too.
+func (c *crashRecord) record() Record {
+	if c.Message == "" {
+		return &c.Panic
+	}
+	r := Crash("fatal error: "+c.Message, Access{Expression: c.Expression, Goroutine: c.Goroutine, Stack: c.Frames})
+	r.Process, r.Release, r.Time, r.Layout = c.Process, c.Release, c.Time, JSON
+	return r
 }

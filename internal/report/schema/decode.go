@@ -1,9 +1,11 @@
 package schema
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/rpt/rpt/internal/report/jsontree"
 )
@@ -33,6 +35,8 @@ func FromTree(v *jsontree.Value) (Record, error) {
 		rec = new(Summary)
 	case version && kind == "coverage" && (v.Has("watched") || v.Has("unwatched")), v.Has("watched", "unwatched", "pid", "build"):
 		rec = new(Coverage)
+	case v.Has("cause", "frames") && (version && kind == "crash" || v.Has("pid", "build")):
+		return crashOf(v)
 	case version && kind == "suspect" && v.Has("sides"), v.Has("sides", "met", "pid", "build"):
 		return suspectOf(v), nil
 	default:
@@ -48,6 +52,19 @@ func FromTree(v *jsontree.Value) (Record, error) {
 		return nil, fmt.Errorf("a race has 2 accesses, not %d", len(race.Accesses))
 	}
 	return rec, nil
+}
+
+func crashOf(v *jsontree.Value) (Record, error) {
+	c := new(crashRecord)
+	if err := cmp.Or(CheckVersion(v), v.Decode(c)); err != nil {
+		return nil, err
+	}
+	if v.Get("cause").Text != "map" { // a log system may have added a message of its own
+		c.Message = ""
+	} else if !strings.HasPrefix(c.Message, "concurrent map ") {
+		c.Message = "concurrent map writes"
+	}
+	return c.record(), nil
 }
 
 // suspectOf returns nil for a suspect that cannot be read. That is no error, since it can hide no race.

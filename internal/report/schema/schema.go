@@ -39,9 +39,26 @@ type Access struct {
 	Goroutine  uint64  `json:"goroutine"`
 	Stack      []Frame `json:"stack"`
 	Created    []Frame `json:"created"`
+
+	Locks         []Lock            `json:"locks,omitzero"`           // nil from a text report, and from earlier releases
+	LocksComplete bool              `json:"locks_complete,omitempty"` // it had no others
+	Labels        map[string]string `json:"labels,omitempty"`
 	// These two are only for what was read from text.
 	Crash  string `json:"crash,omitempty"`  // the line with which Go's runtime ended the program here
 	Unread bool   `json:"unread,omitempty"` // the log lacks some of Stack, or has it in a form that could not be read
+}
+
+// A Lock is a mutex that the goroutine of an access had.
+type Lock struct {
+	Name  string `json:"name"`
+	Read  bool   `json:"read"`
+	Frame        // where it was locked
+}
+
+// An Object is the memory of a race.
+type Object struct {
+	Field     string  `json:"field"`
+	Allocated []Frame `json:"allocated,omitempty"`
 }
 
 // Site returns the frame to look at first: the innermost one outside the standard library, or else the
@@ -90,6 +107,16 @@ type Process struct {
 	Build   string `json:"build"`
 }
 
+// A Release says what a process runs.
+type Release struct {
+	ModuleVersion string            `json:"module_version,omitempty"`
+	Revision      string            `json:"revision,omitempty"`
+	Tags          map[string]string `json:"tags,omitempty"`
+}
+
+// IsZero reports whether nothing is known of r.
+func (r Release) IsZero() bool { return r.ModuleVersion == "" && r.Revision == "" && len(r.Tags) == 0 }
+
 // A Layout is the form in which a race was written.
 type Layout int
 
@@ -103,6 +130,8 @@ const (
 // A Race is a process's first sighting of one distinct race.
 type Race struct {
 	Process
+	Release
+	Object      Object      `json:"object"`
 	Time        time.Time   `json:"time"` // zero if unknown
 	Fingerprint Fingerprint `json:"fingerprint"`
 	Former      Fingerprint `json:"former_fingerprint"` // that of the first release, if it differs
@@ -115,6 +144,7 @@ type Race struct {
 // A Summary covers the time since the process's previous summary.
 type Summary struct {
 	Process
+	Release
 	Time          time.Time `json:"time"`
 	Final         bool      `json:"final"`
 	Mode          string    `json:"mode"`
@@ -128,9 +158,12 @@ type Summary struct {
 	Dropped       Dropped   `json:"dropped"`
 	Unused        []string  `json:"unused_suppressions"`
 
-	WindowsAimed *uint64 `json:"windows_aimed"` // nil from the first release
-	Holds        uint64  `json:"holds"`
-	HeldMillis   float64 `json:"held_ms"`
+	WindowsAimed *uint64   `json:"windows_aimed"` // nil from the first release
+	Holds        uint64    `json:"holds"`
+	HeldMillis   float64   `json:"held_ms"`
+	Unmatched    []string  `json:"unmatched_focus"`
+	Meetings     []Meeting `json:"meetings"`
+
 	// These are totals since the process started.
 	SitesRun           uint64 `json:"sites_run"`
 	SitesWatched       uint64 `json:"sites_watched"`
@@ -142,6 +175,16 @@ type Summary struct {
 // skipped or cut short, since its formula did not allow for that.
 func (s *Summary) Bounded() bool {
 	return s.Epsilon < 1 && (s.WindowsAimed != nil || !s.Dropped.Windows())
+}
+
+// A Meeting counts how two places of a focus met on the same memory inside a window.
+type Meeting struct {
+	Places  []string `json:"places"` // two lines of a focus file
+	Raced   uint64   `json:"raced"`
+	Ordered uint64   `json:"ordered"`
+	Locked  uint64   `json:"locked"`
+	Atomic  uint64   `json:"atomic"`
+	Lock    string   `json:"lock,omitempty"` // one that both had
 }
 
 // A Count says how often a race was seen, the sighting in its Race record included.
@@ -169,6 +212,7 @@ func (d Dropped) Windows() bool {
 // A Coverage names functions of the user's module that have newly run.
 type Coverage struct {
 	Process
+	Release
 	Time      time.Time `json:"time"`
 	Watched   []string  `json:"watched"`   // inside a window
 	Unwatched []string  `json:"unwatched"` // so far only outside
@@ -191,7 +235,7 @@ type Side struct {
 	Frame
 }
 
-// A Record is a *Race, a *Summary, a *Coverage or a *Suspect.
+// A Record is a *Race, a *Summary, a *Coverage, a *Suspect or a *Panic.
 type Record interface {
 	// Fill sets the host and time, if a log system has moved the record's own into its envelope.
 	Fill(host string, t time.Time)

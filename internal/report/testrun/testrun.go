@@ -2,6 +2,7 @@
 package testrun
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +14,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/suppress"
 	"github.com/rpt/rpt/internal/report/logscan"
 	"github.com/rpt/rpt/internal/report/merge"
+	"github.com/rpt/rpt/internal/report/view"
 )
 
 // A Run is one run of go test.
@@ -25,8 +27,8 @@ type Run struct {
 	json     string // where the user asked for the records
 }
 
-// Start prepares a run, given the options that are baked in and those in RPT.
-func Start(baseline *merge.Baseline, baked, rpt string) (*Run, error) {
+// Start prepares a run, given the options that are baked in and those in RPT. baseline may be nil. Unless known is, the run is focused on its races.
+func Start(baseline *merge.Baseline, known *merge.Report, baked, rpt string) (*Run, error) {
 	dir, err := os.MkdirTemp("", "rptinstrument-test-")
 	if err != nil {
 		return nil, err
@@ -36,8 +38,18 @@ func Start(baseline *merge.Baseline, baked, rpt string) (*Run, error) {
 	o.Apply(rpt) // each test binary will name a bad one
 	r := &Run{baseline: baseline, dir: dir, json: o.JSON}
 	var entries []byte
-	for _, f := range baseline.Fingerprints() {
-		entries = fmt.Appendf(entries, "fingerprint:%s\n", f)
+	if baseline != nil {
+		for _, f := range baseline.Fingerprints() {
+			entries = fmt.Appendf(entries, "fingerprint:%s\n", f)
+		}
+	}
+	if known != nil {
+		var text bytes.Buffer
+		path := filepath.Join(dir, "focus")
+		if err := errors.Join(view.Write(&text, &merge.Report{Races: known.Races}, view.Options{Format: view.Focus}), os.WriteFile(path, text.Bytes(), 0o666)); err != nil {
+			return nil, errors.Join(err, r.Close())
+		}
+		rpt += ` focus="` + path + `"`
 	}
 	path := filepath.Join(dir, "baseline")
 	if err := errors.Join(os.WriteFile(path, entries, 0o666), os.Mkdir(r.logs(), 0o777)); err != nil {

@@ -103,6 +103,15 @@ func lists(r *merge.Report, o Options) (all []list) {
 		}
 		add("gone", "Races in the baseline that were not seen", names)
 	}
+	if len(r.Panics) > 0 {
+		all = append(all, panicList(r))
+	}
+	if len(r.Sampling.Unmatched) > 0 {
+		add("unmatched", "Places of the focus that matched nothing in any process", r.Sampling.Unmatched)
+	}
+	if r.Verified != nil {
+		all = append(all, verdictList(r))
+	}
 	if o.Suspects {
 		all = append(all, suspectList(r))
 	}

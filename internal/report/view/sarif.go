@@ -117,7 +117,7 @@ var raceRule = sarifRule{
 const (
 	maxResults    = 5000
 	maxCompressed = 10_000_000
-	maxFrames     = 25 // of a stack; a result's four then stay within the 100 locations that are shown
+	maxFrames     = 20 // of a stack; a result's five then stay within the 100 locations that are shown
 )
 
 // writeSARIF leaves out the races that do not fit: those in the baseline first, then the rarest.
@@ -153,7 +153,7 @@ func newSARIF(r *merge.Report, source *sourcetree.Tree, limit int) sarifLog {
 	}
 	run.Invocations = []sarifInvocation{invocation}
 	for _, race := range races {
-		result := newResult(race, source)
+		result := newResult(race, r.By, source)
 		switch {
 		case r.Baseline != nil && race.New:
 			result.BaselineState = "new"
@@ -165,7 +165,7 @@ func newSARIF(r *merge.Report, source *sourcetree.Tree, limit int) sarifLog {
 	return sarifLog{"https://json.schemastore.org/sarif-2.1.0.json", "2.1.0", []sarifRun{run}}
 }
 
-func newResult(r merge.Race, source *sourcetree.Tree) sarifResult {
+func newResult(r merge.Race, by *merge.Breakdown, source *sourcetree.Tree) sarifResult {
 	result := sarifResult{
 		RuleID: raceRule.ID,
 		Level:  "error",
@@ -182,6 +182,7 @@ func newResult(r merge.Race, source *sourcetree.Tree) sarifResult {
 			result.RelatedLocations = append(result.RelatedLocations, related)
 			// Code scanning shows a related location only where the message links to it.
 			text += fmt.Sprintf(" %s in [%s](%d).", escape(action(i, a)), escape(Visible(site.Function)), related.ID)
+			text += sentences(accessFacts(a))
 			result.CodeFlows = append(result.CodeFlows, newCodeFlow(a, source, action(i, a)))
 			result.Stacks = append(result.Stacks, newStack(a.Stack, source, action(i, a)))
 		}
@@ -195,9 +196,19 @@ func newResult(r merge.Race, source *sourcetree.Tree) sarifResult {
 	for _, gap := range gaps(r) {
 		text += " " + escape(gap.Value)
 	}
-	result.Message = sarifMessage{text}
+	if len(r.Object.Allocated) > 0 {
+		result.Stacks = append(result.Stacks, newStack(r.Object.Allocated, source, "Allocation of the object"))
+	}
+	result.Message = sarifMessage{text + sentences(causes(r)) + sentences(releases(r, by))}
 	result.Locations = []sarifLocation{newLocation(alertFrame(r, source), source, "")}
 	return result
+}
+
+func sentences(facts []fact) (text string) {
+	for _, f := range facts {
+		text += " " + escape(f.Label+": "+strings.TrimSuffix(f.Value, ".")+".")
+	}
+	return text
 }
 
 // alertFrame picks the one place that a result must have. Code scanning can only annotate the checkout,

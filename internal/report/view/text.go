@@ -31,7 +31,7 @@ type textWriter struct {
 func writeText(out io.Writer, r *merge.Report, o Options) error {
 	w := textWriter{bufio.NewWriter(out), o.Color}
 	for i, race := range r.Races {
-		w.race(i+1, race, r.Baseline != nil)
+		w.race(i+1, race, r)
 	}
 	for _, l := range lists(r, o) {
 		fmt.Fprintln(w, w.paint(bold, l.Heading))
@@ -44,7 +44,7 @@ func writeText(out io.Writer, r *merge.Report, o Options) error {
 		fmt.Fprintln(w)
 	}
 	verdict := green
-	if r.Failed() || r.Inconclusive() {
+	if isBad(r) {
 		verdict = red
 	}
 	fmt.Fprintln(w, w.paint(verdict, headline(r)))
@@ -55,7 +55,8 @@ func writeText(out io.Writer, r *merge.Report, o Options) error {
 	return w.Flush()
 }
 
-func (w textWriter) race(rank int, r merge.Race, compared bool) {
+func (w textWriter) race(rank int, r merge.Race, report *merge.Report) {
+	compared := report.Baseline != nil
 	fmt.Fprintf(w, "%s, seen %s", w.paint(bold, fmt.Sprintf("#%d %s", rank, title(r))), counted(r.Count, "time", "times"))
 	switch {
 	case compared && !r.New: // a line is enough, so that the new races stand out
@@ -65,7 +66,7 @@ func (w textWriter) race(rank int, r merge.Race, compared bool) {
 		fmt.Fprint(w, " ", w.paint(red, "(new)"))
 	}
 	fmt.Fprintln(w)
-	w.facts(raceFacts(r))
+	w.facts(raceFacts(r, report.By))
 	if len(r.Accesses) == 0 {
 		fmt.Fprintf(w, "\n  %s\n", noAccesses)
 	}
@@ -75,10 +76,15 @@ func (w textWriter) race(rank int, r merge.Race, compared bool) {
 			fmt.Fprintf(w, "    %s\n", noStack)
 		}
 		w.stack(a.Stack)
+		w.facts(accessFacts(a))
 		if len(a.Created) > 0 {
 			fmt.Fprintf(w, "  Goroutine %d was created at:\n", a.Goroutine)
 			w.stack(a.Created)
 		}
+	}
+	if len(r.Object.Allocated) > 0 {
+		fmt.Fprintf(w, "\n  %s\n", w.paint(cyan, allocatedAt+":"))
+		w.stack(r.Object.Allocated)
 	}
 	fmt.Fprintln(w)
 }

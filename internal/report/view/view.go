@@ -1,4 +1,4 @@
-// Package view writes a merged report as text, JSON, SARIF or HTML.
+// Package view writes a merged report as text, JSON, SARIF, HTML or a focus file.
 //
 // Every string in a report comes from a log, and a log can hold anything: each format keeps such strings
 // from being taken for control sequences, links or markup.
@@ -22,6 +22,7 @@ const (
 	JSON  Format = "json"
 	SARIF Format = "sarif"
 	HTML  Format = "html"
+	Focus Format = "focus"
 )
 
 func (f *Format) String() string { return string(*f) }
@@ -29,11 +30,11 @@ func (f *Format) String() string { return string(*f) }
 // Set chooses the format of that name.
 func (f *Format) Set(name string) error {
 	switch Format(name) {
-	case Text, JSON, SARIF, HTML:
+	case Text, JSON, SARIF, HTML, Focus:
 		*f = Format(name)
 		return nil
 	}
-	return errors.New("want text, json, sarif or html")
+	return errors.New("want text, json, sarif, html or focus")
 }
 
 // Options say how to write a report.
@@ -57,6 +58,8 @@ func Write(w io.Writer, r *merge.Report, o Options) error {
 		return writeSARIF(w, r, o.Source)
 	case HTML:
 		return writeHTML(w, r, o)
+	case Focus:
+		return writeFocus(w, r)
 	}
 	return writeText(w, r, o)
 }

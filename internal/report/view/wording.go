@@ -55,9 +55,18 @@ func counted[N int | uint64](n N, one, many string) string {
 	return number(n) + " " + many
 }
 
+// isBad reports whether the headline is to alarm.
+func isBad(r *merge.Report) bool {
+	return r.Failed() || r.Inconclusive() || r.Worst() == merge.Races || r.Worst() == merge.Unexercised
+}
+
 func headline(r *merge.Report) string {
 	races := counted(len(r.Races), "data race", "data races")
 	switch {
+	case r.Verified != nil && len(r.Races) > 0:
+		return verdictHeadline(r) + "; " + races + " in these logs"
+	case r.Verified != nil:
+		return verdictHeadline(r)
 	case len(r.Races) == 0 && r.Failed():
 		return "Data races were seen, but their reports were dropped"
 	case len(r.Races) == 0 && r.Inconclusive():
@@ -132,9 +141,9 @@ func gaps(r merge.Race) (facts []fact) {
 // A fact is a labelled value.
 type fact struct{ Label, Value string }
 
-func raceFacts(r merge.Race) []fact {
+func raceFacts(r merge.Race, by *merge.Breakdown) []fact {
 	const layout = time.DateTime + " UTC"
-	facts := gaps(r)
+	facts := slices.Concat(gaps(r), causes(r), releases(r, by))
 	if !r.FirstSeen.IsZero() {
 		facts = append(facts, fact{"First seen", r.FirstSeen.Format(layout)}, fact{"Last seen", r.LastSeen.Format(layout)})
 	}

@@ -183,7 +183,7 @@ func (f *file) rewriteTesting(name string, body *ast.BlockStmt) (changed bool) {
 	if name == "M.before" {
 		// The go command reuses a test's result only while the variables and files that it looked at are unchanged.
 		first := body.List[0]
-		f.src.Set(first, `defer os.Getenv("RPT"); defer os.Getenv("GORACE"); defer os.Stat(_rpt.Suppressions()); `+f.src.Text(first))
+		f.src.Set(first, `defer os.Getenv("RPT"); defer os.Getenv("GORACE"); defer os.Stat(_rpt.Suppressions()); defer os.Stat(_rpt.Focus()); `+f.src.Text(first))
 		changed = true
 	}
 	return changed

@@ -7,6 +7,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/rewrite/internal/facts"
 )
 
@@ -70,7 +71,7 @@ func (p *plan) readElement(x ast.Expr, index func() string) {
 		t = facts.Core(facts.Pointee(t))
 	}
 	p.read(&place{
-		typ: t.(interface{ Elem() types.Type }).Elem(), pos: x.Pos(), name: p.facts.NameOf(x) + "[…]",
+		typ: t.(interface{ Elem() types.Type }).Elem(), pos: x.Pos(), name: protocol.Name(p.facts.NameOf(x)+"[…]", p.facts.ElementsOf(x)),
 		text:    func() string { return "(" + p.src.Text(x) + ")[0]" },
 		pointer: func() string { return p.elementAddress(x, index()) },
 	})

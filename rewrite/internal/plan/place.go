@@ -17,7 +17,7 @@ import (
 type place struct {
 	typ   types.Type
 	pos   token.Pos
-	name  string // as the user wrote it
+	name  string // see [protocol.Name]
 	label protocol.Label
 	text  func() string // an expression for it; nil if it is behind another package's embedded field
 
@@ -61,7 +61,7 @@ func (p *plan) locate(e ast.Expr) *place {
 		p.load(e)
 	}
 	if at != nil {
-		at.typ, at.name, at.text = p.facts.TypeOf(e), p.facts.NameOf(e), p.TextOf(e)
+		at.typ, at.name, at.text = p.facts.TypeOf(e), p.facts.ReportedName(e), p.TextOf(e)
 		at.pos, at.label = reportPosition(e), p.facts.Label(e, false)
 	}
 	return at
@@ -128,7 +128,7 @@ func (p *plan) follow(e *ast.SelectorExpr, path []int) (*place, types.Type, func
 		}
 		t, name = field.Type(), name+"."+field.Name()
 		if at = p.within(at, p.facts.OffsetOf(s, index), text); at != nil {
-			at.typ, at.name, at.pos, at.label = t, name, e.Sel.Pos(), p.facts.FieldLabel(owner, field)
+			at.typ, at.name, at.pos, at.label = t, protocol.Name(name, facts.FieldObject(owner, field)), e.Sel.Pos(), p.facts.FieldLabel(owner, field)
 		}
 	}
 	return at, t, text

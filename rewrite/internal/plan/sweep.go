@@ -171,6 +171,7 @@ func (w *sweep) start(index ast.Expr) string {
 
 func (w *sweep) logElements(slice ast.Expr, start, name string, pos token.Pos, write bool) {
 	if t := w.sharedSlice(slice); t != nil {
+		name = protocol.Name(name, w.facts.ElementsOf(slice))
 		size := w.sizeText(t.Elem(), w.firstElement(slice))
 		pointer := fmt.Sprintf("_rptU.Add(%s, _rpt.Min(%s, %s)*_rpt.Int(%s))", w.sliceData(slice), start, w.measure("len", slice), size)
 		op := fmt.Sprintf("%s|%d", w.rangeOp(t.Elem(), w.firstElement(slice), write), protocol.EachAnEvent)

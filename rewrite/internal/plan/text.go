@@ -74,7 +74,7 @@ func (pl *Planner) labelled(name string, label protocol.Label) string {
 
 // elementsName is [Planner.labelled] for the elements of a map, slice or string.
 func (pl *Planner) elementsName(e ast.Expr) string {
-	return pl.labelled(pl.facts.NameOf(e), pl.facts.Label(e, true))
+	return pl.labelled(protocol.Name(pl.facts.NameOf(e), pl.facts.ElementsOf(e)), pl.facts.Label(e, true))
 }
 
 func kindOf(write bool) int64 {

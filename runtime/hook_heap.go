@@ -6,6 +6,37 @@ import (
 	"github.com/rpt/rpt/internal/linked/tape"
 )
 
+// rptAllocated is called for each new object while [watchAllocations] asks for that.
+//
+//go:nosplit
+//go:noinline
+func rptAllocated(p unsafe.Pointer) {
+	gp, fp := getg(), uintptr(0)
+	if !isWide() {
+		return
+	}
+	if hasFramePointers {
+		fp = callerFrame(getfp())
+	}
+	c := currentChecker(gp)
+	if c == nil && gp.m.locks == 0 && gp.m.mallocing == 0 && gp.m.preemptoff == "" { // otherwise the runtime may have a lock that windows need
+		c = admit(gp)
+	}
+	systemstack(func() {
+		if c == nil || gp != gp.m.curg {
+			checkerOf(gp).setAllocation(uintptr(p), 0)
+			return
+		}
+		if hasFramePointers {
+			c.followFrames(gp, fp)
+		} else {
+			c.unwind(gp)
+		}
+		context, _ := c.context()
+		c.setAllocation(uintptr(p), context)
+	})
+}
+
 // rptSweep is called before the unmarked objects of a span are freed.
 func rptSweep(s *mspan) {
 	if !isWide() {

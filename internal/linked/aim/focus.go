@@ -1,0 +1,212 @@
+package aim
+
+import (
+	"sync/atomic"
+
+	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/internal/linked/hold"
+	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/internal/linked/sparse"
+)
+
+// A spot is a site in a function that the focus names. Its gate stays open while it has runs left. Each run keeps the window
+// open, and a rare one gives all spots many more runs, so that its partners are logged while it is held.
+type spot struct {
+	last    int64 // when it ran, or was opened
+	site    uint32
+	left    int16
+	runs    uint16
+	dives   bool // its function's place takes in the standard library
+	matched bool
+	spent   bool // its place has little more to tell
+	holds   bool // its next run may be held, though it is hot
+}
+
+type spots struct {
+	list  [mostSpots]spot
+	count atomic.Int32
+	burst int64 // when a rare one last ran
+}
+
+// AddSpot makes a site a spot, if there is room.
+func (a *Aimer) AddSpot(number uint32, dives bool) {
+	s := a.Sites().At(number)
+	if s.spot != 0 || a.spots.count.Load() >= mostSpots {
+		return
+	}
+	if n := a.spots.count.Add(1); n <= mostSpots {
+		a.spots.list[n-1], s.spot = spot{site: number, left: 1, dives: dives, last: -rareAfter}, uint16(n)
+		s.Gate().unsettle()
+	}
+}
+
+// DropSpots ends the focus.
+func (a *Aimer) DropSpots() {
+	for _, p := range a.allSpots() {
+		if p.site != 0 {
+			a.Sites().At(p.site).spot = 0
+		}
+	}
+	a.spots.count.Store(0)
+	a.until[forFocus].Store(0)
+	a.until[forRareFocus].Store(0)
+}
+
+func (a *Aimer) allSpots() []spot { return a.spots.list[:min(a.spots.count.Load(), mostSpots)] }
+
+// IsSpot reports whether the site is one.
+//
+//go:nosplit
+func (s *Site) IsSpot() bool { return s.spot != 0 }
+
+// spotOf returns a copy that nobody reads if s is none, since the focus can end at any moment.
+func (a *Aimer) spotOf(s *Site, none *spot) *spot {
+	if n := s.spot; n != 0 {
+		return &a.spots.list[n-1]
+	}
+	return none
+}
+
+// Listens reports whether a site's gate is to stay open for the focus.
+func (a *Aimer) Listens(s *Site) bool { return a.spotOf(s, &spot{}).left > 0 }
+
+// Focus is [Goroutine.Pass] for a spot. The window may then have to open or deepen.
+func (a *Aimer) Focus(g *Goroutine, number uint32, accesses int16, now int64) bool {
+	p := a.spotOf(a.Sites().At(number), &spot{})
+	if p.left <= 0 {
+		return false
+	}
+	g.Cost += budget.FocusCost
+	a.advance(now)
+	rare, patient := now-p.last > rareAfter, a.budget() == nil
+	why, length := p.reason(rare), int64(medium)
+	if p.last = now; patient {
+		length = Never - now - clockStep
+	}
+	if !a.extend(why, now, length) && !a.Engine.IsOpen() {
+		p.left = 0
+		return false
+	}
+	if !patient {
+		p.left--
+	}
+	p.runs = min(p.runs, 1<<15) + 1
+	g.site, g.Allowance, g.Claim, g.purpose, g.Owed = number, accesses, None, toFocus, 0
+	switch early := p.runs <= earlyRuns || p.runs&(p.runs-1) == 0; {
+	case p.spent && (patient || !rare):
+	case rare || patient && early:
+		g.Claim, g.purpose = First, toFocusAndHold
+		a.burst(now)
+	case p.holds:
+		g.Claim, g.purpose, p.holds = Again, toFocusAndHold, false
+	}
+	if p.dives {
+		a.diveForFocus(g, g.Claim == First || patient)
+	}
+	return true
+}
+
+func (p *spot) reason(rare bool) reason {
+	switch {
+	case p.spent && rare:
+		return forFirst
+	case p.spent:
+		return forSurvey
+	case rare:
+		return forRareFocus
+	}
+	return forFocus
+}
+
+func (a *Aimer) diveForFocus(g *Goroutine, far bool) {
+	if g.field = 0; far {
+		a.dive(g, reflectedAccesses)
+		a.Deepen(deepForReflection)
+	} else {
+		a.dive(g, deepAccesses)
+		a.Deepen(deepForHotFocus)
+	}
+}
+
+// burst follows the run of a rare spot.
+func (a *Aimer) burst(now int64) {
+	if now-a.spots.burst > broadFor {
+		a.spots.burst = now
+		a.refill(now, burstRuns)
+	}
+}
+
+// refill gives the spots so many runs. One that has matched nothing, or dives, is dear for what it tells, and gets few.
+func (a *Aimer) refill(now int64, runs int16) {
+	list := a.allSpots()
+	for i := range list {
+		p, some := &list[i], runs
+		if p.site == 0 {
+			continue // it is being added
+		} else if !p.matched || p.dives || p.spent {
+			some = (runs + roundRuns - 1) / roundRuns
+		}
+		if p.left <= 0 {
+			p.last = now
+		}
+		p.left, p.holds = max(p.left, some), true
+		a.Sites().At(p.site).Gate().unsettle()
+	}
+	a.spend(int64(len(list)) * budget.ScanCost)
+}
+
+func (a *Aimer) hasShutSpots() bool {
+	for i := range a.allSpots() {
+		if a.spots.list[i].left <= 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// IsFocused reports whether the site that g has last passed was passed for the focus.
+//
+//go:nosplit
+func (g *Goroutine) IsFocused() bool { return g.purpose >= toFocus }
+
+// ConsiderFocused is [Aimer.Consider] for an access that matches a place, which is always logged. spent says that the place has little more to tell.
+func (a *Aimer) ConsiderFocused(g *Goroutine, access *sparse.Access, label protocol.Label, spent bool) {
+	g.Cost += budget.LookCost
+	if access.Locks, _ = hashLocks(&g.Locks, access.Addr); !a.knowsLocks(g) {
+		access.Locks = unknownLocks
+	}
+	access.Site, access.Field, access.Rare = g.site, label.Field(), g.Claim == First
+	if !g.IsFocused() {
+		return
+	}
+	p := a.spotOf(a.Sites().At(g.site), &spot{})
+	if !p.matched && !p.dives {
+		p.left = max(p.left, roundRuns)
+	}
+	if p.matched, p.spent = true, spent; g.purpose != toFocusAndHold {
+		return
+	}
+	g.purpose = toFocus
+	if g.Claim != First {
+		g.owe(hold.AtEntry, hold.Fair)
+		return
+	}
+	g.owe(hold.ForWrite, hold.Strong)
+	if label != 0 { // the focus may name only this side
+		at := visitor{key: keyOf(label, access.Kind&protocol.Write != 0)}
+		a.eachPartner(a.fieldOf(at.key), &at, func(u *use, s *Site) {
+			u.credit, s.probes = max(u.credit, partnerVisits), partnerProbes
+			s.grant(partnerVisits)
+		})
+	}
+}
+
+// IntendFocused is called when g is about to take a lock. Under a budget it cannot be held once it has that.
+func (a *Aimer) IntendFocused(g *Goroutine) {
+	if g.Claim == First && a.budget() != nil {
+		g.owe(hold.ForRead, hold.Strong)
+	}
+}
+
+// KnowsLocks reports whether the window has been open for so long that few locks can be older.
+func (a *Aimer) KnowsLocks() bool { return a.settled }
