@@ -38,7 +38,7 @@ func watched(t *testing.T, pkg *Package, config Config) (names, message string) 
 		t.Fatalf("%v in\n%s", err, result.Files[0])
 	}
 	var logged []string
-	for _, m := range regexp.MustCompile(`"(\w)"`).FindAllSubmatch(result.Files[0], -1) {
+	for _, m := range regexp.MustCompile(`"(\w)(?:\\x01[^"]*)?"`).FindAllSubmatch(result.Files[0], -1) {
 		logged = append(logged, string(m[1]))
 	}
 	slices.Sort(logged)

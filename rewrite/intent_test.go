@@ -61,12 +61,17 @@ func TestIntents(t *testing.T) {
 		names[labels[name].Field()] = name
 	}
 	var got []string
-	for _, match := range regexp.MustCompile(`Intend\([^"]*("(?:\\.|[^"])*")`).FindAllStringSubmatch(text, -1) {
+	for _, match := range regexp.MustCompile(`Intend\([^"]*("(?:\\.|[^"])*"), (\d+)`).FindAllStringSubmatch(text, -1) {
 		unquoted, err := strconv.Unquote(match[1])
 		if err != nil {
 			t.Fatal(err)
 		}
-		intent, list := protocol.Intent(unquoted), ""
+		op, _ := strconv.Atoi(match[2]) // digits
+		intent, name, _ := protocol.SplitAnnounced(unquoted, uintptr(op))
+		if intent == "" {
+			continue
+		}
+		list, _ := protocol.SplitName(name)
 		for i := range intent.Len() {
 			if list += " " + names[intent.At(i).Field()]; intent.At(i)&protocol.Changed != 0 {
 				list += "="
@@ -74,7 +79,7 @@ func TestIntents(t *testing.T) {
 		}
 		got = append(got, list)
 	}
-	if want := []string{" s.direct= locked.deeper=", " p.Seen=", " p.Seen"}; !slices.Equal(got, want) {
+	if want := []string{"s.mu s.direct= locked.deeper=", "p.mu p.Seen=", " p.Seen"}; !slices.Equal(got, want) {
 		t.Errorf("the intents are %q, want %q", got, want)
 	}
 }

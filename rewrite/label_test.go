@@ -3,7 +3,6 @@ package rewrite
 import (
 	"regexp"
 	"strconv"
-	"strings"
 	"testing"
 
 	"github.com/rpt/rpt/internal/linked/protocol"
@@ -58,7 +57,7 @@ func labelsIn(t *testing.T, text string) map[string]protocol.Label {
 		if err != nil {
 			t.Fatal(err)
 		}
-		expression, _, _ := strings.Cut(name, "\x00")
+		expression, _ := protocol.SplitName(name[:len(name)-protocol.LabelSize])
 		labels[expression] = protocol.LabelOf(name)
 	}
 	return labels

@@ -33,7 +33,8 @@ func outline(fn *ast.FuncDecl) string {
 			}
 		case *ast.BasicLit:
 			if n.Kind == token.STRING {
-				parts = append(parts, strings.Trim(n.Value, `"`))
+				expression, _, _ := strings.Cut(strings.Trim(n.Value, `"`), `\x01`)
+				parts = append(parts, expression)
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/internal/linked/sparse"
 )
 
 // tuning holds the options that can change. control.lock guards its writes; a thread that reads an old value only acts late.
@@ -54,5 +55,9 @@ var crash struct {
 	calls     [64]uintptr
 
 	faulty atomic.Uintptr // that map
-	met    atomic.Bool    // a race on it has been found
+	met    atomic.Bool    // a race on it has been found, or after a panic a writer
+
+	// After a panic, another goroutine that writes at a place of the focus.
+	writer      atomic.Uint64
+	writerStack sparse.Stack
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/focus"
 	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/sparse"
 	"github.com/rpt/rpt/runtime/internal/abi"
 )
@@ -38,6 +39,10 @@ func logAimed(gp *g, access *sparse.Access, name uint64, place focus.ID, pc, fp 
 	}
 	if place != 0 {
 		countMeetings(gp, &ours, &met)
+		if crash.noted.Load() && crash.faulty.Load() == 0 && access.Kind&protocol.Write != 0 && crash.writer.CompareAndSwap(0, gp.goid) {
+			crash.writerStack = access.Stack
+			crash.met.Store(true)
+		}
 	}
 	for i := range met.List[:met.Count] {
 		// Where every event is checked, the other engine finds the race too, and knows more of it.

@@ -16,8 +16,19 @@ func rptPanicked() {
 		systemstack(func() {
 			if !noteCrash(gp, "") {
 				awaitCrash()
+			} else if focused.Active() && aiming.on.Load() {
+				aimer().Rouse(nanotime())
+				awaitOther()
 			}
 		})
+	}
+}
+
+// awaitOther gives the other goroutines a moment to show themselves. The caller keeps its P.
+func awaitOther() {
+	const patience = 10e6 // one of Go's time slices
+	for deadline := nanotime() + patience; gomaxprocs > 1 && !crash.met.Load() && nanotime() < deadline; {
+		usleep(50)
 	}
 }
 
@@ -28,7 +39,6 @@ func rptPanicked() {
 //
 //rpt:linkname rptMapFault internal/runtime/maps.rptMapFault
 func rptMapFault(m unsafe.Pointer, message string) {
-	const patience = 10e6 // one of Go's time slices
 	gp := getg()
 	if !started || gp != gp.m.curg {
 		return
@@ -44,10 +54,8 @@ func rptMapFault(m unsafe.Pointer, message string) {
 		}
 		if !first {
 			awaitCrash()
-			return
-		}
-		for deadline := nanotime() + patience; watches && gomaxprocs > 1 && !crash.met.Load() && nanotime() < deadline; {
-			usleep(50)
+		} else if watches {
+			awaitOther()
 		}
 	})
 }

@@ -1,6 +1,9 @@
 package runtime
 
-import "github.com/rpt/rpt/internal/linked/printer"
+import (
+	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/printer"
+)
 
 var crashRecord printer.Crash
 
@@ -16,6 +19,13 @@ func tellCrash() {
 	c.Stack.DropInner(isOfRuntime)
 	if site, ok := c.Stack.Site(); ok {
 		c.Expression = unpackName(nameAtCrash(site, crash.faulty.Load() != 0))
+	}
+	if crash.writer.Load() != 0 && crash.met.Load() {
+		writer, from := &reports.race.Accesses[0], live.Access{Context: live.Context(crash.writerStack)}
+		if describeAimed(writer, from, &sighting{}) {
+			c.Meanwhile.Frame, _ = writer.Stack.Site()
+			c.Meanwhile.Expression, c.Writer = writer.Expression, crash.writer.Load()
+		}
 	}
 	b := &reports.buffer
 	b.Reset()

@@ -83,7 +83,7 @@ func TestReportCommand(t *testing.T) {
 		{"other.log", 2, "stderr", "no race or summary record"},
 		{"cut.log", 2, "stderr", "1 cut off"},
 		{"fleet.log missing.log", 2, "stderr", "open missing.log"},
-		{"fleet.log -format xml", 2, "stderr", "want text, json, sarif or html"},
+		{"fleet.log -format xml", 2, "stderr", "want text, json, sarif, html or focus"},
 		{"fleet.log -o", 2, "stderr", "needs an argument"},
 		{"fleet.log -o fleet.log", 2, "fleet.log", fleet},
 		{"fleet.log -format html -source missing", 2, "stderr", "-source"},

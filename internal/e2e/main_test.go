@@ -139,7 +139,7 @@ func read(t *testing.T, path string) string {
 func decode(t *testing.T, lines string) (races []schema.Race, summaries []schema.Summary) {
 	t.Helper()
 	for line := range strings.Lines(lines) {
-		if strings.Contains(line, `"type":"coverage"`) || strings.Contains(line, `"type":"suspect"`) {
+		if strings.Contains(line, `"type":"coverage"`) || strings.Contains(line, `"type":"suspect"`) || strings.Contains(line, `"type":"crash"`) {
 			continue
 		}
 		switch r, err := schema.Decode([]byte(line)); r := r.(type) {

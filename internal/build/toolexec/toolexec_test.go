@@ -47,7 +47,7 @@ func TestIsInvocation(t *testing.T) {
 
 func TestRunRefusesAnotherWrapper(t *testing.T) {
 	err := Run(Settings{}, "wrapper", []string{filepath.Join(t.TempDir(), "compile"), "-V=full"})
-	if err == nil || !strings.Contains(err.Error(), "cannot share -toolexec with wrapper") {
+	if err == nil || !strings.Contains(err.Error(), "rptinstrument build -toolexec wrapper") {
 		t.Errorf("error %v", err)
 	}
 }

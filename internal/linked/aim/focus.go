@@ -210,3 +210,11 @@ func (a *Aimer) IntendFocused(g *Goroutine) {
 
 // KnowsLocks reports whether the window has been open for so long that few locks can be older.
 func (a *Aimer) KnowsLocks() bool { return a.settled }
+
+// Rouse has every spot treated as a rare one when it next runs.
+func (a *Aimer) Rouse(now int64) {
+	a.refill(now, burstRuns)
+	for i := range a.allSpots() {
+		a.spots.list[i].last, a.spots.list[i].spent = -rareAfter, false
+	}
+}

@@ -17,8 +17,10 @@ func TestApply(t *testing.T) {
 		"seed=18446744073709551615":       func(o *Options) { o.Seed, o.Seeded = 1<<64-1, true },
 		"halt_on_error=1 summary=true":    func(o *Options) { o.HaltOnError, o.Summary = true, true },
 		`json="a b/%p.jsonl" trace=C:\\t`: func(o *Options) { o.JSON, o.Trace = "a b/%p.jsonl", `C:\\t` },
-		"aim=0 hold=500us shuffle=1":      func(o *Options) { o.AimSet, o.Hold, o.Shuffle = true, 500e3, true },
-		"hold=0 atexit_sleep_ms=20":       func(o *Options) { o.Hold, o.ExitSleep = 0, 20e6 },
+		"aim=0 hold=500us shuffle=1":      func(o *Options) { o.AimSet, o.Hold, o.HoldSet, o.Shuffle = true, 500e3, true, true },
+		"hold=0 atexit_sleep_ms=20":       func(o *Options) { o.Hold, o.HoldSet, o.ExitSleep = 0, true, 20e6 },
+		"tags=v=1.4.2,a=b=c labels=a,job": func(o *Options) { o.Tags, o.Labels = "v=1.4.2,a=b=c", "a,job" },
+		"focus=f control=c":               func(o *Options) { o.Focus, o.Control = "f", "c" },
 		"profile=field profile=none":      func(*Options) {},
 		"profile=field budget=none": func(o *Options) {
 			o.Period, o.Memory, o.ExitCode = 600e9, 32<<20, 0
@@ -84,5 +86,27 @@ func TestALaterProfileBringsSamplingBack(t *testing.T) {
 		if o.Apply(text); o.Mode != want {
 			t.Errorf("%q after mode=full: got %v, want %v", text, o.Mode, want)
 		}
+	}
+}
+
+func TestBadListsAndControlFilesChangeNothing(t *testing.T) {
+	for _, text := range []string{"tags=version", "tags==1", "tags=a=1,a=2", "tags=a=1,,b=2", "labels=a=1", "labels=a,b,c,d,e,f,g,h,i", "for=60s"} {
+		if o := Default(); len(o.Apply(text)) != 1 || o != Default() {
+			t.Errorf("%s was taken: %+v", text, o)
+		}
+	}
+	for _, text := range []string{"json=x", "tags=a=1", "control=x", "for=0s", "for=soon"} {
+		if o := Default(); len(o.ApplyControl(text)) != 1 || o != Default() {
+			t.Errorf("%s was taken from a control file: %+v", text, o)
+		}
+	}
+	if o := Default(); o.ApplyControl("mode=full for=1m suppressions=s") != nil || o.For != 60e9 || o.Suppressions != "s" {
+		t.Errorf("%+v", o)
+	}
+}
+
+func TestWithout(t *testing.T) {
+	if got := Without(`a=1 focus="x y" b='focus=z' focus=w`, "focus"); got != `a=1 b='focus=z'` {
+		t.Errorf("got %s", got)
 	}
 }

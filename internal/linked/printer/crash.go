@@ -8,6 +8,10 @@ type Crash struct {
 	Goroutine  uint64
 	Stack      Stack
 	Other      uint64 // the fingerprint of the race that the map's other goroutine was found in, or 0
+
+	// After a panic, another goroutine may have been seen writing at a place of the focus.
+	Writer    uint64
+	Meanwhile Side
 }
 
 // JSON appends c as one line.
@@ -27,6 +31,13 @@ func (c *Crash) JSON(b *Buffer, stripPrefix string, p *Process, unixMillis uint6
 	if c.Stack.json(b, `,"frames":[`, stripPrefix); c.Other != 0 {
 		b.Hex(`,"race":"`, c.Other, 16)
 		b.Add(`"`)
+	}
+	if c.Writer != 0 {
+		b.Number(`,"meanwhile":{"write":true,"goroutine":`, c.Writer)
+		b.Quoted(`,"expression":`, c.Meanwhile.Expression.String())
+		b.Add(",")
+		c.Meanwhile.json(b, stripPrefix)
+		b.Add("}")
 	}
 	b.Add("}\n")
 }

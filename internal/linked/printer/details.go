@@ -171,7 +171,7 @@ func (u LockUse) Rest() string {
 	case some:
 		return "; others are not known"
 	}
-	return "not known; none was taken inside the window"
+	return "not known"
 }
 
 // Mistake says what is wrong with the locks of a race, if both sides had some. One in common would have ordered the two, unless both had it for reading.

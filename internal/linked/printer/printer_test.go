@@ -19,6 +19,10 @@ func sampleRace() *Race {
 	later.Created.Add(Frame{Function: NameOf("main.main"), File: NameOf("/src/shop/main.go"), Line: 22, Offset: 0x9c})
 	earlier.Goroutine, earlier.Atomic = 1, true
 	earlier.Stack.Add(Frame{Function: NameOf("main.main"), File: NameOf("/src/shop/main.go"), Line: 25, Offset: 0xb8})
+	r.Object.Field, r.Object.Base, r.Object.Size = NameOf("main.stats.m[]"), 0xc000012120, 48
+	r.Object.Allocated.Add(earlier.Stack.Frames()[0])
+	r.Accesses[0].Labels = NameOf("\x05route\x04a\nb\"")
+	r.Accesses[0].Locks = Locks{List: [4]Lock{{NameOf("main.stats.mu"), true, earlier.Stack.Frames()[0]}}, Count: 1, Complete: true}
 	return r
 }
 
@@ -29,13 +33,15 @@ func sampleSuspect() *Suspect {
 
 // Programs read this output, so it may gain fields but not change.
 func TestVersion1(t *testing.T) {
-	b, process := new(Buffer), &Process{Host: "web-1", Program: "shop", Build: "b1", ID: 42}
+	b, process := new(Buffer), &Process{Host: "web-1", Program: "shop", Build: "b1", ID: 42, Version: "v1.4.2", Revision: "9f8e", Tags: []Tag{{"service", "shop"}}}
 	summary := &Summary{
 		Final: true, Mode: "rpt", Counters: [Counters]uint64{Events: 1000, SampledEvents: 100, Windows: 3, WindowsAimed: 2, Holds: 1, Held: 3_250_000, SkippedBudget: 7}, Threads: 4, Locks: 1, Delta: 0.1, Epsilon: 0.012345,
 		SitesRun: 9, SitesWatched: 8, Suspects: 5, Unexamined: 2,
 		Counts: []Count{{0xabc, 2}, {0xdef, 0}}, Unused: []Name{NameOf("race:old")},
+		Unmatched: []Name{NameOf("main.gone x")}, Crashed: true,
+		Meetings: []Meeting{{[2]Name{NameOf("main.f s.n"), NameOf("main.g s.n")}, [4]uint64{1, 2, 3, 4}, NameOf("main.stats.mu")}},
 	}
-	sampleRace().Text(b, "/src/", &Process{})
+	sampleRace().Text(b, "/src/", process)
 	sampleRace().JSON(b, "", process, 1_800_000_000_123)
 	var coverage Coverage
 	coverage.Add(NameOf("main.(*set[go.shape.int]).add"), true)
@@ -43,6 +49,8 @@ func TestVersion1(t *testing.T) {
 	coverage.JSON(b, process, 1_800_000_000_455)
 	summary.JSON(b, process, 1_800_000_000_456)
 	sampleSuspect().JSON(b, "", process, 1_800_000_000_457)
+	crash := Crash{Message: NameOf("concurrent map writes"), Expression: NameOf("m"), Goroutine: 8, Stack: sampleRace().Accesses[0].Stack, Other: 0xabc}
+	crash.JSON(b, "", process, 1_800_000_000_458)
 	summary.Text(b)
 	want, err := os.ReadFile("testdata/version1.txt")
 	if got := string(b.Bytes()); err != nil || got != string(want) {
@@ -125,5 +133,18 @@ func TestSavedHasTheFingerprintsOfReportsThatLostAnExpression(t *testing.T) {
 	}
 	if other, _ := race("t.used", "t.plan.limit").Identify(); slices.Contains(saved[:], other) {
 		t.Error("a race on another expression matches")
+	}
+}
+
+func TestMistakesWithLocks(t *testing.T) {
+	for want, sides := range map[string][2]LockUse{
+		"":                        {{Write: true, Complete: true}, {Complete: true, exclusive: 1}},
+		"had different locks":     {{Write: true, exclusive: 1}, {shared: 1}},
+		"a lock only for reading": {{Complete: true, shared: 1}, {Write: true, Complete: true, shared: 1}},
+		"or had the same one":     {{shared: 1}, {Write: true, shared: 1}}, // the write may have had others
+	} {
+		if got := Mistake(sides); !strings.Contains(got, want) || (got == "") != (want == "") {
+			t.Errorf("%+v: got %q, want %q", sides, got, want)
+		}
 	}
 }

@@ -77,7 +77,7 @@ func (m *Merger) Add(r schema.Record, at logscan.Position) {
 		m.addSuspect(r, at)
 	case *schema.Panic:
 		if m.firstCopy(r.Process, r.Time, r.Goroutine) {
-			m.panics.add(Panic{Count: 1, Expression: r.Expression, Frames: r.Frames, LastSeen: r.Time})
+			m.panics.add(Panic{Count: 1, Expression: r.Expression, Frames: r.Frames, Meanwhile: r.Meanwhile, LastSeen: r.Time})
 		}
 	}
 }

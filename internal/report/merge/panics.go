@@ -17,6 +17,7 @@ type Panic struct {
 	LastSeen   time.Time      `json:"last_seen,omitzero"`
 	Expression string         `json:"expression"`
 	Frames     []schema.Frame `json:"frames"` // of the latest
+	Meanwhile  schema.Side    `json:"meanwhile,omitzero"`
 }
 
 // Site returns the frame to look at first.
@@ -32,10 +33,10 @@ func (all *panics) add(p Panic) {
 	i := slices.IndexFunc(*all, func(old Panic) bool { return old.Site().Function == p.Site().Function })
 	switch {
 	case i >= 0 && p.LastSeen.After((*all)[i].LastSeen):
-		p.Count += (*all)[i].Count
+		p.Count, p.Meanwhile = p.Count+(*all)[i].Count, cmp.Or(p.Meanwhile, (*all)[i].Meanwhile)
 		(*all)[i] = p
 	case i >= 0:
-		(*all)[i].Count += p.Count
+		(*all)[i].Count, (*all)[i].Meanwhile = (*all)[i].Count+p.Count, cmp.Or((*all)[i].Meanwhile, p.Meanwhile)
 	case len(*all) < maxPanics:
 		*all = append(*all, p)
 	}

@@ -39,6 +39,7 @@ type Panic struct {
 	Expression string    `json:"expression"`
 	Goroutine  uint64    `json:"goroutine"`
 	Frames     []Frame   `json:"frames"`
+	Meanwhile  Side      `json:"meanwhile"` // another goroutine's write at a place of the focus
 }
 
 // Fill implements Record.

@@ -93,7 +93,10 @@ func panicList(r *merge.Report) list {
 		if p.Expression != "" {
 			item += ", at " + Visible(p.Expression)
 		}
-		l.Items = append(l.Items, item+"  "+place(p.Site()))
+		if item += "  " + place(p.Site()); p.Meanwhile.Function != "" {
+			item += "\n  Meanwhile: " + describeSide(p.Meanwhile)
+		}
+		l.Items = append(l.Items, item)
 	}
 	return l
 }

@@ -1,0 +1,73 @@
+package aim
+
+import (
+	"testing"
+
+	"github.com/rpt/rpt/internal/linked/sparse"
+)
+
+// spot runs a statement once, and then makes it a spot.
+func (p *process) spot(st *statement) *statement {
+	p.run(newGoroutine(99), st, elsewhere)
+	p.AddSpot(st.gate.Number(), false)
+	return st
+}
+
+// runSpot is [process.run] for a statement that matches a place. It reports whether that was logged.
+func (p *process) runSpot(g *goroutine, st *statement, addr uintptr) (logged bool) {
+	if st.gate.Shut {
+		return false
+	}
+	defer p.pay(g)
+	logged = p.Focus(&g.Goroutine, st.gate.Number(), 1, p.clocks.Wall)
+	if p.steer(); !p.Listens(p.table.At(st.gate.Number())) {
+		st.gate.Close()
+	}
+	if access := (sparse.Access{Addr: addr, Size: 8, Kind: st.kind, Goroutine: g.id}); logged {
+		p.ConsiderFocused(&g.Goroutine, &access, st.label, false)
+		logged = p.Log(&g.Goroutine, &access, new(sparse.Meetings))
+	}
+	return logged
+}
+
+func TestHotSpotsStayWithinTheBudgetAndLeaveRoomForARareOne(t *testing.T) {
+	for _, cores := range []float64{1, 16} {
+		p, hot, rare, sites := newProcess(cores, 1), newGoroutine(1), newGoroutine(2), server()
+		reader, writer := p.spot(reads(5000)), p.spot(writes(5000))
+		reads, writes, held := 0, 0, 0
+		for range 60 {
+			serve(p, sites, 2000, func() {
+				p.edges(int64(3000 * cores))
+				for range 100 {
+					if p.runSpot(hot, reader, object) {
+						reads++
+					}
+				}
+			})
+			if p.runSpot(rare, writer, object) && !reader.gate.Shut {
+				writes++
+			}
+			if rare.IsToBeHeld() {
+				held++
+			}
+		}
+		most := share*float64(p.clocks.CPU) + Overdraft*cores
+		if spent := float64(p.funds.Spent()); spent > most || reads < 10_000 || writes < 58 || held < 58 {
+			t.Errorf("%v cores: spent %.0f of %.0f; logged %d reads, and %d of 60 writes with their partner open; held %d", cores, spent, most, reads, writes, held)
+		}
+	}
+}
+
+func TestAnIdleFocusNeedsNoTicks(t *testing.T) {
+	p := newProcess(1, 1)
+	st := p.spot(reads(1))
+	for range 1000 {
+		p.runSpot(newGoroutine(1), st, object)
+	}
+	for range 300 {
+		p.pass(Tick)
+	}
+	if st.gate.Shut || p.Due(p.clocks.Wall) != Never {
+		t.Error("the spot is shut, or the reporter still wakes")
+	}
+}
