@@ -41,7 +41,9 @@ func (fn *function) split() (hot, cold []*instruction) {
 			in.kind, in.next, in.target, in.marked = jump, nil, shut, false
 			read := in.gate.read
 			read.erase(read.next)
-			read.bytes = in.gate.standIn
+			if len(in.gate.standIn) > 0 {
+				read.kind, read.bytes = plain, in.gate.standIn
+			}
 		}
 	}
 	fn.dropMarks(hot)

@@ -39,14 +39,14 @@ func TestImportsComeFromArchivesThroughAliases(t *testing.T) {
 		t.Error("the import was found without its alias")
 	}
 	r.Aliases = map[string]string{"lib": "vendor/lib"}
-	if got := do(t, r); got.Faulty || !strings.Contains(string(got.Files[0]), `"t.N"`) {
+	if got := do(t, r); got.Faulty || !strings.Contains(string(got.Files[0]), `"t.N\x01`) {
 		t.Errorf("faulty: %v; text:\n%s", got.Faulty, got.Files[0])
 	}
 }
 
 func TestFaultLeavesOnlyItsFunctionUnwatched(t *testing.T) {
 	got := do(t, request(t, "var good, bad int\n\nfunc Good() { good++ }\n\nfunc Bad() { bad = missing }"))
-	if text := string(got.Files[0]); !got.Faulty || !strings.Contains(text, `"good"`) || strings.Contains(text, `"bad"`) {
+	if text := string(got.Files[0]); !got.Faulty || !strings.Contains(text, `"good\x01`) || strings.Contains(text, `"bad`) {
 		t.Errorf("faulty: %v; text:\n%s", got.Faulty, text)
 	}
 	if len(got.Unwatched) != 1 || !strings.Contains(got.Unwatched[0], "missing") {

@@ -76,9 +76,10 @@ func releases(r merge.Race, by *merge.Breakdown) (facts []fact) {
 	for i, rate := range r.By {
 		of := counted(by.Values[i].Processes, "process", "processes")
 		text := fmt.Sprintf("seen %s, in %s of %s", counted(rate.Count, "time", "times"), number(rate.Processes), of)
-		if rate.State == merge.NotSeen {
+		switch rate.State {
+		case merge.NotSeen:
 			text = "not seen in " + of + ", though both sides were watched"
-		} else if rate.State == merge.NotSampled {
+		case merge.NotSampled:
 			text = "not sampled: nothing shows that both sides were watched in its " + of
 		}
 		facts = append(facts, fact{Visible(by.Tag), Visible(rate.Value) + ": " + text})

@@ -7,7 +7,7 @@ type FuncID uint8
 // Some of them.
 const (
 	FuncIDWrapper       FuncID = iota + 1 // it was made by the compiler
-	FuncID_asyncPreempt                   //nolint:revive,staticcheck // these are Go's names
-	FuncID_debugCallV2                    //nolint:revive,staticcheck
-	FuncID_sigpanic                       //nolint:revive,staticcheck
+	FuncID_asyncPreempt                   //nolint:revive // these are Go's names
+	FuncID_debugCallV2                    //nolint:revive
+	FuncID_sigpanic                       //nolint:revive
 )
