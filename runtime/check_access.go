@@ -54,6 +54,9 @@ func admit(gp *g) *checker {
 	return checkerAt(addr)
 }
 
+//go:nosplit
+func kindOf(op uint32) live.Kind { return live.Kind(op & (protocol.Write | protocol.Atomic)) }
+
 // check gives the engine an access by the caller of its caller.
 //
 //go:nosplit
@@ -66,10 +69,10 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 		invariant(!onStack(gp, addr), "an access to the stack is logged")
 	}
 	*c.filterSlot(addr) = filterKey(addr, op, c.salt)
-	if d := &firstmoduledata; addr-d.types < d.etypes-d.types || gp.syscallsp != 0 { // reflection reads types a lot, and nothing writes them
+	if addr-c.types < c.typesSize || gp.syscallsp != 0 {
 		return
 	}
-	size, kind, glance := uint64(op>>protocol.SizeShift), live.Kind(op&(protocol.Write|protocol.Atomic)), live.Glance{}
+	size, kind, glance := uint64(op>>protocol.SizeShift), kindOf(op), live.Glance{}
 	if !recorder.enabled {
 		if glance = c.worker.Look(uint64(addr), size, kind); glance.Repeats() {
 			return
@@ -77,40 +80,48 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 		sys.Prefetch(glance.Cell(uint64(addr)) + 64) // the next fields are likely to follow
 	}
 	var pc uintptr
+	var context live.Context
 	if hasFramePointers {
 		fp := callerFrame(getfp())
 		pc = returnAddress(fp) - accessSkew
-		if context := c.quickContext(gp, callerFrame(fp), pc, gp.rpt.held.Note); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
+		path := c.followFrames(gp, callerFrame(fp)).With(uint16(gp.rpt.held.Note))
+		if context = c.worker.Recall(path, pc); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
 			return
 		}
 	}
-	c.checkSlowly(addr, op, pc, name)
+	c.checkSlowly(addr, op, pc, context, name)
 }
 
+// checkSlowly finds the context too, if that is 0.
+//
 //go:nosplit
 //go:noinline
-func (c *checker) checkSlowly(addr uintptr, op uint32, pc uintptr, name string) {
+func (c *checker) checkSlowly(addr uintptr, op uint32, pc uintptr, context live.Context, name string) {
 	gp := getg()
 	systemstack(func() {
-		if !hasFramePointers {
-			c.unwind(gp)
+		context := context
+		if context == 0 {
+			if !hasFramePointers {
+				c.unwind(gp)
+			}
+			if protocol.LabelOf(name) != 0 {
+				learnName(accessNames[:], gp, packName(name))
+			}
+			context = c.leaf(gp, pc, packName(name))
 		}
-		if protocol.LabelOf(name) != 0 {
-			learnName(accessNames[:], gp, packName(name))
-		}
-		c.access(gp, addr, op, c.leaf(gp, pc, packName(name)))
+		c.access(gp, addr, op, context)
 	})
 }
 
 // access is the end of the slow path. It runs on the system stack.
 func (c *checker) access(gp *g, addr uintptr, op uint32, context live.Context) {
-	size, kind := uint64(op>>protocol.SizeShift), live.Kind(op&(protocol.Write|protocol.Atomic))
+	size, kind := uint64(op>>protocol.SizeShift), kindOf(op)
 	if context != 0 && c.provide() {
 		if c.worker.Access(uint64(addr), size, kind, context); recorder.enabled {
 			recorder.access(c, threadID(gp), uint64(addr), size, kind, context)
 		}
 	}
 	if c.worker.Engine().Full() {
-		c.epoch = noEpoch // so that the next access replaces it
+		c.dropEpoch() // so that the next access replaces it
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/offheap"
 	"github.com/rpt/rpt/internal/linked/printer"
+	"github.com/rpt/rpt/runtime/internal/cpu"
 )
 
 // A checker takes the events of one P to the window's engine. Only the thread that holds the P uses it.
@@ -17,13 +18,15 @@ type checker struct {
 	wideState  int64   // state, if the window is wide; otherwise it matches none
 	epoch      uint64  // unique to a goroutine's stay between two releases
 	salt       uint64  // of the filter
+	quickSalt  uint64  // the same if the window is wide and assembly may take its accesses; otherwise noSalt
 	filterMask uintptr // its entries, less one
+
+	types, typesSize uintptr // the descriptions of types, which reflection reads a lot, and nothing writes
 
 	quota     int32 // events that may be checked before the index is advanced
 	granted   int32
 	forks     int32 // among the events since then
 	depth     int32 // frames in use
-	interned  int32 // frames whose context is known
 	epochs    uint64
 	since     int64  // when the quota was granted
 	phase     uint32 // window.phase then
@@ -36,11 +39,11 @@ type checker struct {
 	owner  puintptr
 	older  uintptr // the checker that was made before this one
 
-	worker   live.Worker
-	contexts [maxFrames + 1]live.Context // by depth
-	frames   [maxFrames]frame
-	scratch  [maxFrames]frame
-	filter   [1]uint64 // goes on past the end, and the worker's caches follow it
+	worker  live.Worker
+	paths   [maxFrames + 1]live.Path // by depth
+	frames  [maxFrames]frame
+	scratch [maxFrames]frame
+	filter  [1]uint64 // goes on past the end, and the worker's caches follow it
 }
 
 // checkers lists them all.
@@ -71,7 +74,7 @@ func checkerOn(pp puintptr) *checker {
 	return checkerAt(*offheap.At[uintptr](uintptr(pp) + unsafe.Offsetof(pp.ptr().rpt)))
 }
 
-const noEpoch = 2
+const noEpoch, noSalt = 2, 1
 
 // checkerSizes returns the entries of a new checker's filter, and its caches. Under a cap on memory, all checkers
 // together get an eighth of it if they can do with that.
@@ -102,7 +105,9 @@ func newChecker(pp *p) *checker {
 	fixedBytes.Add(int64(size))
 	c, number := checkerAt(addr), uint32(checkers.count.Add(1))
 	c.filterMask = filter - 1
-	c.epoch, c.epochs, c.wideState = noEpoch, uint64(number)<<48, -1
+	c.types, c.typesSize = firstmoduledata.types, firstmoduledata.etypes-firstmoduledata.types
+	c.epochs, c.wideState = uint64(number)<<48, -1
+	c.dropEpoch()
 	pp.rpt, c.owner = addr, puintptr(unsafe.Pointer(pp))
 	c.worker.Init(number, caches, addr+header)
 	for c.older = checkers.newest.Load(); !checkers.newest.CompareAndSwap(c.older, addr); {
@@ -135,7 +140,16 @@ func (c *checker) newEpoch(gp *g) {
 	c.epochs++
 	c.epoch = c.epochs * 0x9e3779b97f4a7c15 << 1
 	gp.rpt.epoch, c.salt = c.epoch, saltOf(c.epoch, c.wideState)
+	c.quickSalt = noSalt
+	if c.wideState != -1 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && !recorder.enabled && !tapes && !checksInvariants {
+		c.quickSalt = c.salt
+	}
 }
+
+// dropEpoch sends c's next access to the slow path.
+//
+//go:nosplit
+func (c *checker) dropEpoch() { c.epoch, c.quickSalt = noEpoch, noSalt }
 
 // ready returns the calling thread's checker, with quota and memory for one event in the open window.
 // It returns nil only after a moment with no window open. It runs on the system stack.

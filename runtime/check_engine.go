@@ -31,7 +31,8 @@ func (c *checker) attach() bool {
 	if e != nil {
 		e.Retain()
 		c.worker.Attach(e)
-		c.window, c.epoch, c.interned = uint32(state), noEpoch, 0
+		c.window = uint32(state)
+		c.dropEpoch()
 	}
 	unlockControl()
 	if old != nil {

@@ -19,7 +19,9 @@ func (c *checker) filterSlot(addr uintptr) *uint64 {
 // saltOf is even, to leave the bit of a write alone.
 //
 //go:nosplit
-func saltOf(epoch uint64, state int64) uint64 { return epoch ^ uint64(state*0x6b43a9b6) }
+func saltOf(epoch uint64, state int64) uint64 { return epoch ^ uint64(state*saltFactor) }
+
+const saltFactor = 0x6b43a9b6
 
 //go:nosplit
 func filterKey(addr uintptr, op uint32, salt uint64) uint64 {

@@ -23,20 +23,14 @@ type frame struct {
 	pc     uintptr
 }
 
-// followFrames makes the checker's stack that of gp, from the frame at fp outwards.
-//
-//go:nosplit
-func (c *checker) followFrames(gp *g, fp uintptr) { c.quickContext(gp, fp, 0, 0) }
-
-// quickContext is followFrames, and returns the context of pc inside that stack if all of it is cached. Otherwise it returns 0.
-// A note other than [held.Bare] is a node of its own, just above pc.
+// followFrames makes the checker's stack that of gp, from the frame at fp outwards, and returns its path.
 //
 // A chain of frame pointers is slow to follow, as each load waits for the last. But a return
 // address fixes the size of the caller's frame. So once the chain meets a remembered frame,
 // and the return addresses outside it are still in place, the rest is known.
 //
 //go:nosplit
-func (c *checker) quickContext(gp *g, fp, pc uintptr, note held.ID) live.Context {
+func (c *checker) followFrames(gp *g, fp uintptr) live.Path {
 	top, n := gp.stack.hi, int(c.depth)
 	for n > 0 && c.frames[uint8(n-1)].offset < fp-top {
 		n--
@@ -45,20 +39,7 @@ func (c *checker) quickContext(gp *g, fp, pc uintptr, note held.ID) live.Context
 	if c.depth = int32(n); n == 0 || c.frames[uint8(n-1)].offset != fp-top || c.truncated && n < leastFrames {
 		c.walkFrames(gp, fp, n)
 	}
-	for i := c.interned; i < c.depth; i++ {
-		context := c.worker.QuickChild(c.contexts[uint8(i)], c.frames[uint8(i)].pc)
-		if context == 0 {
-			return 0
-		}
-		c.contexts[int(uint8(i))+1], c.interned = context, i+1
-	}
-	caller := c.contexts[c.depth]
-	if note != held.Bare {
-		if caller = c.worker.QuickChild(caller, uintptr(note)); caller == 0 {
-			return 0
-		}
-	}
-	return c.worker.QuickChild(caller, pc)
+	return c.paths[c.depth]
 }
 
 // framesInPlace returns how many of the first n frames, from the outermost, still have their return addresses.
@@ -127,36 +108,50 @@ func (c *checker) setFrames(keep, n int) {
 	if checksInvariants {
 		invariant(keep <= int(c.depth) && keep+n <= maxFrames, "a stack is built from frames that are not there")
 	}
-	c.depth, c.interned = int32(keep+n), min(c.interned, int32(keep))
-	for ; n > 0; keep, n = keep+1, n-1 {
-		c.frames[uint8(keep)] = c.scratch[uint8(n-1)]
+	c.depth = int32(keep + n)
+	for path := c.paths[keep]; n > 0; keep, n = keep+1, n-1 {
+		f := c.scratch[uint8(n-1)]
+		path = path.To(f.pc)
+		c.frames[uint8(keep)], c.paths[int(uint8(keep))+1] = f, path
 	}
 }
 
 // context returns that of the checker's stack, unless the engine is full. It leaves memory for one more step.
 func (c *checker) context() (context live.Context, ok bool) {
-	for ; c.interned < c.depth; c.interned++ {
+	n := c.depth
+	for ; n > 0; n-- {
+		if context = c.worker.Recall(c.paths[n-1], c.frames[n-1].pc); context != 0 {
+			break
+		}
+	}
+	for ; n < c.depth; n++ {
 		if !c.provide() {
 			return 0, false
 		}
-		if context = c.worker.Child(c.contexts[c.interned], c.frames[c.interned].pc, 0); context == 0 {
-			c.epoch = noEpoch
+		if context = c.worker.Child(context, c.frames[n].pc, 0); context == 0 {
+			c.dropEpoch()
 			return 0, false
 		}
-		c.contexts[c.interned+1] = context
+		c.worker.Remember(c.paths[n], c.frames[n].pc, context)
 	}
-	return c.contexts[c.depth], c.provide()
+	return context, c.provide()
 }
 
 // leaf returns the context of an access that gp makes at pc inside the checker's stack, or 0 if the engine is full.
 func (c *checker) leaf(gp *g, pc uintptr, name uint64) live.Context {
+	if context := c.worker.Recall(c.paths[c.depth].With(uint16(noteOf(gp))), pc); context != 0 {
+		return context
+	}
 	caller, ok := c.context()
 	if !ok {
 		return 0
 	}
-	return c.leafIn(caller, gp, pc, name)
+	context := c.leafIn(caller, gp, pc, name)
+	c.worker.Remember(c.paths[c.depth].With(uint16(gp.rpt.held.Note)), pc, context)
+	return context
 }
 
+// leafIn is leaf inside any caller. A note other than [held.Bare] is a node of its own, just above pc.
 func (c *checker) leafIn(caller live.Context, gp *g, pc uintptr, name uint64) live.Context {
 	if note := noteOf(gp); note != held.Bare {
 		if caller = c.worker.Child(caller, uintptr(note), 0); caller == 0 || !c.provide() {

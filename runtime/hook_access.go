@@ -9,12 +9,11 @@ import (
 	"github.com/rpt/rpt/runtime/lease"
 )
 
-// rptAccess is the hot path of a window: [observe], for an op that is a constant.
+// rptAccessPortably is the hot path of a window: [observe], for an op that is a constant.
 //
 //go:nosplit
 //go:noinline
-//rpt:linkname rptAccess
-func rptAccess(p unsafe.Pointer, name string, op uintptr) bool {
+func rptAccessPortably(p unsafe.Pointer, name string, op uintptr) bool {
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
 	if pp := getg().m.p; !tapes && pp != 0 && getg().rpt.aimed.Allowance|getg().rpt.aimed.Deep == 0 {
 		if c := checkerOn(pp); c != nil && c.quota > 0 {
@@ -67,7 +66,20 @@ func observe(p unsafe.Pointer, size uintptr, kind uint32, name string) bool {
 	if !isWide() {
 		return skip(gp) || isWanted(gp)
 	}
+	if size-1 < shortSize {
+		return rptAccessWide(p, name, size<<protocol.SizeShift|uintptr(kind))
+	}
 	return observeWide(uintptr(p), size, kind, name)
+}
+
+// shortSize is the most bytes that an op with an offset can have.
+const shortSize = 1<<(protocol.OffsetShift-protocol.SizeShift) - 1
+
+// rptAccessWidePortably is observeWide for an op with no offset.
+//
+//go:nosplit
+func rptAccessWidePortably(p unsafe.Pointer, name string, op uintptr) bool {
+	return observeWide(uintptr(p), op>>protocol.SizeShift, uint32(op&(protocol.Write|protocol.Atomic)), name)
 }
 
 //go:nosplit

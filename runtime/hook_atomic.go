@@ -68,7 +68,7 @@ func observeAtomic(p unsafe.Pointer, size uintptr, kind uint32, isLock bool) {
 		}
 	}
 	if isWide() {
-		observeWide(uintptr(p), size, kind, "")
+		rptAccessWide(p, "", size<<protocol.SizeShift|uintptr(kind))
 	}
 }
 

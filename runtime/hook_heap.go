@@ -80,7 +80,7 @@ func rptFreeNow(p unsafe.Pointer, size uintptr) {
 		}
 		if c := ready(); c != nil {
 			c.free(addr, size)
-			c.epoch = noEpoch // only this P will use the memory again soon
+			c.dropEpoch() // only this P will use the memory again soon
 		}
 	})
 }

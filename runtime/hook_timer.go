@@ -24,7 +24,7 @@ func rptAccessOnTimer(p unsafe.Pointer, name string) bool {
 		if c := ready(); c != nil && gp.rpt.ignore == 0 {
 			if t := c.threadOf(gp); t != nil {
 				c.quota--
-				c.epoch = noEpoch // the next goroutine has to say that it runs
+				c.dropEpoch() // the next goroutine has to say that it runs
 				c.worker.Run(t)
 				c.access(gp, addr, uint32(unsafe.Sizeof(p))<<protocol.SizeShift|protocol.Read, c.leafIn(0, gp, pc, packed))
 			}

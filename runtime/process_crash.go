@@ -93,7 +93,7 @@ func logFault(gp *g, addr uintptr, write bool) {
 	name := nameAtCrash(frameAt(pc), true)
 	if c := ready(); c != nil {
 		if t := c.threadOf(gp); t != nil {
-			c.epoch = noEpoch
+			c.dropEpoch()
 			c.worker.Run(t)
 			c.followFrames(gp, callerFrame(fp))
 			c.access(gp, addr, op, c.leaf(gp, pc-accessSkew, name))

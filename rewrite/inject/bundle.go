@@ -15,6 +15,7 @@ import (
 	"io"
 	"io/fs"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -208,7 +209,9 @@ func (b *bundler) print(file *ast.File, edit func(*decorator.Decorator, *dst.Fil
 func Assembly(goarch string) []byte {
 	clock, _ := rpt.Sources.ReadFile("internal/linked/live/clock_" + goarch + ".s")
 	wrapper, _ := rpt.Sources.ReadFile("runtime/hook_wrapper_" + goarch + ".s")
-	return append(bytes.ReplaceAll(clock, []byte("TEXT ·"), []byte("TEXT runtime·rpt_live_")), wrapper...)
+	access, _ := rpt.Sources.ReadFile("runtime/hook_access_" + goarch + ".s")
+	_, access, _ = bytes.Cut(access, []byte("\n")) // its build constraint
+	return slices.Concat(bytes.ReplaceAll(clock, []byte("TEXT ·"), []byte("TEXT runtime·rpt_live_")), wrapper, access)
 }
 
 // Lease returns a package runtime that has only the counting gate.

@@ -30,44 +30,69 @@ func (e *Engine) Node(c Context) *Node {
 	return offheap.At[Node](e.nodes[c/nodesInRun] + uintptr(c%nodesInRun)*unsafe.Sizeof(Node{}))
 }
 
-// A knownChild is a worker's note of a context. From its low bits up: the context, its parent, the end of
-// the engine's serial, and the low 31 bits of the pc, but for the 9 that the note's place in the cache implies.
+// A Path is a hash of a call stack. It finds a context in one step of a worker's cache, where the tree takes one for each
+// frame, and most of those miss the processor's caches: that was a tenth of a server's time. 0 is the empty stack.
+type Path uint64
+
+// To returns the path of pc inside p.
+//
+//go:nosplit
+func (p Path) To(pc uintptr) Path {
+	p = (p ^ Path(pc)) * spread
+	return p ^ p>>32
+}
+
+// With returns the path of a small number inside p, which must be the last step before a context is looked up. For 0 that is p.
+//
+//go:nosplit
+func (p Path) With(note uint16) Path { return p ^ Path(note)*spread }
+
+// A knownChild is a worker's note of a context, below 45 bits of its key. Two that agreed in those and in their
+// place would share a stack. In an engine with all its contexts, the chance of any such pair is about one in a million.
 type knownChild uint64
 
 const (
-	contextBits = 19
-	serialBits  = 4
-
+	contextBits   = 19
 	leastChildren = 1 << 9
 )
 
-// The contexts of one function lie side by side in the cache.
+// The contexts of one function lie side by side in the cache. Each has a second place, for when another has taken its first.
 //
 //go:nosplit
-func (w *Worker) knownChild(parent Context, pc uintptr) *knownChild {
-	return offheap.At[knownChild](w.children + (uintptr(uint32(parent)*0x9e3779b1>>12)+pc>>4)&w.childMask*8)
+func (w *Worker) knownChild(p Path, pc, second uintptr) *knownChild {
+	return offheap.At[knownChild](w.children + (uintptr(p)+pc>>4+second*SecondPlace)&w.childMask*8)
 }
 
 //go:nosplit
-func (w *Worker) childKey(parent Context, pc uintptr) knownChild {
-	return ((knownChild(pc>>13<<4|pc&15)<<serialBits|knownChild(w.serial%(1<<serialBits)))<<contextBits | knownChild(parent)) << contextBits
+func (w *Worker) childKey(p Path, pc uintptr) knownChild {
+	return (knownChild(p) ^ knownChild(pc)<<contextBits ^ w.salt) &^ (maxContexts - 1)
 }
 
-// QuickChild is [Worker.Child] if that is cached, and otherwise 0.
+// Recall returns the context of pc inside a path if that is cached, and otherwise 0.
 //
 //go:nosplit
-func (w *Worker) QuickChild(parent Context, pc uintptr) Context {
-	if c := *w.knownChild(parent, pc) ^ w.childKey(parent, pc); c < maxContexts {
-		return Context(c)
+func (w *Worker) Recall(p Path, pc uintptr) Context {
+	key := w.childKey(p, pc)
+	for second := range uintptr(2) {
+		if c := *w.knownChild(p, pc, second) ^ key; c < maxContexts {
+			return Context(c)
+		}
 	}
 	return 0
 }
 
+// Remember caches c as the context of pc inside a path. It does nothing for 0.
+func (w *Worker) Remember(p Path, pc uintptr, c Context) {
+	if first := w.knownChild(p, pc, 0); c != 0 {
+		if *first != 0 {
+			*w.knownChild(p, pc, 1) = *first
+		}
+		*first = w.childKey(p, pc) | knownChild(c)
+	}
+}
+
 // Child returns the context of pc inside parent, or 0 if the engine is full.
 func (w *Worker) Child(parent Context, pc uintptr, name uint64) Context {
-	if c := w.QuickChild(parent, pc); c != 0 {
-		return c
-	}
 	e, hash := w.Engine(), uint64(pc)*spread
 	link := &e.roots[hash>>56]
 	if parent != 0 {
@@ -84,7 +109,6 @@ func (w *Worker) Child(parent Context, pc uintptr, name uint64) Context {
 				w.node++
 			}
 		} else if n := e.Node(c); n.PC == pc {
-			*w.knownChild(parent, pc) = w.childKey(parent, pc) | knownChild(c)
 			return c
 		} else {
 			link, hash = &n.siblings[hash>>55&1], hash<<1

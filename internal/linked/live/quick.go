@@ -83,6 +83,20 @@ func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
 	return true
 }
 
+// Settle is [Worker.Stamp] for an access to a divided page, whose usual cases have been tried.
+//
+//go:nosplit
+func (w *Worker) Settle(at uintptr, addr, size uint64, kind Kind, context Context) bool {
+	p, first := offheap.At[page](at), w.running().now|stamp(context)<<contextShift|bitsOf(kind)
+	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
+		c, s := p.cell(wordIndex(addr)), first|maskOf(addr, end)
+		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.settle(p, wordIndex(addr), s, false) {
+			return false
+		}
+	}
+	return true
+}
+
 // update is FastTrack's rule for one word, in the usual cases, and reports whether this was one. The rest are for
 // [Worker.settle]. To call that from here would take more stack than a hook may use on some systems.
 //

@@ -14,6 +14,8 @@ type Worker struct {
 	serial uint32  // the engine's
 	group  uint32  // of processors; see [groups]
 
+	salt knownChild // the engine's, so that the contexts of earlier ones are not found
+
 	// The caches, each with its number of entries less one.
 	children, childMask uintptr
 	regions, regionMask uintptr
@@ -56,9 +58,7 @@ func (w *Worker) Init(number uint32, k Caches, memory uintptr) {
 
 // Attach makes w work on e, which the caller has retained.
 func (w *Worker) Attach(e *Engine) {
-	if e.serial>>serialBits != w.serial>>serialBits {
-		clear(offheap.Slice[knownChild](w.children, int(w.childMask)+1))
-	}
+	w.salt = knownChild(Path(0).To(uintptr(e.serial)).To(0))
 	w.engine, w.serial, w.thread = uintptr(unsafe.Pointer(e)), e.serial, 0
 	w.next, w.end, w.reserve, w.node, w.lastNode, w.freed, w.freedCount = 0, 0, 0, 0, 0, 0, 0
 	clear(offheap.Slice[knownRegion](w.regions, int(w.regionMask)+1))

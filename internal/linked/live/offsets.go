@@ -1,0 +1,23 @@
+package live
+
+import "unsafe"
+
+// The runtime has the quick functions in assembly too, which needs these. It also knows the bits of a stamp and of a
+// knownChild, and how the shadow is laid out.
+const (
+	AtThread     = unsafe.Offsetof(Worker{}.thread)
+	AtGroup      = unsafe.Offsetof(Worker{}.group)
+	AtRegions    = unsafe.Offsetof(Worker{}.regions)
+	AtRegionMask = unsafe.Offsetof(Worker{}.regionMask)
+	AtChildren   = unsafe.Offsetof(Worker{}.children)
+	AtChildMask  = unsafe.Offsetof(Worker{}.childMask)
+	AtChildSalt  = unsafe.Offsetof(Worker{}.salt)
+
+	AtNow     = unsafe.Offsetof(Thread{}.now)
+	AtLast    = unsafe.Offsetof(Thread{}.last)
+	AtClock   = unsafe.Offsetof(Thread{}.clock)
+	AtAnnexes = unsafe.Offsetof(page{}.annexes)
+
+	BlockSize   = blockSize
+	SecondPlace = leastChildren / 2
+)

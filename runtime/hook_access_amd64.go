@@ -1,0 +1,80 @@
+package runtime
+
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/live"
+	"github.com/rpt/rpt/internal/linked/protocol"
+)
+
+// rptAccess is [rptAccessPortably], and rptAccessWide is [rptAccessWidePortably].
+//
+//go:noescape
+//rpt:linkname rptAccess
+func rptAccess(p unsafe.Pointer, name string, op uintptr) bool
+
+//go:noescape
+func rptAccessWide(p unsafe.Pointer, name string, op uintptr) bool
+
+// The assembly goes on in one of these two, in its own place. So their arguments fit in the room for its own.
+
+//go:nosplit
+func rptCheckPortably(addr uintptr, name string, op uint32) bool {
+	checkerOn(getg().m.p).check(addr, op, name)
+	return true
+}
+
+//go:nosplit
+func rptSettle(addr uintptr, op uint32, context live.Context, page uintptr) bool {
+	c, size := checkerOn(getg().m.p), uint64(op>>protocol.SizeShift)
+	if !c.worker.Settle(page, uint64(addr), size, kindOf(op), context) {
+		c.checkSlowly(addr, op, 0, context, "")
+	}
+	return true
+}
+
+// What the assembly needs to know.
+const (
+	rptSaltFactor  = saltFactor
+	rptAccessSkew  = accessSkew
+	rptMaxFrames   = maxFrames
+	rptBlockSize   = live.BlockSize
+	rptSecondPlace = live.SecondPlace
+
+	rptAtState = unsafe.Offsetof(window.state)
+
+	inGoroutine     = unsafe.Offsetof(g{}.rpt)
+	rptAtEpoch      = inGoroutine + unsafe.Offsetof(rptGoroutine{}.epoch)
+	rptAtNote       = inGoroutine + unsafe.Offsetof(rptGoroutine{}.held) + unsafe.Offsetof(rptGoroutine{}.held.Note)
+	rptAtAllowances = inGoroutine + unsafe.Offsetof(rptGoroutine{}.aimed) + unsafe.Offsetof(aim.Goroutine{}.Allowance)
+
+	rptAtQuickSalt  = unsafe.Offsetof(checker{}.quickSalt)
+	rptAtQuota      = unsafe.Offsetof(checker{}.quota)
+	rptAtFilterMask = unsafe.Offsetof(checker{}.filterMask)
+	rptAtFilter     = unsafe.Offsetof(checker{}.filter)
+	rptAtTypes      = unsafe.Offsetof(checker{}.types)
+	rptAtTypesSize  = unsafe.Offsetof(checker{}.typesSize)
+	rptAtDepth      = unsafe.Offsetof(checker{}.depth)
+	rptAtTruncated  = unsafe.Offsetof(checker{}.truncated)
+	rptAtFrames     = unsafe.Offsetof(checker{}.frames)
+	rptAtPaths      = unsafe.Offsetof(checker{}.paths)
+	rptAtScratch    = unsafe.Offsetof(checker{}.scratch)
+
+	inWorker        = unsafe.Offsetof(checker{}.worker)
+	rptAtThread     = inWorker + live.AtThread
+	rptAtGroup      = inWorker + live.AtGroup
+	rptAtRegions    = inWorker + live.AtRegions
+	rptAtRegionMask = inWorker + live.AtRegionMask
+	rptAtChildren   = inWorker + live.AtChildren
+	rptAtChildMask  = inWorker + live.AtChildMask
+	rptAtChildSalt  = inWorker + live.AtChildSalt
+
+	rptAtNow     = live.AtNow
+	rptAtLast    = live.AtLast
+	rptAtClock   = live.AtClock
+	rptAtAnnexes = live.AtAnnexes
+)
+
+// It reads Allowance and Deep as one number.
+var _ = [1]struct{}{}[unsafe.Offsetof(aim.Goroutine{}.Deep)-unsafe.Offsetof(aim.Goroutine{}.Allowance)-2]

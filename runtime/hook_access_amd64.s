@@ -1,0 +1,460 @@
+//go:build ignore
+
+// The usual course of an access in a wide window, for a processor with BMI1 and BMI2. It does what rptAccessPortably,
+// checker.check and live.Worker.Stamp do, and hands over to those wherever the case is not a usual one. Go's code for it has three
+// times the instructions, too many for the processor to wait for the shadow and for the context at the same time.
+//
+// Only Go's runtime may have assembly that takes its arguments in registers, so this is built only as a part of that.
+
+#include "go_asm.h"
+
+#define PAGE_SIZE 512
+#define DIVIDED   1
+#define KIND      0x300
+#define REACH     0x3ff
+#define FLAGS     0xc00
+#define SPREAD    0x9e3779b97f4a7c15
+
+// The caller has left room for four words.
+#define SAVED_ADDR 8(SP)
+#define SAVED_NAME 16(SP)
+#define SAVED_SIZE 24(SP)
+#define SAVED_OP   32(SP)
+
+// FILTER returns if the access is a repeat. It leaves the arguments as they are for the label portably, or else
+// the checker in SI, the address in DX, the low half of the op in R8, and the filter's place and key in R9 and R10.
+#define FILTER \
+	MOVQ	g_m(R14), SI; \
+	MOVQ	m_p(SI), SI; \
+	TESTQ	SI, SI; \
+	JEQ	portably; \
+	MOVQ	p_rpt(SI), SI; \
+	TESTQ	SI, SI; \
+	JEQ	portably; \
+	IMUL3Q	$const_rptSaltFactor, ·rpt_window+const_rptAtState(SB), R10; \
+	XORQ	const_rptAtEpoch(R14), R10; \
+	CMPQ	R10, const_rptAtQuickSalt(SI); \
+	JNE	portably; \
+	SUBL	$1, const_rptAtQuota(SI); \
+	JLT	uncount; \
+	MOVQ	DI, DX; \
+	SHRQ	$16, DX; \
+	ADDQ	AX, DX; \
+	MOVWLZX	DI, R8; \
+	RORXQ	$3, DX, R9; \
+	RORXQ	$(64-10), DX, R11; \
+	XORQ	R11, R9; \
+	ANDQ	const_rptAtFilterMask(SI), R9; \
+	RORXQ	$(64-16), DX, R11; \
+	XORQ	R8, R10; \
+	XORQ	R11, R10; \
+	MOVQ	const_rptAtFilter(SI)(R9*8), R11; \
+	XORQ	R10, R11; \
+	MOVQ	DI, R12; \
+	ORQ	$-2, R12; \
+	TESTQ	R11, R12; \
+	JNE	unseen; \
+	MOVL	$1, AX; \
+	RET; \
+unseen: \
+	TESTQ	AX, AX; \
+	JEQ	uncount; \
+	JMP	check<>(SB); \
+uncount: \
+	INCL	const_rptAtQuota(SI)
+
+TEXT ·rptAccess<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
+	CMPL	const_rptAtAllowances(R14), $0
+	JNE	portably
+	FILTER
+portably:
+	JMP	·rptAccessPortably<ABIInternal>(SB)
+
+TEXT ·rptAccessWide<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
+	FILTER
+portably:
+	JMP	·rptAccessWidePortably<ABIInternal>(SB)
+
+#define OFFSET(at) const_rptAtFrames-16(SI)(at*8)
+#define RETURN(at) const_rptAtFrames-8(SI)(at*8)
+#define PATH(at)   const_rptAtPaths(SI)(at*4)
+
+// UNKNOWN jumps if the thread does not know the epoch of the stamp old.
+#define UNKNOWN(old, label) \
+	RORXQ	$32, old, R9; \
+	MOVL	R9, R11; \
+	SHRL	$24, R11; \
+	CMPL	R9, const_rptAtClock(R13)(R11*4); \
+	JHI	label
+
+// UNCOVERED gives the reach of old that the new stamp lacks.
+#define UNCOVERED(old, into) \
+	ANDNL	old, R12, into; \
+	ANDL	$REACH, into
+
+// HARMLESS jumps if old and the new stamp do not conflict.
+#define HARMLESS(old, label) \
+	TESTB	old, R12; \
+	JEQ	label; \
+	MOVL	old, R9; \
+	ORL	R12, R9; \
+	NOTL	R9; \
+	TESTL	$KIND, R9; \
+	JNE	label
+
+// REPEATS jumps if the new stamp agrees with old in the bits of R11.
+#define REPEATS(old, label) \
+	MOVQ	old, AX; \
+	XORQ	R12, AX; \
+	TESTQ	R11, AX; \
+	JEQ	label
+
+// CONTINUES jumps if the new stamp differs from old only in its bytes.
+#define CONTINUES(old, label) \
+	MOVQ	old, R9; \
+	XORQ	R12, R9; \
+	TESTQ	$~(FLAGS+0xff), R9; \
+	JEQ	label
+
+// check goes on from FILTER. Throughout, SI is the checker, R13 the thread, R12 the new stamp, R10 the page plus DIVIDED,
+// R8 a cell, and R15 the last cell.
+TEXT check<>(SB), NOSPLIT|NOFRAME, $0-0
+	MOVQ	DX, AX
+	SUBQ	SP, AX
+	MOVQ	(g_stack+stack_hi)(R14), R11
+	SUBQ	SP, R11
+	CMPQ	AX, R11
+	JCS	done // on the stack
+	MOVQ	R10, const_rptAtFilter(SI)(R9*8)
+	MOVQ	DX, AX
+	SUBQ	const_rptAtTypes(SI), AX
+	CMPQ	AX, const_rptAtTypesSize(SI)
+	JCS	done
+	CMPQ	g_syscallsp(R14), $0
+	JNE	done
+	MOVQ	DX, SAVED_ADDR
+	MOVQ	BX, SAVED_NAME
+	MOVQ	CX, SAVED_SIZE
+	MOVQ	R8, SAVED_OP
+	MOVL	R8, DI
+
+	// Find the first cell.
+	RORXQ	$15, DX, R8
+	ANDQ	const_rptAtRegionMask(SI), R8
+	SHLQ	$4, R8
+	ADDQ	const_rptAtRegions(SI), R8
+	MOVQ	DX, R9
+	ORQ	$(1<<15-1), R9
+	CMPQ	R9, (R8)
+	JNE	portably
+	MOVQ	8(R8), R8
+	RORXQ	$9, DX, R9
+	ANDL	$63, R9
+	MOVQ	(R8)(R9*8), R10
+	TESTB	$DIVIDED, R10
+	JEQ	portably
+	MOVL	DX, R9
+	ANDL	$(PAGE_SIZE-8), R9
+	LEAQ	-DIVIDED(R10)(R9*2), R8
+	PREFETCHT0	64(R8) // the next fields are likely to follow
+
+	// Make the stamp, with no context yet.
+	RORXL	$2, DI, BX
+	ANDL	$0x3fff, BX // the size
+	ANDL	$3, DI
+	XORL	$2, DI
+	SHLL	$8, DI
+	ANDL	$7, DX
+	LEAL	(DX)(BX*1), AX
+	CMPL	AX, $8
+	JHI	severalWords
+	MOVL	$-1, AX
+	BZHIL	BX, AX, AX
+	SHLXL	DX, AX, AX
+	ORL	AX, DI
+	MOVQ	R8, R15
+reached:
+	MOVQ	const_rptAtThread(SI), R13
+	MOVQ	const_rptAtNow(R13), R12
+	TESTQ	R12, R12
+	JEQ	tick
+ticked:
+	ORQ	DI, R12
+	MOVQ	$0xffffffff00000000, R11
+	ORQ	DI, R11
+look:
+	REPEATS((R8), repeated)
+	REPEATS(8(R8), repeated)
+
+	// Follow the frames. DX is the offset of the caller's, and CX twice the number that are kept.
+	CMPB	const_rptAtTruncated(SI), $0
+	JNE	portably
+	MOVQ	(g_stack+stack_hi)(R14), R11
+	MOVQ	BP, DX
+	SUBQ	R11, DX
+	MOVL	const_rptAtDepth(SI), CX
+	LEAL	2(CX)(CX*1), CX
+pop:
+	SUBL	$2, CX
+	JEQ	portably
+	CMPQ	OFFSET(CX), DX
+	JCS	pop
+	MOVL	CX, BX
+verify:
+	MOVQ	OFFSET(BX), AX
+	MOVQ	8(R11)(AX*1), AX
+	CMPQ	AX, RETURN(BX)
+	JNE	moved
+	SUBL	$2, BX
+	JNE	verify
+	CMPQ	OFFSET(CX), DX
+	JNE	walk
+	MOVQ	PATH(CX), AX
+	MOVQ	$SPREAD, BX
+followed:
+	SHRL	$1, CX
+	MOVL	CX, const_rptAtDepth(SI)
+
+	// Look the context up.
+	MOVWLZX	const_rptAtNote(R14), CX
+	IMULQ	BX, CX
+	XORQ	CX, AX
+	MOVQ	(SP), DX
+	SUBQ	$const_rptAccessSkew, DX
+	RORXQ	$4, DX, CX
+	ADDQ	AX, CX
+	ANDQ	const_rptAtChildMask(SI), CX
+	MOVQ	const_rptAtChildren(SI), BX
+	SHLQ	$19, DX
+	XORQ	const_rptAtChildSalt(SI), AX
+	XORQ	AX, DX
+	ANDQ	$-(1<<19), DX
+	MOVQ	(BX)(CX*8), AX
+	XORQ	DX, AX
+	CMPQ	AX, $(1<<19)
+	JCC	secondPlace
+found:
+	SHLL	$12, AX
+	ORQ	AX, R12
+
+	// AX and BX are the stamps of the cell at DI. CX and DX are 0 if the new one makes that one needless.
+update:
+	MOVQ	R8, DI
+	MOVQ	(R8), AX
+	MOVQ	8(R8), BX
+	UNKNOWN(AX, firstUnknown)
+	UNCOVERED(AX, CX)
+second:
+	UNKNOWN(BX, secondUnknown)
+	UNCOVERED(BX, DX)
+compared:
+	TESTL	$FLAGS, AX
+	JNE	annex
+choose:
+	MOVL	CX, R9
+	ORL	DX, R9
+	JEQ	replaceBoth
+	CONTINUES(AX, continueFirst)
+	CONTINUES(BX, continueSecond)
+	TESTL	DX, DX
+	JNE	keepSecond
+replaceSecond:
+	MOVQ	R12, 8(DI)
+stamped:
+	CMPQ	R8, R15
+	JNE	nextWord
+done:
+	MOVL	$1, AX
+	RET
+
+replaceBoth:
+	MOVQ	R12, (DI)
+	MOVQ	R9, 8(DI)
+	CMPQ	R8, R15
+	JEQ	done
+nextWord:
+	ADDQ	$16, R8
+	MOVQ	$0xffffffff00000000, R11
+	MOVL	R12, AX
+	ANDL	$REACH, AX
+	ORQ	AX, R11
+	REPEATS((R8), stamped)
+	REPEATS(8(R8), stamped)
+	JMP	update
+
+repeated:
+	ADDQ	$16, R8
+	CMPQ	R8, R15
+	JLS	look
+	MOVL	$1, AX
+	RET
+
+keepSecond:
+	TESTL	CX, CX
+	JEQ	replaceFirst
+	CMPQ	DI, R8
+	JEQ	settle
+	XORL	AX, BX // an annex is full: see cell.victim
+	TESTL	$0x100, BX
+	JEQ	either
+	TESTL	$0x100, AX
+	JNE	replaceSecond
+replaceFirst:
+	MOVQ	R12, (DI)
+	JMP	stamped
+either:
+	MOVQ	$SPREAD, AX
+	IMULQ	R12, AX
+	TESTQ	AX, AX
+	JMI	replaceSecond
+	JMP	replaceFirst
+
+continueFirst:
+	ORQ	R12, AX
+	MOVQ	AX, (DI)
+	JMP	stamped
+continueSecond:
+	ORQ	R12, BX
+	MOVQ	BX, 8(DI)
+	JMP	stamped
+
+firstUnknown:
+	MOVL	$1, CX
+	HARMLESS(AX, second)
+	JMP	settle
+secondUnknown:
+	MOVL	$1, DX
+	HARMLESS(BX, compared)
+	JMP	settle
+
+annex:
+	SHRL	$2, BX
+	ANDL	$KIND, BX
+	CMPL	BX, $KIND
+	JEQ	settle
+	ANDNL	R12, BX, BX
+	TESTL	$KIND, BX
+	JNE	settle
+	MOVL	const_rptAtGroup(SI), DI
+	MOVQ	const_rptAtAnnexes-DIVIDED(R10)(DI*8), DI
+	TESTQ	DI, DI
+	JEQ	settle
+	LEAQ	DIVIDED(DI)(R8*1), DI
+	SUBQ	R10, DI
+	MOVQ	(DI), AX
+	MOVQ	8(DI), BX
+	MOVL	$1, CX
+	MOVL	$1, DX
+	UNKNOWN(AX, annexSecond)
+	UNCOVERED(AX, CX)
+annexSecond:
+	UNKNOWN(BX, choose)
+	UNCOVERED(BX, DX)
+	JMP	choose
+
+severalWords:
+	ORL	BX, DX
+	TESTL	$7, DX
+	JNE	portably
+	ADDL	BX, R9
+	CMPL	R9, $PAGE_SIZE
+	JHI	portably
+	ORL	$0xff, DI
+	LEAQ	-16(R8)(BX*2), R15
+	JMP	reached
+
+tick:
+	MOVL	const_rptAtLast(R13), R12
+	INCL	R12
+	CMPL	R12, $1
+	JEQ	portably
+	TESTL	$(const_rptBlockSize-1), R12
+	JEQ	portably
+	MOVL	R12, const_rptAtLast(R13)
+	MOVL	R12, AX
+	SHRL	$24, AX
+	MOVL	const_rptAtClock(R13)(AX*4), BX
+	CMPL	BX, R12
+	CMOVLCS	R12, BX
+	MOVL	BX, const_rptAtClock(R13)(AX*4)
+	SHLQ	$32, R12
+	MOVQ	R12, const_rptAtNow(R13)
+	JMP	ticked
+
+moved:
+	SUBL	$2, BX
+	JEQ	portably
+	MOVL	BX, CX
+	JMP	verify
+
+	// The chain at DI is followed, into the scratch frames at R9, until it meets a frame that is kept.
+walk:
+	CMPL	CX, $(2*(const_rptMaxFrames-64))
+	JHI	portably
+	MOVL	$64, BX
+	MOVQ	BP, DI
+	LEAQ	const_rptAtScratch(SI), R9
+step:
+	MOVQ	DI, AX
+	SUBQ	R11, AX
+	CMPQ	AX, DX
+	JCS	portably // it has left the stack
+meet:
+	CMPQ	OFFSET(CX), AX
+	JEQ	met
+	JHI	push
+	SUBL	$2, CX
+	JNE	meet
+	JMP	portably
+push:
+	MOVQ	AX, (R9)
+	MOVQ	8(DI), AX
+	MOVQ	AX, 8(R9)
+	ADDQ	$16, R9
+	MOVQ	(DI), DI
+	DECL	BX
+	JNE	step
+	JMP	portably
+met:
+	MOVQ	PATH(CX), AX
+	MOVQ	$SPREAD, BX
+	LEAQ	const_rptAtScratch(SI), DI
+extend:
+	SUBQ	$16, R9
+	ADDL	$2, CX
+	MOVQ	(R9), DX
+	MOVQ	DX, OFFSET(CX)
+	MOVQ	8(R9), DX
+	MOVQ	DX, RETURN(CX)
+	XORQ	DX, AX
+	IMULQ	BX, AX
+	MOVQ	AX, DX
+	SHRQ	$32, DX
+	XORQ	DX, AX
+	MOVQ	AX, PATH(CX)
+	CMPQ	R9, DI
+	JNE	extend
+	JMP	followed
+
+secondPlace:
+	ADDQ	$const_rptSecondPlace, CX
+	ANDQ	const_rptAtChildMask(SI), CX
+	MOVQ	(BX)(CX*8), AX
+	XORQ	DX, AX
+	CMPQ	AX, $(1<<19)
+	JCS	found
+
+portably:
+	MOVQ	SAVED_ADDR, AX
+	MOVQ	SAVED_NAME, BX
+	MOVQ	SAVED_SIZE, CX
+	MOVQ	SAVED_OP, DI
+	JMP	·rptCheckPortably<ABIInternal>(SB)
+
+settle:
+	MOVQ	SAVED_ADDR, AX
+	MOVQ	SAVED_OP, BX
+	MOVL	R12, CX
+	SHRL	$12, CX
+	LEAQ	-DIVIDED(R10), DI
+	JMP	·rptSettle<ABIInternal>(SB)

@@ -1,0 +1,12 @@
+//go:build !amd64
+
+package runtime
+
+import "unsafe"
+
+//rpt:linkname rptAccessPortably runtime.rptAccess
+
+//go:nosplit
+func rptAccessWide(p unsafe.Pointer, name string, op uintptr) bool {
+	return rptAccessWidePortably(p, name, op)
+}
