@@ -19,11 +19,14 @@ type rptAllocations struct {
 // tinyParts is how many contexts a block has that several small objects share.
 const tinyParts = 4
 
+//go:nosplit
 func (o *rptAllocations) list() []live.Context {
 	return offheap.Slice[live.Context](o.contexts, int(o.room))
 }
 
 // allocationIndex returns the place of the context for addr, and how many s needs.
+//
+//go:nosplit
 func allocationIndex(s *mspan, addr uintptr) (index, room uintptr) {
 	if s.spanclass == tinySpanClass {
 		return (addr - s.base()) / (s.elemsize / tinyParts), uintptr(s.nelems) * tinyParts
@@ -34,24 +37,35 @@ func allocationIndex(s *mspan, addr uintptr) (index, room uintptr) {
 // setAllocation records the context of the new object at addr, which may be 0. Only the P that allocates from a span calls it.
 func (c *checker) setAllocation(addr uintptr, context live.Context) {
 	s := spanOfHeap(addr)
-	if s == nil {
+	if s == nil || c != nil && c.window != 0 && c.trySetAllocation(addr, context) {
 		return
 	}
 	o := &s.rptAllocations
-	index, room := allocationIndex(s, addr)
-	if c == nil || c.window == 0 || o.serial.Load() != c.worker.Engine().Serial() || uintptr(o.room) < room {
-		size := room * unsafe.Sizeof(context)
-		if context == 0 || size > live.MaxAlloc || !c.worker.Ready() {
-			o.serial.Store(0)
-			return
-		}
-		o.serial.Store(0)
+	o.serial.Store(0)
+	_, room := allocationIndex(s, addr)
+	if size := room * unsafe.Sizeof(context); context != 0 && size <= live.MaxAlloc && c.worker.Ready() {
 		o.contexts, o.room = c.worker.Alloc(size), uint32(room)
 		o.serial.Store(c.worker.Engine().Serial())
+		c.trySetAllocation(addr, context)
+	}
+}
+
+// trySetAllocation is setAllocation if the span has its list, and reports whether it has.
+//
+//go:nosplit
+func (c *checker) trySetAllocation(addr uintptr, context live.Context) bool {
+	s := spanOfHeap(addr)
+	if s == nil {
+		return true
+	}
+	o := &s.rptAllocations
+	index, room := allocationIndex(s, addr)
+	if o.serial.Load() != c.worker.Engine().Serial() || uintptr(o.room) < room {
+		return false
 	}
 	list := o.list()
 	if list[index] = context; s.spanclass != tinySpanClass {
-		return
+		return true
 	}
 	for i := index + 1; i%tinyParts != 0; i++ { // until a later object takes those
 		list[i] = context
@@ -59,6 +73,7 @@ func (c *checker) setAllocation(addr uintptr, context live.Context) {
 	if addr%(s.elemsize/tinyParts) != 0 {
 		list[index] = 0 // it shares this part
 	}
+	return true
 }
 
 // An allocation is an object, and where it was allocated.

@@ -18,7 +18,7 @@ type checker struct {
 	wideState  int64   // state, if the window is wide; otherwise it matches none
 	epoch      uint64  // unique to a goroutine's stay between two releases
 	salt       uint64  // of the filter
-	quickSalt  uint64  // the same if the window is wide and assembly may take its accesses; otherwise noSalt
+	quickSalt  uint64  // the same if the window is wide and quick is set; otherwise noSalt
 	filterMask uintptr // its entries, less one
 
 	types, typesSize uintptr // the descriptions of types, which reflection reads a lot, and nothing writes
@@ -32,6 +32,7 @@ type checker struct {
 	phase     uint32 // window.phase then
 	wide      bool   // and whether the window was
 	truncated bool   // frames does not reach the bottom of the stack
+	quick     bool   // assembly may take accesses
 	meter     meter
 
 	// control.lock guards changes to these.
@@ -105,6 +106,7 @@ func newChecker(pp *p) *checker {
 	fixedBytes.Add(int64(size))
 	c, number := checkerAt(addr), uint32(checkers.count.Add(1))
 	c.filterMask = filter - 1
+	c.quick = cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && !recorder.enabled && !tapes && !checksInvariants
 	c.types, c.typesSize = firstmoduledata.types, firstmoduledata.etypes-firstmoduledata.types
 	c.epochs, c.wideState = uint64(number)<<48, -1
 	c.dropEpoch()
@@ -139,9 +141,8 @@ func checkerMemory(size uintptr) (addr uintptr) {
 func (c *checker) newEpoch(gp *g) {
 	c.epochs++
 	c.epoch = c.epochs * 0x9e3779b97f4a7c15 << 1
-	gp.rpt.epoch, c.salt = c.epoch, saltOf(c.epoch, c.wideState)
-	c.quickSalt = noSalt
-	if c.wideState != -1 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && !recorder.enabled && !tapes && !checksInvariants {
+	gp.rpt.epoch, c.salt, c.quickSalt = c.epoch, saltOf(c.epoch, c.wideState), noSalt
+	if c.wideState != -1 && c.quick {
 		c.quickSalt = c.salt
 	}
 }

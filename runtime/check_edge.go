@@ -23,18 +23,33 @@ const bucketShift = 62
 //
 //go:nosplit
 func logEdge(gp *g, kind uint8, operand uint64) {
+	var c *checker
+	if gp == getg() && gp.rpt.held.Note != held.Stale && !recorder.enabled {
+		c = currentChecker(gp)
+	}
+	if c != nil && (kind == protocol.Acquire || kind == protocol.Lock) && c.worker.Knows(operand&(1<<bucketShift-1)) {
+		c.quota--
+		if kind == protocol.Lock {
+			countHeld(kind)
+		}
+		return
+	}
 	systemstack(func() {
-		if c := ready(); c != nil {
-			c.edge(actor(gp), kind, operand)
+		if c != nil && !isForking() && c.worker.Ready() {
+			c.edge(gp, c.worker.Running(), kind, operand)
+		} else if c := ready(); c != nil {
+			c.edge(actor(gp), c.threadOf(actor(gp)), kind, operand)
 		}
 	})
 }
 
-func (c *checker) edge(gp *g, kind uint8, operand uint64) {
+// edge does nothing if t is nil, for want of memory.
+func (c *checker) edge(gp *g, t *live.Thread, kind uint8, operand uint64) {
 	if checksInvariants {
 		invariant(c.window != 0, "an edge goes to an engine that was let go")
+		invariant(t == nil || t.Is(threadID(gp)), "an edge is logged for another goroutine")
 	}
-	w, t := &c.worker, c.threadOf(gp)
+	w := &c.worker
 	if t == nil {
 		return
 	}
@@ -97,6 +112,8 @@ var locking struct {
 }
 
 // countHeld stops after a while, or all threads would go on writing one word.
+//
+//go:nosplit
 func countHeld(kind uint8) {
 	const step, most = 1 << 32, 1 << 18
 	if state := locking.state.Load(); state >= most*step {

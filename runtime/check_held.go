@@ -34,18 +34,39 @@ func handedEntry(lock uint32) *atomic.Uint32 { return &handedOn[lock*0x9e3779b1>
 //go:noinline
 func trackLock(gp *g, p, effect uintptr) {
 	set, lock := locksOf(gp), aim.LockAt(p, effect)
+	var step held.Step
 	switch effect {
 	case protocol.Lock, protocol.ReadLocks:
 		offset := uintptr(0)
 		if fp := outerFrame(gp, getfp()); fp != 0 {
 			offset = returnAddress(fp) - firstmoduledata.text
 		}
-		set.Add(lock, held.PlaceAt(offset, effect == protocol.ReadLocks))
+		step = set.Add(lock, held.PlaceAt(offset, effect == protocol.ReadLocks))
 	case protocol.Unlock, protocol.ReadUnlocks:
-		if !set.Remove(lock) && set.IsWhole() {
+		var had bool
+		if step, had = set.Remove(lock); !had && set.IsWhole() {
 			handedEntry(uint32(lock)).Store(uint32(lock))
 		}
 	}
+	if step == 0 || !isWide() || hasHandedOn(set) {
+		return
+	}
+	if set.Note = notes.After(step); set.Note == held.Stale {
+		systemstack(func() {
+			set.Note = notes.Intern(set.Describe())
+			notes.Learn(step, set.Note)
+		})
+	}
+}
+
+//go:nosplit
+func hasHandedOn(set *held.Set) bool {
+	for _, lock := range set.Locks[:set.Count()] {
+		if handedEntry(lock).Load() == lock {
+			return true
+		}
+	}
+	return false
 }
 
 // reviewLocks drops those of gp that another goroutine may have unlocked.

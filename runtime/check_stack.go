@@ -160,3 +160,18 @@ func (c *checker) leafIn(caller live.Context, gp *g, pc uintptr, name uint64) li
 	}
 	return c.worker.Child(caller, pc, name)
 }
+
+// frameAt returns the context of a return address inside the checker's stack, or 0 if the engine is full.
+func (c *checker) frameAt(pc uintptr) live.Context {
+	path := c.paths[c.depth]
+	if context := c.worker.Recall(path, pc); context != 0 {
+		return context
+	}
+	caller, ok := c.context()
+	if !ok {
+		return 0
+	}
+	context := c.worker.Child(caller, pc, 0)
+	c.worker.Remember(path, pc, context)
+	return context
+}

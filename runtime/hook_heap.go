@@ -3,6 +3,7 @@ package runtime
 import (
 	"unsafe"
 
+	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/tape"
 )
 
@@ -11,29 +12,36 @@ import (
 //go:nosplit
 //go:noinline
 func rptAllocated(p unsafe.Pointer) {
-	gp, fp := getg(), uintptr(0)
+	gp := getg()
 	if !isWide() {
 		return
-	}
-	if hasFramePointers {
-		fp = callerFrame(getfp())
 	}
 	c := currentChecker(gp)
 	if c == nil && gp.m.locks == 0 && gp.m.mallocing == 0 && gp.m.preemptoff == "" { // otherwise the runtime may have a lock that windows need
 		c = admit(gp)
 	}
-	systemstack(func() {
-		if c == nil || gp != gp.m.curg {
-			checkerOf(gp).setAllocation(uintptr(p), 0)
+	// Without the allocator's own frames, the stack is mostly that of the last access.
+	var pc uintptr
+	if fp := outerFrame(gp, getfp()); c != nil && fp != 0 {
+		pc = returnAddress(fp)
+		context := c.worker.Recall(c.followFrames(gp, callerFrame(fp)), pc)
+		gp.m.locks++ // Go's functions for spans could otherwise be preempted, where nothing is inlined
+		done := context != 0 && c.trySetAllocation(uintptr(p), context)
+		if gp.m.locks--; done {
 			return
 		}
-		if hasFramePointers {
-			c.followFrames(gp, fp)
-		} else {
+	}
+	systemstack(func() {
+		var context live.Context
+		switch {
+		case c == nil || gp != gp.m.curg:
+		case pc != 0:
+			context = c.frameAt(pc)
+		case !hasFramePointers:
 			c.unwind(gp)
+			context, _ = c.context()
 		}
-		context, _ := c.context()
-		c.setAllocation(uintptr(p), context)
+		checkerOf(gp).setAllocation(uintptr(p), context)
 	})
 }
 

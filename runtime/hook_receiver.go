@@ -29,7 +29,29 @@ func dynamicOf(x any) dynamic { return *(*dynamic)(unsafe.Pointer(&x)) }
 //go:noinline
 //rpt:linkname rptAccessMethod
 func rptAccessMethod(x any, label string) bool {
-	return rptRenew() && followMethod(dynamicOf(x), label, label)
+	if !isWide() {
+		skip(getg())
+	}
+	d, key := dynamicOf(x), uintptr(unsafe.Pointer(unsafe.StringData(label)))
+	hash := mixWords(uint64(uintptr(unsafe.Pointer(d.typ)))<<20, uint64(key))
+	direct := &directCalls[hash>>(64-routeBits)]
+	switch {
+	case *direct == uintptr(hash) || d.typ == nil:
+		return true
+	case cachedRoute(d.typ, key, func() selector { return selectorIn(label, label) }).target == 0:
+		*direct = uintptr(hash)
+		return true
+	}
+	return followMethod(d, label, label)
+}
+
+// directCalls has hashes of a type and a label that need no wrapper, as most do. A collision only loses an access.
+var directCalls [1 << routeBits]uintptr
+
+func selectorIn(text, label string) selector {
+	pkg, _ := splitLast(label, '\n')
+	_, method := splitLast(text, '.')
+	return selector{pkg, method}
 }
 
 // rptAccessCallee is rptAccessMethod for a call of f with x first, if f is a method expression such as (*T).String.
@@ -69,12 +91,9 @@ func rptAccessBound(f any, text string) bool {
 
 // followMethod logs the reads on the way from x to the method whose name ends the given text.
 func followMethod(x dynamic, text, label string) bool {
-	pkg, name := splitLast(label, '\n')
+	_, name := splitLast(label, '\n')
 	key := unsafe.Pointer(unsafe.StringData(text))
-	return x.follow(key, func() selector {
-		_, method := splitLast(text, '.')
-		return selector{pkg, method}
-	}, func(p unsafe.Pointer, size uintptr) bool {
+	return x.follow(key, func() selector { return selectorIn(text, label) }, func(p unsafe.Pointer, size uintptr) bool {
 		return observe(p, size, protocol.Read, name)
 	})
 }

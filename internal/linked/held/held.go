@@ -58,30 +58,33 @@ func (s *Set) Begin(era uint16, whole bool) {
 // Add notes that the goroutine has taken a lock.
 //
 //go:nosplit
-func (s *Set) Add(lock uintptr, at Place) {
+func (s *Set) Add(lock uintptr, at Place) Step {
+	step := s.step(true, uint32(at))
 	if s.Note = Stale; s.count >= Most {
 		s.whole = false
-		return
+		return step
 	}
 	s.Locks[s.count], s.Places[s.count] = uint32(lock), at
 	s.count++
+	return step
 }
 
 // Remove notes that the goroutine gives up a lock, and reports whether it was known to have that.
 //
 //go:nosplit
-func (s *Set) Remove(lock uintptr) bool {
+func (s *Set) Remove(lock uintptr) (step Step, had bool) {
 	for i := int(s.count) - 1; i >= 0; i-- {
 		if s.Locks[i%Most] != uint32(lock) {
 			continue
 		}
+		step = s.step(false, uint32(i))
 		for s.count--; i < int(s.count); i++ {
 			s.Locks[i%Most], s.Places[i%Most] = s.Locks[(i+1)%Most], s.Places[(i+1)%Most]
 		}
 		s.Note = Stale
-		return true
+		return step, true
 	}
-	return false
+	return 0, false
 }
 
 // Doubt forgets a lock that another goroutine may have unlocked.

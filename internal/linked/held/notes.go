@@ -58,7 +58,8 @@ const spread = 0x9e3779b97f4a7c15
 // Notes is a table of them. It is ready when it is zero.
 type Notes struct {
 	index[[2 * IDs]atomic.Uint32]
-	list [IDs]Note
+	list  [IDs]Note
+	steps [1 << stepBits]atomic.Uint64 // a [Step], and where it leads
 }
 
 // Intern returns the ID of n, or Unknown if the table is full.
@@ -86,4 +87,38 @@ func (all *Notes) Get(id ID) Note {
 		return Note{Partial: true}
 	}
 	return all.list[id]
+}
+
+// A Step is a change to a set that has a note. The same step always leads to the same note, so that can be cached. 0 is none.
+type Step uint64
+
+const stepBits, idBits = 11, 16
+
+//go:nosplit
+func (s *Set) step(takes bool, operand uint32) Step {
+	if s.Note == Stale || s.Note == Unknown && (s.count > 0 || s.whole || s.Labels != 0) { // the table is full
+		return 0
+	}
+	step := Step(operand)<<32 | Step(s.Note)<<(idBits+2) | 1<<idBits
+	if takes {
+		step |= 2 << idBits
+	}
+	return step
+}
+
+// After returns the note that a step leads to, or Stale if that is not cached.
+//
+//go:nosplit
+func (all *Notes) After(s Step) ID {
+	if known := Step(all.steps[s*spread>>(64-stepBits)].Load()) ^ s; s != 0 && known < IDs {
+		return ID(known)
+	}
+	return Stale
+}
+
+// Learn caches where a step has led.
+func (all *Notes) Learn(s Step, to ID) {
+	if s != 0 {
+		all.steps[s*spread>>(64-stepBits)].Store(uint64(s) | uint64(to))
+	}
 }

@@ -4,7 +4,7 @@ import "github.com/rpt/rpt/internal/linked/offheap"
 
 // Access checks an access by the running thread against earlier ones, and remembers it.
 func (w *Worker) Access(addr, size uint64, kind Kind, context Context) {
-	t, e := w.running(), w.Engine()
+	t, e := w.Running(), w.Engine()
 	if t.now == 0 && !t.tick() && !w.draw(t) {
 		return
 	}
@@ -73,7 +73,7 @@ func (w *Worker) checkCell(p *page, i, addr uint64, s stamp) {
 
 func (w *Worker) reportRaces(c *cell, addr uint64, s stamp) {
 	for j := range c {
-		if old := c[j].get(); s.conflicts(old) && !w.running().knows(old) {
+		if old := c[j].get(); s.conflicts(old) && !w.Running().knows(old) {
 			w.report(addr, old&s&maskBits, s, old)
 		}
 	}

@@ -57,6 +57,7 @@ type Engine struct {
 	system uintptr
 	serial uint32
 	full   atomic.Bool
+	groups atomic.Uint32 // above the group of each of its workers
 	root   branch
 	_      [cacheLine]byte
 

@@ -100,7 +100,8 @@ type store struct {
 	chunks    uintptr
 	next, end uintptr // the unused part of the newest chunk
 	used      uintptr
-	batches   atomic.Uintptr // of free objects
+
+	spareObjects, spareAnnexes atomic.Uintptr // batches; see [pool]
 }
 
 // piece returns the address of pieceSize bytes, or 0.

@@ -41,7 +41,7 @@ func (w *Worker) Look(addr, size uint64, kind Kind) Glance {
 		return Glance{}
 	}
 	r, reach := offheap.At[region](k.region), bitsOf(kind)|maskOf(addr, addr+size)
-	at, s := r.page(pageIndex(addr)).Load(), w.running().now|reach
+	at, s := r.page(pageIndex(addr)).Load(), w.Running().now|reach
 	if addr%wordSize+size > wordSize {
 		if size > maxQuick || addr%pageSize+size > pageSize {
 			return Glance{}
@@ -66,7 +66,7 @@ func (w *Worker) Look(addr, size uint64, kind Kind) Glance {
 //
 //go:nosplit
 func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
-	t, p := w.running(), offheap.At[page](g.page)
+	t, p := w.Running(), offheap.At[page](g.page)
 	if p == nil || t.now == 0 && !t.tick() {
 		return false
 	}
@@ -87,7 +87,7 @@ func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
 //
 //go:nosplit
 func (w *Worker) Settle(at uintptr, addr, size uint64, kind Kind, context Context) bool {
-	p, first := offheap.At[page](at), w.running().now|stamp(context)<<contextShift|bitsOf(kind)
+	p, first := offheap.At[page](at), w.Running().now|stamp(context)<<contextShift|bitsOf(kind)
 	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
 		c, s := p.cell(wordIndex(addr)), first|maskOf(addr, end)
 		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.settle(p, wordIndex(addr), s, false) {
@@ -102,7 +102,7 @@ func (w *Worker) Settle(at uintptr, addr, size uint64, kind Kind, context Contex
 //
 //go:nosplit
 func (w *Worker) update(p *page, i uint64, s stamp) bool {
-	t, c := w.running(), p.cell(i)
+	t, c := w.Running(), p.cell(i)
 	a, b := c[0].get(), c[1].get()
 	knowsA, knowsB := t.knows(a), t.knows(b)
 	if !knowsA && s.conflicts(a) || !knowsB && s.conflicts(b) {
@@ -145,11 +145,11 @@ func (w *Worker) update(p *page, i uint64, s stamp) bool {
 //
 //go:nosplit
 func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) bool {
-	t, first := w.running(), p.cell(i)
+	t, first := w.Running(), p.cell(i)
 	var annexed stamp // all that stays in the annexes
 	group := uint32(0)
 	if first[0].get()&flagBits != 0 {
-		group = groups
+		group = w.Engine().groups.Load()
 	}
 	for c := first; c != nil; {
 		for j := range c {

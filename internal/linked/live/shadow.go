@@ -7,8 +7,8 @@ import (
 	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
-// The shadow of an address, once made, stays that address's until the engine goes.
-// So a thread that is late with a stamp never puts it on other memory.
+// The shadow of an address stays that address's until the engine goes, so a thread that is late with a stamp never puts it
+// on other memory. Only when a whole page is freed, so that no thread can be accessing it, do its annexes go to others.
 
 const (
 	wordSize   = 8
@@ -143,7 +143,7 @@ func (w *Worker) divide(r *region, i uint64) *page {
 	}
 	for group := range uint32(groups) {
 		if from := r.summaries.annex(group); first&flagBits != 0 && from != nil && from[i] != (cell{}) && w.Ready() {
-			offheap.At[annex](w.install(&p.annexes[group], unsafe.Sizeof(annex{}))).fill(from[i][0].get(), from[i][1].get())
+			w.installAnnex(&p.annexes[group]).fill(from[i][0].get(), from[i][1].get())
 		}
 	}
 	r.page(i).Store(at | divided)
@@ -183,7 +183,37 @@ func (w *Worker) addAnnex(p *page) {
 			break
 		}
 	}
-	w.install(link, unsafe.Sizeof(annex{}))
+	w.installAnnex(link)
+}
+
+// installAnnex is install for an annex.
+func (w *Worker) installAnnex(link *atomic.Uintptr) *annex {
+	if e := w.Engine(); link.Load() == 0 {
+		if at := w.spareAnnexes.take(e, &e.spareAnnexes); at != 0 {
+			offheap.At[annex](at).forget(0, 64)
+			link.CompareAndSwap(0, at)
+		}
+	}
+	return offheap.At[annex](w.install(link, unsafe.Sizeof(annex{})))
+}
+
+// dropAnnexes takes those of a page that is free. Otherwise every page of a heap would have some in the end.
+func (w *Worker) dropAnnexes(p *page) {
+	e, dropped := w.Engine(), int32(0)
+	for group := e.groups.Load(); group > 0; group-- {
+		a := p.annex(group - 1)
+		if a == nil {
+			continue
+		}
+		if p.firstGroup(a) == group-1 {
+			w.spareAnnexes.put(e, &e.spareAnnexes, uintptr(unsafe.Pointer(a)))
+			dropped++
+		}
+		p.annexes[group-1] = atomic.Uintptr{}
+	}
+	if dropped > 1 {
+		e.annexes.Store(max(e.annexes.Load()-dropped+1, 0)) // it need not be exact
+	}
 }
 
 // firstGroup returns the first of the groups that share an annex.
@@ -220,6 +250,7 @@ func (w *Worker) Free(addr, size uint64) {
 				offheap.At[page](at-divided).forget(wordIndex(addr), wordIndex(stop-1)+1)
 			} else if at&divided != 0 {
 				r.page(i).Store(at - divided)
+				w.dropAnnexes(offheap.At[page](at - divided))
 			}
 			r.summary().forget(i, i+1)
 			if c := r.chainsOf(i).Load(); c != 0 {

@@ -24,8 +24,8 @@ type Worker struct {
 	next, end, reserve uintptr // memory
 	unique             uint64  // the last number that it gave out
 	node, lastNode     Context // unused
-	freed              uintptr // objects
-	freedCount         int
+
+	spareObjects, spareAnnexes pool
 
 	scratch [maxSlots]epoch
 }
@@ -48,9 +48,9 @@ func (k Caches) Size() uintptr {
 	return k.children*unsafe.Sizeof(knownChild(0)) + k.regions*unsafe.Sizeof(knownRegion{}) + k.objects*unsafe.Sizeof(knownObject{})
 }
 
-// Init prepares the worker with a given number. memory is k.Size() zero bytes for its own use.
+// Init prepares the worker with a given number, from 1. memory is k.Size() zero bytes for its own use.
 func (w *Worker) Init(number uint32, k Caches, memory uintptr) {
-	w.group, w.unique = number%groups, uint64(number)<<48
+	w.group, w.unique = (number+groups-1)%groups, uint64(number)<<48
 	w.children, w.childMask = memory, k.children-1
 	w.regions, w.regionMask = w.children+k.children*unsafe.Sizeof(knownChild(0)), k.regions-1
 	w.objects, w.objectMask = w.regions+k.regions*unsafe.Sizeof(knownRegion{}), k.objects-1
@@ -58,9 +58,13 @@ func (w *Worker) Init(number uint32, k Caches, memory uintptr) {
 
 // Attach makes w work on e, which the caller has retained.
 func (w *Worker) Attach(e *Engine) {
+	for used := e.groups.Load(); used <= w.group && !e.groups.CompareAndSwap(used, w.group+1); {
+		used = e.groups.Load()
+	}
 	w.salt = knownChild(Path(0).To(uintptr(e.serial)).To(0))
 	w.engine, w.serial, w.thread = uintptr(unsafe.Pointer(e)), e.serial, 0
-	w.next, w.end, w.reserve, w.node, w.lastNode, w.freed, w.freedCount = 0, 0, 0, 0, 0, 0, 0
+	w.next, w.end, w.reserve, w.node, w.lastNode = 0, 0, 0, 0, 0
+	w.spareObjects, w.spareAnnexes = pool{}, pool{}
 	clear(offheap.Slice[knownRegion](w.regions, int(w.regionMask)+1))
 }
 
@@ -74,8 +78,10 @@ func (w *Worker) Engine() *Engine { return offheap.At[Engine](w.engine) }
 //go:nosplit
 func (w *Worker) Run(t *Thread) { w.thread = uintptr(unsafe.Pointer(t)) }
 
+// Running returns what Run was last given.
+//
 //go:nosplit
-func (w *Worker) running() *Thread { return offheap.At[Thread](w.thread) }
+func (w *Worker) Running() *Thread { return offheap.At[Thread](w.thread) }
 
 func (w *Worker) newNumber() uint64 {
 	w.unique++
