@@ -19,6 +19,16 @@ func callerFrame(fp uintptr) uintptr { return *offheap.At[uintptr](fp) }
 //go:nosplit
 func returnAddress(fp uintptr) uintptr { return *offheap.At[uintptr](fp + unsafe.Sizeof(fp)) }
 
+// hookFrame returns the frame outside that of a function which only the runtime calls, or 0 if there are no frame pointers.
+//
+//go:nosplit
+func hookFrame(fp uintptr) uintptr {
+	if !hasFramePointers {
+		return 0
+	}
+	return callerFrame(fp)
+}
+
 // innerCallers holds return addresses, doubled, plus 1 for those in a function that [isInner].
 var innerCallers [1 << 10]uintptr
 

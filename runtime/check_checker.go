@@ -19,21 +19,23 @@ type checker struct {
 	epoch      uint64  // unique to a goroutine's stay between two releases
 	salt       uint64  // of the filter
 	quickSalt  uint64  // the same if the window is wide and quick is set; otherwise noSalt
-	filterMask uintptr // its entries, less one
+	filterMask uintptr // its entries in use, less one
 
 	types, typesSize uintptr // the descriptions of types, which reflection reads a lot, and nothing writes
 
-	quota     int32 // events that may be checked before the index is advanced
-	granted   int32
-	forks     int32 // among the events since then
-	depth     int32 // frames in use
-	epochs    uint64
-	since     int64  // when the quota was granted
-	phase     uint32 // window.phase then
-	wide      bool   // and whether the window was
-	truncated bool   // frames does not reach the bottom of the stack
-	quick     bool   // assembly may take accesses
-	meter     meter
+	quota      int32 // events that may be checked before the index is advanced
+	granted    int32
+	forks      int32 // among the events since then
+	depth      int32 // frames in use
+	epochs     uint64
+	fitted     uint64 // epochs, when the filter was last fitted to them
+	filterSize uintptr
+	since      int64  // when the quota was granted
+	phase      uint32 // window.phase then
+	wide       bool   // and whether the window was
+	truncated  bool   // frames does not reach the bottom of the stack
+	quick      bool   // assembly may take accesses
+	meter      meter
 
 	// control.lock guards changes to these.
 	window uint32 // whose engine it has retained, or 0
@@ -105,7 +107,7 @@ func newChecker(pp *p) *checker {
 	}
 	fixedBytes.Add(int64(size))
 	c, number := checkerAt(addr), uint32(checkers.count.Add(1))
-	c.filterMask = filter - 1
+	c.filterSize, c.filterMask = filter, filter-1
 	c.quick = cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && !recorder.enabled && !tapes && !checksInvariants
 	c.types, c.typesSize = firstmoduledata.types, firstmoduledata.etypes-firstmoduledata.types
 	c.epochs, c.wideState = uint64(number)<<48, -1

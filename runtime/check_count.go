@@ -48,6 +48,7 @@ func renewLease(gp *g) {
 func (c *checker) renewQuota() {
 	used, phase := int64(c.granted-c.quota), window.phase.Load()
 	c.measure()
+	c.fitFilter(used)
 	c.granted, c.quota = 0, 0
 	counters[printer.SampledEvents].Add(used)
 	if !control.patient {

@@ -9,7 +9,18 @@ import (
 
 // The filter drops repeats of an access: until the goroutine's next release they tell nothing new.
 // It holds a hash of each access, salted with the goroutine's epoch and the window's state. A collision only loses an access.
-const maxFilter = 1 << 13
+const minFilter, maxFilter = 1 << 8, 1 << 13
+
+// fitFilter uses only as much of the filter as the epochs of the last events needed. A server's have about ten
+// events, and a large filter would only crowd the processor's caches.
+func (c *checker) fitFilter(events int64) {
+	const room = 32 // entries for each event of an average epoch
+	size, wanted := uintptr(minFilter), uint64(events)*room/(c.epochs-c.fitted+1)
+	for size < c.filterSize && uint64(size) < wanted {
+		size *= 2
+	}
+	c.filterMask, c.fitted = size-1, c.epochs
+}
 
 //go:nosplit
 func (c *checker) filterSlot(addr uintptr) *uint64 {

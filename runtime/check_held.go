@@ -38,7 +38,7 @@ func trackLock(gp *g, p, effect uintptr) {
 	switch effect {
 	case protocol.Lock, protocol.ReadLocks:
 		offset := uintptr(0)
-		if fp := outerFrame(gp, getfp()); fp != 0 {
+		if fp := outerFrame(gp, hookFrame(getfp())); fp != 0 {
 			offset = returnAddress(fp) - firstmoduledata.text
 		}
 		step = set.Add(lock, held.PlaceAt(offset, effect == protocol.ReadLocks))

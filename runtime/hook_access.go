@@ -141,6 +141,9 @@ func dataOf(x any) unsafe.Pointer { return (*[2]unsafe.Pointer)(unsafe.Pointer(&
 //go:nosplit
 //rpt:linkname rptMap
 func rptMap(m any, name string, kind uintptr) bool {
+	if p := dataOf(m); !tapes && p != nil && isWide() && !isWanted(getg()) {
+		return rptAccessWide(p, name, 1<<protocol.SizeShift|kind)
+	}
 	return observe(dataOf(m), 1, uint32(kind), name)
 }
 

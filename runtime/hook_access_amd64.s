@@ -210,21 +210,21 @@ verify:
 	CMPQ	OFFSET(CX), DX
 	JNE	walk
 	MOVQ	PATH(CX), AX
-	MOVQ	$SPREAD, BX
 followed:
 	SHRL	$1, CX
 	MOVL	CX, const_rptAtDepth(SI)
 
 	// Look the context up.
 	MOVWLZX	const_rptAtNote(R14), CX
-	IMULQ	BX, CX
+	SHLQ	$48, CX
 	XORQ	CX, AX
 	MOVQ	(SP), DX
 	SUBQ	$const_rptAccessSkew, DX
-	RORXQ	$4, DX, CX
+	RORXQ	$5, DX, CX
 	ADDQ	AX, CX
 	ANDQ	const_rptAtChildMask(SI), CX
 	MOVQ	const_rptAtChildren(SI), BX
+	PREFETCHT0	64(BX)(CX*8)
 	SHLQ	$19, DX
 	XORQ	const_rptAtChildSalt(SI), AX
 	XORQ	AX, DX
@@ -341,6 +341,7 @@ annex:
 	JEQ	settle
 	LEAQ	DIVIDED(DI)(R8*1), DI
 	SUBQ	R10, DI
+	PREFETCHT0	64(DI)
 	MOVQ	(DI), AX
 	MOVQ	8(DI), BX
 	MOVL	$1, CX

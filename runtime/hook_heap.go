@@ -22,7 +22,7 @@ func rptAllocated(p unsafe.Pointer) {
 	}
 	// Without the allocator's own frames, the stack is mostly that of the last access.
 	var pc uintptr
-	if fp := outerFrame(gp, getfp()); c != nil && fp != 0 {
+	if fp := outerFrame(gp, hookFrame(getfp())); c != nil && fp != 0 {
 		pc = returnAddress(fp)
 		context := c.worker.Recall(c.followFrames(gp, callerFrame(fp)), pc)
 		gp.m.locks++ // Go's functions for spans could otherwise be preempted, where nothing is inlined

@@ -4,8 +4,5 @@ package runtime
 
 import "github.com/rpt/rpt/internal/linked/tape"
 
-const tapes = false
-
-//
 //go:nosplit
 func onTape(*g, tape.Type, uint8, uintptr, uintptr, uint32) {}

@@ -11,9 +11,6 @@ import (
 	"github.com/rpt/rpt/internal/linked/tape"
 )
 
-// tapes says that the hooks record every event, for tools/replay.
-const tapes = true
-
 var recording struct {
 	base  uintptr
 	began int64

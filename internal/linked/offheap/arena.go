@@ -22,6 +22,8 @@ func At[T any](addr uintptr) *T {
 }
 
 // Slice returns the n values of type T that start at addr.
+//
+//go:nosplit
 func Slice[T any](addr uintptr, n int) []T {
 	header := [3]uintptr{addr, uintptr(n), uintptr(n)}
 	return *(*[]T)(unsafe.Pointer(&header))

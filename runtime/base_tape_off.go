@@ -1,0 +1,5 @@
+//go:build !(rpttape && linux && (amd64 || arm64))
+
+package runtime
+
+const tapes = false
