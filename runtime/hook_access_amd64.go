@@ -17,7 +17,7 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool
 //go:noescape
 func rptAccessWide(p unsafe.Pointer, name string, op uintptr) bool
 
-// The assembly goes on in one of these two, in its own place. So their arguments fit in the room for its own.
+// The assembly jumps to the next two, so their arguments must fit in the room for its own.
 
 //go:nosplit
 func rptCheckPortably(addr uintptr, name string, op uint32) bool {
@@ -35,10 +35,13 @@ func rptSettle(addr uintptr, op uint32, context live.Context, page uintptr) bool
 }
 
 // What the assembly needs to know.
+//
+//nolint:unused // only the assembly does
 const (
 	rptSaltFactor  = saltFactor
 	rptAccessSkew  = accessSkew
 	rptMaxFrames   = maxFrames
+	rptLeastFrames = leastFrames
 	rptBlockSize   = live.BlockSize
 	rptSecondPlace = live.SecondPlace
 

@@ -187,8 +187,6 @@ look:
 	REPEATS(8(R8), repeated)
 
 	// Follow the frames. DX is the offset of the caller's, and CX twice the number that are kept.
-	CMPB	const_rptAtTruncated(SI), $0
-	JNE	portably
 	MOVQ	(g_stack+stack_hi)(R14), R11
 	MOVQ	BP, DX
 	SUBQ	R11, DX
@@ -213,10 +211,15 @@ verify:
 followed:
 	SHRL	$1, CX
 	MOVL	CX, const_rptAtDepth(SI)
+	CMPB	const_rptAtTruncated(SI), $0
+	JEQ	lookUp
+	CMPL	CX, $const_rptLeastFrames
+	JCS	portably
 
-	// Look the context up.
+lookUp:
 	MOVWLZX	const_rptAtNote(R14), CX
-	SHLQ	$48, CX
+	MOVQ	$SPREAD, BX
+	IMULQ	BX, CX
 	XORQ	CX, AX
 	MOVQ	(SP), DX
 	SUBQ	$const_rptAccessSkew, DX
@@ -390,9 +393,9 @@ moved:
 
 	// The chain at DI is followed, into the scratch frames at R9, until it meets a frame that is kept.
 walk:
-	CMPL	CX, $(2*(const_rptMaxFrames-64))
-	JHI	portably
-	MOVL	$64, BX
+	MOVL	$(2*const_rptMaxFrames), BX // less twice the frames that there would be
+	SUBL	CX, BX
+	JEQ	portably
 	MOVQ	BP, DI
 	LEAQ	const_rptAtScratch(SI), R9
 step:
@@ -413,7 +416,7 @@ push:
 	MOVQ	AX, 8(R9)
 	ADDQ	$16, R9
 	MOVQ	(DI), DI
-	DECL	BX
+	SUBL	$2, BX
 	JNE	step
 	JMP	portably
 met:

@@ -36,6 +36,32 @@ func TestASetNeverClaimsALockThatIsNotHeld(t *testing.T) {
 	}
 }
 
+func TestACachedStepLeadsToTheSetsNote(t *testing.T) {
+	random, notes, hits := rand.New(rand.NewPCG(1, 2)), new(Notes), 0
+	var s Set
+	for range 100_000 {
+		if random.IntN(20) == 0 || s.era == 0 {
+			s.Begin(1, random.IntN(2) == 0)
+			s.Labels = Labels(random.IntN(2))
+		}
+		lock := uintptr(8 + 8*random.IntN(6))
+		step, had := s.Remove(lock)
+		if !had {
+			step = s.Add(lock, PlaceAt(lock, random.IntN(2) == 0))
+		}
+		s.Note = notes.Intern(s.Describe())
+		if cached := notes.After(step); cached == s.Note {
+			hits++
+		} else if cached != Stale {
+			t.Fatalf("%+v has note %d, but its step leads to %d", s, s.Note, cached)
+		}
+		notes.Learn(step, s.Note)
+	}
+	if hits < 10_000 {
+		t.Errorf("only %d steps were cached", hits)
+	}
+}
+
 func TestNotesAreKeptUntilTheTableIsFull(t *testing.T) {
 	notes, kept := new(Notes), 0
 	for i := range 2 * IDs {

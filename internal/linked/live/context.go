@@ -45,7 +45,7 @@ func (p Path) To(pc uintptr) Path {
 // With returns the path of a small number inside p, which must be the last step before a context is looked up. For 0 that is p.
 //
 //go:nosplit
-func (p Path) With(note uint16) Path { return p ^ Path(note)<<48 }
+func (p Path) With(note uint16) Path { return p ^ Path(note)*spread }
 
 // A knownChild is a worker's note of a context, below 45 bits of its key. Two that agreed in those and in their
 // place would share a stack. In an engine with all its contexts, the chance of any such pair is about one in a million.

@@ -205,6 +205,57 @@ func TestContextsAreSharedAndDescribeTheirStacks(t *testing.T) {
 	}
 }
 
+func TestAPathRecallsOnlyItsOwnContextInItsOwnEngine(t *testing.T) {
+	h, dice := newHost(t), rand.New(rand.NewPCG(1, 0))
+	w := h.worker(h.system.NewEngine(), 1)
+	for range 3 {
+		w.Attach(h.system.NewEngine())
+		known, hits := map[[4]uintptr]Context{}, 0
+		for range 50_000 {
+			key := [4]uintptr{0x400000 + 5*uintptr(dice.IntN(6)), 0x400000 + 5*uintptr(dice.IntN(6)), uintptr(dice.IntN(3)), 0x400000 + 29*uintptr(dice.IntN(20))}
+			path := Path(0).To(key[0]).To(key[1]).With(uint16(key[2]))
+			switch got := w.Recall(path, key[3]); {
+			case got == 0:
+				known[key] = Context(1 + dice.IntN(maxContexts-1))
+				w.Remember(path, key[3], known[key])
+			case got != known[key]:
+				t.Fatalf("%x recalls %d, want %d", key, got, known[key])
+			default:
+				hits++
+			}
+		}
+		if hits < 25_000 {
+			t.Errorf("only %d were recalled", hits)
+		}
+	}
+}
+
+func TestTheAnnexesOfAFreePageServeAnotherAndAreEmpty(t *testing.T) {
+	h := newHost(t)
+	e := h.system.NewEngine()
+	w := h.worker(e, 0)
+	threads := []*Thread{begin(w, 1), begin(w, 2), begin(w, 3), begin(w, 4)}
+	annexes := map[*annex]bool{}
+	for addr := uint64(base); addr < base+100*pageSize; addr += pageSize {
+		word := addr + addr/pageSize%2*wordSize
+		for _, reader := range threads[:3] {
+			w.Run(reader)
+			ready(w).Access(word, wordSize, Read, 0)
+		}
+		w.Run(threads[3])
+		ready(w).Access(word^wordSize, wordSize, Write, 0) // where the last page had its reads
+		p := w.divide(w.region(addr), pageIndex(addr))
+		if a := p.annex(w.group); a == nil || *a.cell(wordIndex(word ^ wordSize)) != (cell{}) {
+			t.Fatalf("the annex of %#x is %v", addr, a)
+		}
+		annexes[p.annex(w.group)] = true
+		w.Free(addr, pageSize)
+	}
+	if len(annexes) != 1 || len(h.races) > 0 {
+		t.Errorf("%d annexes, and races %v", len(annexes), h.races)
+	}
+}
+
 func TestMemoryIsBoundedAndGivenBack(t *testing.T) {
 	const limit = 16 << 20
 	h := newHost(t)

@@ -1,0 +1,4 @@
+package runtime
+
+// These are defined in assembly, or called from there.
+var _ = []any{rptAccess, rptAccessWidePortably, rptCheckPortably, rptSettle}
