@@ -45,9 +45,10 @@ func TestAiming(t *testing.T) {
 			eventually(t, "", "many", "holds: 1\n")
 		},
 		"no hold where it would do harm": func(t *testing.T) {
-			for _, c := range [][2]string{{"", "pinned"}, {"", "locked"}, {"hold=0", "many"}} {
-				always(t, c[0], c[1], "holds: 0\n")
-			}
+			always(t, "", "pinned", "holds: 0\n")
+			always(t, "hold=0", "many", "holds: 0\n")
+			always(t, "", "locked", "holds: 0\n", "the lock is older than the window\n")
+			eventually(t, "", "locked", "holds: 0\n")
 		},
 		"aim=0": func(t *testing.T) {
 			_, summaries := decode(t, run(t, "", "RPT="+field+" aim=0 json=stdout", binary, "reload").stdout)

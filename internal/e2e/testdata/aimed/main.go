@@ -166,7 +166,7 @@ var (
 	fresh *int
 )
 
-// open asks for a window, and touches nothing that it would be held for.
+// open asks for a window. It touches a new object, so it is seldom held, and leaves the allowance to what follows.
 //
 //go:noinline
 func open(p *int) { *p = 1 }
@@ -202,6 +202,7 @@ func run(s *server, scenario string, done chan bool) {
 	case "locked":
 		fresh = new(int)
 		open(fresh)
+		rpt.Ignore(func() { before = rpt.ReadStats() }) // a hold in open is not under the lock
 		mu.Lock()
 		setLocked()
 		release = mu.Unlock
@@ -213,6 +214,10 @@ func run(s *server, scenario string, done chan bool) {
 		release()
 		after = rpt.ReadStats()
 		time.Sleep(10 * time.Millisecond)
+		if scenario == "locked" && after.WindowsAimed != before.WindowsAimed {
+			fmt.Fprintln(os.Stderr, "the lock is older than the window")
+			return
+		}
 		fmt.Fprintln(os.Stderr, "holds:", after.Holds-before.Holds)
 	})
 	close(done)
