@@ -52,15 +52,17 @@ func Maps(files []Source) (patched []Source, err error) {
 	return append(patched, Source{"rpt_fault.go", []byte(mapsHeader)}), nil
 }
 
-// mapFault takes apart: if m.writing != 0 { fatal("concurrent map …") }.
+// mapFault takes apart: if m.writing != 0 { fatal("concurrent map …") }. Coverage puts its counter before the call.
 func mapFault(n ast.Node) (m string, call *ast.CallExpr) {
 	test, ok := n.(*ast.IfStmt)
-	if !ok || len(test.Body.List) == 0 {
+	if !ok {
 		return "", nil
 	}
 	m, _, ok = strings.Cut(types.ExprString(test.Cond), ".writing ")
-	if s, isCall := test.Body.List[0].(*ast.ExprStmt); ok && isCall && strings.HasPrefix(types.ExprString(s.X), `fatal("concurrent map`) {
-		return m, s.X.(*ast.CallExpr)
+	for _, stmt := range test.Body.List {
+		if s, isCall := stmt.(*ast.ExprStmt); ok && isCall && strings.HasPrefix(types.ExprString(s.X), `fatal("concurrent map`) {
+			return m, s.X.(*ast.CallExpr)
+		}
 	}
 	return "", nil
 }
