@@ -34,12 +34,17 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 		sys.Prefetch(object)
 		sys.Prefetch(object + 64)
 	}
+	access := uint32(protocol.Atomic | protocol.Write)
 	if kind == protocol.Load {
 		synchroniseIn(gp, protocol.Acquire, addr, bucket)
-		observeAtomic(p, size, protocol.Atomic, false)
+		access = protocol.Atomic
+	}
+	if offerAtomic(p, size, access, isLock); isWide() {
+		rptAccessWide(p, "", size<<protocol.SizeShift|uintptr(access))
+	}
+	if kind == protocol.Load {
 		return true
 	}
-	observeAtomic(p, size, protocol.Atomic|protocol.Write, isLock)
 	if kind == protocol.Store {
 		kind = protocol.Merge
 	} else if isLock {
@@ -49,10 +54,11 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	return true
 }
 
-// observeAtomic is [observe] for an access that has no site. Its gate is an edge's, which is open in every window.
+// offerAtomic gives aiming an access that has no site. Its gate is an edge's, which is open in every window.
+// The caller logs it in a wide window: from here that would take more stack than a debugger's build may use.
 //
 //go:nosplit
-func observeAtomic(p unsafe.Pointer, size uintptr, kind uint32, isLock bool) {
+func offerAtomic(p unsafe.Pointer, size uintptr, kind uint32, isLock bool) {
 	if tapes {
 		lock := uint32(0)
 		if isLock {
@@ -67,9 +73,6 @@ func observeAtomic(p unsafe.Pointer, size uintptr, kind uint32, isLock bool) {
 			offerAccess(p, size, kind, "", source)
 		}
 	}
-	if isWide() {
-		rptAccessWide(p, "", size<<protocol.SizeShift|uintptr(kind))
-	}
 }
 
 // rptSwaps lets a compare-and-swap fail at this instant, if the word is not old. Then it needs no release.
@@ -82,7 +85,10 @@ func rptSwaps(p unsafe.Pointer, old uint64, size uintptr) bool {
 	if gp := getg(); isPlainEdge(gp) && !aimer().IsKeen() {
 		return may && aimedEdge(gp, protocol.Merge, uintptr(p), 0)
 	}
-	if observeAtomic(p, size, protocol.Atomic|protocol.Write, false); may {
+	if offerAtomic(p, size, protocol.Atomic|protocol.Write, false); isWide() {
+		rptAccessWide(p, "", size<<protocol.SizeShift|protocol.Atomic|protocol.Write)
+	}
+	if may {
 		synchronise(getg(), protocol.Merge, uintptr(p))
 	}
 	return may
