@@ -84,6 +84,9 @@ func (fn *function) arrange() {
 	if entry := &fn.code[0]; entry.twin == nil {
 		before, after := fn.hookWrapper(entry)
 		hot, cold = append(before, hot...), append(cold, after...)
+		if recovery := fn.recovery(); fn.apart && recovery != nil { // Go's runtime takes its offset for none if that is 0
+			cold = slices.Insert(cold, 0, fn.nothing(recovery.old, nil))
+		}
 	} else {
 		before, after := fn.hookWrapper(entry.twin)
 		cold = slices.Concat(before, cold, after)

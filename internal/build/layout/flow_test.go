@@ -74,6 +74,24 @@ func testPlainCopy(t *testing.T, a architecture) {
 	}
 }
 
+// Go's runtime takes an offset of 0 for none, and then dies in a panic that could have been recovered.
+func TestNoPartStartsWithItsRecovery(t *testing.T) {
+	onEach(t, func(t *testing.T, a architecture) {
+		for _, hook := range []string{"S; ", "E; ", "A; "} {
+			now := improvedBody(t, a, Options{Split: true}, "defer func() { recover() }(); "+strings.Repeat(hook, 16))
+			if len(now) != 2 {
+				t.Fatalf("%s: %d parts", hook, len(now))
+			}
+			for i, part := range now {
+				at := slices.IndexFunc(part.Relocs, func(r object.Reloc) bool { return r.Target != nil && r.Target.Name == "runtime.deferreturn" })
+				if at < 0 || int(part.Relocs[at].Offset) < a.step(part.Data, 0, false).size {
+					t.Errorf("%s: part %d has no call of deferreturn past its start", hook, i)
+				}
+			}
+		}
+	})
+}
+
 // compareCopies checks that each call of the plain copy is mapped to the same call in the watched one, and back.
 func (a architecture) compareCopies(now parts) error {
 	aux := slices.DeleteFunc(slices.Clone(now[0].Aux), func(aux object.Aux) bool { return aux.Kind != object.FuncData })
