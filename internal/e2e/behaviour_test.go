@@ -145,6 +145,16 @@ var statements = map[string][]string{
 	"block": {"<statement>", "<statement>\n<statement>", "<statement>\n<statement>\n<statement>"},
 }
 
+// unlikely statements show the compiler's order in ways that few seeds reach.
+var unlikely = []string{
+	`global = table[m[bump()&3]&1].value(len(s[keyed[key{bump() & 1, "k"}]&1:]))`,
+	`global = table[m[bump()&3]&1].add(sum(bump(), p.n))`,
+	`global = arr[m[bump()&3]&1].add(sum(bump(), p.n))`,
+	`global = table[m[bump()&3]&1].adder.add(sum(bump(), p.n))`,
+	`defer table[m[bump()&3]&1].value(sum(bump(), p.n))`,
+	`keyed[key{m[1] / (sum(1<<(local&3)) * 0), "k"}] += sum(bump(), p.n)`,
+}
+
 func TestGeneratedProgramsBehaveTheSame(t *testing.T) {
 	t.Parallel()
 	seeds := uint64(2)
@@ -155,9 +165,13 @@ func TestGeneratedProgramsBehaveTheSame(t *testing.T) {
 		dir, g := t.TempDir(), &grammar{Rand: rand.New(rand.NewPCG(seed, 0)), rules: statements}
 		name := []string{"main", "library"}[seed%2] // their hooks differ
 		source := strings.Replace(read(t, "testdata/behaviour/prelude.go"), "package main", "package "+name, 1)
-		for i := range 250 {
+		for i := range 250 + len(unlikely) {
+			body := g.expand("block", 3+i%3)
+			if i >= 250 {
+				body = unlikely[i-250]
+			}
 			source += fmt.Sprintf("\nfunc init() { cases = append(cases, f%d) }\n\nfunc f%[1]d(p *T, q *int, s []int, m map[int]int, local int) (int, int) {\n"+
-				"shared := local\nleak(&shared)\n%s\nreturn local + len(s), %s\n}\n", i, g.expand("block", 3+i%3), g.expand("int", 2))
+				"shared := local\nleak(&shared)\n%s\nreturn local + len(s), %s\n}\n", i, body, g.expand("int", 2))
 		}
 		writeProgram(t, dir, name, source)
 		build(t, dir, "go", "build", "-o", "plain")

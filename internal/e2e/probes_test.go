@@ -20,8 +20,7 @@ var beyondRace = strings.Fields(`bytes-compare bytes-indexbyte bytes-count bytes
 	md5-blocks sha1-blocks sha256-blocks sha512-blocks sha3-blocks crc32 crc32-castagnoli maphash
 	subtle-xor aes-source aes-result aes-ctr aes-cbc aes-gcm-seal aes-gcm-data aes-gcm-open big-setbytes big-add big-sub big-mul big-shift
 	defer-clear generic-clear maps-clone reflect-clear reflect-setzero-struct reflect-setmapindex-value
-	strconv-appendint strconv-appenduint strconv-appendfloat strconv-appendbool strconv-append-grows
-	byteorder-read byteorder-put byteorder-append bytes-lastindexbyte bytes-lastindex
+	strconv-appendint strconv-appenduint strconv-appendfloat strconv-appendbool byteorder-put byteorder-append
 	chacha8-draw chacha8-rand chacha8-seed chacha8-marshal chacha8-unmarshal chacha8-read`)
 
 // eachProbe runs check on every probe, several at a time: they mostly sleep.

@@ -57,12 +57,19 @@ func (f *File) IsFunctionLoop(n ast.Node) bool {
 	return ok && Is[*types.Signature](f.CoreOf(loop.X))
 }
 
-// HasUntypedShift reports whether e holds a shift such as 1<<n, whose type depends on where it stands.
+// HasUntypedShift reports whether e's type depends on where it stands, because of a shift such as 1<<n.
 func (f *File) HasUntypedShift(e ast.Expr) bool {
-	return Contains(e, func(n ast.Node) bool {
-		shift, ok := n.(*ast.BinaryExpr)
-		return ok && (shift.Op == token.SHL || shift.Op == token.SHR) && f.IsInert(shift.X) && !f.IsInert(shift)
-	})
+	if f.IsInert(e) {
+		return false
+	}
+	untyped := func(e ast.Expr) bool { return f.IsInert(e) || f.HasUntypedShift(e) }
+	switch e := ast.Unparen(e).(type) {
+	case *ast.UnaryExpr:
+		return f.HasUntypedShift(e.X)
+	case *ast.BinaryExpr:
+		return untyped(e.X) && (e.Op == token.SHL || e.Op == token.SHR || untyped(e.Y))
+	}
+	return false
 }
 
 // Leaves reports whether control never passes from s to the next statement.

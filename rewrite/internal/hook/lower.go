@@ -164,7 +164,7 @@ func (l *Lowering) moveOut(needed []ast.Expr) {
 		if s.Optional && !slices.ContainsFunc(needed, func(e ast.Expr) bool { return facts.Within(s.Expr, e) }) {
 			return false
 		}
-		l.move(s.Expr, s.Address)
+		l.move(s.Expr)
 		return true
 	})
 	l.change(l.changed)
@@ -175,14 +175,14 @@ func (l *Lowering) moveOut(needed []ast.Expr) {
 // Keep moves e, with the operations in it, into a temporary.
 func (l *Lowering) Keep(e ast.Expr) {
 	l.pending = slices.DeleteFunc(l.pending, func(o plan.Step) bool { return facts.Within(o.Expr, e) })
-	l.move(e, false)
+	l.move(e)
 }
 
 // Scope makes [Lowering.Around] add a block, for a temporary that the caller declares.
 func (l *Lowering) Scope() { l.temps = true }
 
 // move replaces e by new variables.
-func (l *Lowering) move(e ast.Expr, address bool) {
+func (l *Lowering) move(e ast.Expr) {
 	results := []types.Type{l.facts.TypeOf(e)}
 	if tuple, ok := l.facts.TypeOf(e).(*types.Tuple); ok {
 		results = nil
@@ -198,11 +198,7 @@ func (l *Lowering) move(e ast.Expr, address bool) {
 			uses[i] = asBoolean(name, t)
 		}
 	}
-	value := l.src.Text(e)
-	if address {
-		value = "&" + value
-	}
-	l.declare(e.Pos(), strings.Join(names, ", "), value)
+	l.declare(e.Pos(), strings.Join(names, ", "), l.src.Text(e))
 	l.replace(e, strings.Join(uses, ", "))
 }
 

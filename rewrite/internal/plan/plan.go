@@ -254,19 +254,15 @@ func (p *plan) looksLikeCall(n ast.Node) bool {
 	return p.facts.IsCall(n)
 }
 
+// forceCallee leaves the receiver of a concrete method alone: to the compiler, that is the first argument.
 func (p *plan) forceCallee(fun ast.Expr) {
 	method, _ := ast.Unparen(fun).(*ast.SelectorExpr)
-	sel := p.facts.Info.Selections[method]
-	if sel == nil || sel.Kind() != types.MethodVal {
+	switch sel := p.facts.Info.Selections[method]; {
+	case sel == nil || sel.Kind() != types.MethodVal:
 		p.force(fun)
-		return
-	}
-	p.load(fun)
-	p.forced[fun] = true
-	switch {
-	case p.facts.AddressTaken(method) != nil:
-		p.add(Step{Kind: OperationStep, Expr: method.X, Address: true})
-	default:
+	case types.IsInterface(sel.Obj().(*types.Func).Signature().Recv().Type()) && !facts.IsTypeParam(sel.Recv()):
+		p.load(fun)
+		p.forced[fun] = true
 		p.pin(method.X)
 	}
 }

@@ -39,7 +39,6 @@ type Step struct {
 	Element *ast.IndexExpr // the element that is accessed whole, or whose index is tested
 
 	Optional bool             // an operation whose time does not matter; it is moved only if a probe needs it
-	Address  bool             // an operation whose address, not its value, is kept
 	Changes  []facts.Location // what an operation writes
 
 	And      bool
