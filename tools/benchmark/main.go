@@ -134,12 +134,15 @@ func (b *bench) run(s setting, cmd *exec.Cmd) cost {
 	check(cmd.Wait())
 	c := cost{cpu: cpuSeconds(cmd), wall: time.Since(start).Seconds(), mebibytes: peak(), output: output.String()}
 	if s.build == "rpt" {
-		lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile(b.summaryPath())))), "\n")
-		summary, ok := must(schema.Decode([]byte(lines[len(lines)-1]))).(*schema.Summary)
-		if !ok {
+		for line := range strings.Lines(string(must(os.ReadFile(b.summaryPath())))) {
+			if summary, ok := must(schema.Decode([]byte(line))).(*schema.Summary); ok {
+				c.summary, c.record = *summary, line
+			}
+		}
+		if c.record == "" {
 			check(errors.New("the program wrote no summary"))
 		}
-		c.summary, c.record = *summary, lines[len(lines)-1]
+		check(os.Remove(b.summaryPath()))
 	}
 	return c
 }
