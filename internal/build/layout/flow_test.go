@@ -84,7 +84,7 @@ func TestNoPartStartsWithItsRecovery(t *testing.T) {
 			}
 			for i, part := range now {
 				at := slices.IndexFunc(part.Relocs, func(r object.Reloc) bool { return r.Target != nil && r.Target.Name == "runtime.deferreturn" })
-				if at < 0 || int(part.Relocs[at].Offset) < a.step(part.Data, 0, false).size {
+				if at < 0 || part.Relocs[at].Offset < a.step(part.Data, 0, false).size {
 					t.Errorf("%s: part %d has no call of deferreturn past its start", hook, i)
 				}
 			}
