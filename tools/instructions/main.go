@@ -114,7 +114,7 @@ func toolWithoutLayout(dir string) (string, error) {
 	if err := os.WriteFile(overlay, replacements, 0o666); err != nil {
 		return "", err
 	}
-	if err := os.WriteFile(stub, []byte("package toolexec\n\nfunc improveLayout(*call) error { return nil }\n"), 0o666); err != nil {
+	if err := os.WriteFile(stub, []byte("package toolexec\n\nfunc improveLayout(*call, bool) error { return nil }\n"), 0o666); err != nil {
 		return "", err
 	}
 	return tool, launch.Run(exec.Command("go", "build", "-buildvcs=false", "-overlay", overlay, "-o", tool, "./cmd/rptinstrument"))
