@@ -3,9 +3,9 @@ package runtime
 import (
 	"sync/atomic"
 
+	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/internal/linked/printer"
-	"github.com/rpt/rpt/internal/linked/sparse"
 )
 
 // tuning holds the options that can change. control.lock guards its writes; a thread that reads an old value only acts late.
@@ -59,5 +59,5 @@ var crash struct {
 
 	// After a panic, another goroutine that writes at a place of the focus.
 	writer      atomic.Uint64
-	writerStack sparse.Stack
+	writerStack live.Context
 }

@@ -40,7 +40,7 @@ func logAimed(gp *g, access *sparse.Access, name uint64, place focus.ID, pc, fp 
 	if place != 0 {
 		countMeetings(gp, &ours, &met)
 		if crash.noted.Load() && crash.faulty.Load() == 0 && access.Kind&protocol.Write != 0 && crash.writer.CompareAndSwap(0, gp.goid) {
-			crash.writerStack = access.Stack
+			crash.writerStack = keepStack(access.Stack)
 			crash.met.Store(true)
 		}
 	}
@@ -49,11 +49,16 @@ func logAimed(gp *g, access *sparse.Access, name uint64, place focus.ID, pc, fp 
 		if m := &met.List[i]; m.Order == sparse.Unordered && !control.whole {
 			findings.add(nil, live.Race{
 				Addr:     uint64(m.Addr),
-				Current:  live.Access{Thread: access.Goroutine, Kind: live.Kind(access.Kind), Context: live.Context(access.Stack)},
-				Previous: live.Access{Thread: m.Earlier.Goroutine(), Kind: live.Kind(m.Earlier.Kind()), Context: live.Context(m.Earlier.Stack)},
+				Current:  live.Access{Thread: access.Goroutine, Kind: live.Kind(access.Kind), Context: keepStack(access.Stack)},
+				Previous: live.Access{Thread: m.Earlier.Goroutine(), Kind: live.Kind(m.Earlier.Kind()), Context: keepStack(m.Earlier.Stack)},
 			})
 		}
 	}
+}
+
+func keepStack(stack sparse.Stack) live.Context {
+	e := &aimer().Engine
+	return live.Context(e.Raced.Keep(&e.Stacks, stack))
 }
 
 const mostFrames = sparse.MaxWords - frameWords - 1

@@ -21,7 +21,7 @@ func tellCrash() {
 		c.Expression = unpackName(nameAtCrash(site, crash.faulty.Load() != 0))
 	}
 	if crash.writer.Load() != 0 && crash.met.Load() {
-		writer, from := &reports.race.Accesses[0], live.Access{Context: live.Context(crash.writerStack)}
+		writer, from := &reports.race.Accesses[0], live.Access{Context: crash.writerStack}
 		if describeAimed(writer, from, &sighting{}) {
 			c.Meanwhile.Frame, _ = writer.Stack.Site()
 			c.Meanwhile.Expression, c.Writer = writer.Expression, crash.writer.Load()

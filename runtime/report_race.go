@@ -146,7 +146,7 @@ func judge(e *live.Engine, f *finding) verdict {
 // describeAimed completes an access of the aimed window, unless its stack has been overwritten.
 func describeAimed(a *printer.Access, from live.Access, s *sighting) bool {
 	var words stackWords
-	n := aimer().Engine.Stacks.Read(sparse.Stack(from.Context), &words)
+	n := aimer().Engine.Raced.Read(sparse.Stack(from.Context), &words)
 	if n <= frameWords {
 		return false
 	}

@@ -25,6 +25,7 @@ type Engine struct {
 	shadow [buckets]bucket
 	busy   [256]atomic.Uint32 // the buckets share these locks, which are few enough to stay in the cache
 	Stacks Stacks
+	Raced  Stacks // keeps those of races until they are reported: a busy window overwrites the others in milliseconds
 }
 
 // Window returns a number that changes when a window opens or closes, and is odd while one is open.

@@ -199,3 +199,23 @@ func TestAStackIsWholeOrGone(t *testing.T) {
 		t.Errorf("%d of %d are left; want about a third", whole, len(stored))
 	}
 }
+
+func TestAKeptStackOutlastsTheRing(t *testing.T) {
+	busy, kept := new(Stacks), new(Stacks)
+	add := func(word uint64) Stack { return busy.Add(Hash(0).With(word), []uint64{word}) }
+	first := add(7)
+	name := kept.Keep(busy, first)
+	if again := kept.Keep(busy, first); again != name {
+		t.Errorf("one stack is kept as %d and %d", name, again)
+	}
+	for i := range uint64(ringSize) {
+		add(8 + i)
+	}
+	var words [MaxWords]uint64
+	if n := kept.Read(name, &words); n != 1 || words[0] != 7 {
+		t.Errorf("the kept stack is %v", words[:n])
+	}
+	if n := kept.Read(kept.Keep(busy, first), &words); n != 0 {
+		t.Errorf("a stack that was overwritten is kept as %v", words[:n])
+	}
+}

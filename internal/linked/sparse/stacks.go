@@ -10,12 +10,12 @@ type Stack uint32
 type Stacks struct {
 	end   atomic.Int32
 	_     [cacheLine - 4]byte
-	index [1 << 12]atomic.Uint64 // the top of a hash, and a Stack
+	index [1 << 13]atomic.Uint64 // the top of a hash, and a Stack
 	ring  [ringSize]uint64
 }
 
 const (
-	ringSize = 1 << 16
+	ringSize = 1 << 17 // some five thousand stacks
 
 	// MaxWords is the length of the longest list.
 	MaxWords = 128
@@ -57,4 +57,17 @@ func (s *Stacks) Read(stack Stack, words *[MaxWords]uint64) int {
 		return 0
 	}
 	return n
+}
+
+// Keep copies a list from other stacks, and returns its name here. One that has been overwritten becomes empty.
+func (s *Stacks) Keep(from *Stacks, stack Stack) Stack {
+	var words [MaxWords]uint64
+	list, h := words[:from.Read(stack, &words)], Hash(0)
+	for _, word := range list {
+		h = h.With(word)
+	}
+	if kept, ok := s.Find(h); ok && len(list) > 0 {
+		return kept
+	}
+	return s.Add(h, list)
 }
