@@ -55,7 +55,7 @@ func rptAccessPortably(p unsafe.Pointer, name string, op uintptr) bool {
 //go:noinline
 func observe(p unsafe.Pointer, size uintptr, kind uint32, name string) bool {
 	gp := getg()
-	if tapes && p != nil && size > 0 && !onStack(gp, uintptr(p)) {
+	if tapes && p != nil && (size > 0 || protocol.LabelOf(name)&protocol.Lent != 0) && !onStack(gp, uintptr(p)) {
 		onTape(gp, tape.Access, uint8(kind), uintptr(p), size, uint32(protocol.LabelOf(name)))
 	}
 	if isWanted(gp) {

@@ -38,8 +38,8 @@ func observeAimed(p unsafe.Pointer, size uintptr, kind uint32, name string) {
 //go:noinline
 func offerAccess(p unsafe.Pointer, size uintptr, kind uint32, name string, source aim.Source) {
 	gp := getg()
-	// An empty access may point past its object.
-	if size == 0 || onStack(gp, uintptr(p)) || gp != gp.m.curg || gp.syscallsp != 0 || gp.stackguard0 == stackFork {
+	// An empty access may point past its object, unless that is lent.
+	if size == 0 && protocol.LabelOf(name)&protocol.Lent == 0 || onStack(gp, uintptr(p)) || gp != gp.m.curg || gp.syscallsp != 0 || gp.stackguard0 == stackFork {
 		return
 	}
 	// The runtime's own accesses have no name, and may be made under its locks.
@@ -112,7 +112,7 @@ func (o *offer) consider(gp *g, access *sparse.Access) (logs bool) {
 }
 
 func (o *offer) log(gp *g) {
-	if o.logs {
+	if o.logs && o.size > 0 {
 		access := describeAccess(gp, o.addr, o.size, o.kind)
 		access.Site, access.Field, access.Locks, access.Rare = o.site, o.field, o.locks, o.rare
 		logAimed(gp, &access, o.name, o.place, o.pc, o.fp)

@@ -76,7 +76,7 @@ func waitsIn(s *sudog, patience *int) bool {
 // lockClass returns a number that the same lock has in every object of one type.
 func lockClass(addr uintptr) uint16 {
 	if s := spanOfHeap(addr); s != nil {
-		addr = s.elemsize<<16 ^ (addr - s.base() - s.objIndex(addr)*s.elemsize)
+		addr = uintptr(s.spanclass)<<16 ^ (addr - s.base() - s.objIndex(addr)*s.elemsize)
 	}
 	return uint16(uint64(uint32(addr)) * 0x9e3779b97f4a7c15 >> 48)
 }

@@ -79,7 +79,7 @@ func (p *player) offer(g *goroutine, e *tape.Event, label protocol.Label, source
 	if e.Type == tape.Access && g.IsToBeHeld() {
 		p.hold(g, e, access.Addr)
 	}
-	if v.Log && g.site != nil {
+	if v.Log && g.site != nil && e.Size > 0 {
 		p.log(g, e, &access)
 	}
 }

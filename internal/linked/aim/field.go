@@ -43,7 +43,7 @@ type useKey uint16
 
 //go:nosplit
 func keyOf(label protocol.Label, write bool) useKey {
-	if write || label&(protocol.Lent|protocol.Changed) != 0 {
+	if write || label&protocol.Changed != 0 {
 		return useKey(label.Field())<<1 | 1
 	}
 	return useKey(label.Field()) << 1
@@ -55,12 +55,13 @@ func (k useKey) field() uint16 { return uint16(k >> 1) }
 type marks uint8
 
 const (
-	known   marks = 1 << iota // its locks are
-	bare                      // it has been without a lock of its own object
-	doubted                   // by the source: it lacks the lock or the atomic that its package uses elsewhere
-	met                       // another goroutine on the same bytes, with no lock in common
-	hunted                    // a rare access is likely to race with it
-	raced                     // so that is known already
+	known     marks = 1 << iota // its locks are
+	bare                        // it has been without a lock of its own object
+	doubted                     // by the source: it lacks the lock or the atomic that its package uses elsewhere
+	met                         // another goroutine on the same bytes, with no lock in common
+	hunted                      // a rare access is likely to race with it
+	raced                       // so that is known already
+	outlasted                   // it is rare, and so was an access that it met after its window had closed
 )
 
 // An Interest says how likely a use is to race.

@@ -41,17 +41,20 @@ func (a *Aimer) meet(access *sparse.Access, m *sparse.Meeting) {
 	}
 	write := access.Kind&protocol.Write != 0
 	a.noteMeeting(access.Site, access.Field, write, m.Order)
-	a.noteMeeting(earlier.Site(), earlier.Field, earlier.Kind()&protocol.Write != 0, m.Order)
+	u := a.noteMeeting(earlier.Site(), earlier.Field, earlier.Kind()&protocol.Write != 0, m.Order)
+	if u != nil && m.Order == sparse.Unknown && access.Rare && earlier.IsRare() && a.Engine.IsRecent(earlier) {
+		u.marks |= outlasted
+	}
 	// A read after a write is how all memory is shared. A write after that is what needs care, and so is a lock on one side.
 	if write || m.Order == sparse.Unordered || access.Locks|earlier.Locks != 0 {
 		a.Suspects.add(access, m, &a.Engine.Stacks)
 	}
 }
 
-// noteMeeting marks the use on one side. A read that lends a pointer is a use that writes.
-func (a *Aimer) noteMeeting(site uint32, field uint16, write bool, order sparse.Order) {
+// noteMeeting marks and returns the use on one side, if it is known. A read that lends a pointer is a use that writes.
+func (a *Aimer) noteMeeting(site uint32, field uint16, write bool, order sparse.Order) *use {
 	if site == 0 || field == 0 {
-		return
+		return nil
 	}
 	s, key := a.Sites().At(site), useKey(field)<<1
 	u := a.find(s, key|1)
@@ -67,4 +70,5 @@ func (a *Aimer) noteMeeting(site uint32, field uint16, write bool, order sparse.
 		u.renew(a.fieldOf(key))
 		a.enlist(site, s, u.interest())
 	}
+	return u
 }

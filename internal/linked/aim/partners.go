@@ -48,6 +48,8 @@ func (v *visitor) oddsWith(f *field, u *use) odds {
 		return likely
 	case (v.locks == 0) != (u.locks == 0) && !f.loose:
 		return possible
+	case stranger && f.loose && !v.key.writes(): // as when a monitor reads a worker's counter
+		return possible
 	}
 	return unlikely
 }

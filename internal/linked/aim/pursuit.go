@@ -34,8 +34,12 @@ func (a *Aimer) followUp(g *Goroutine, access *sparse.Access, label protocol.Lab
 		v.Log = odds > unlikely
 	default: // the other side may be rare too
 		exposed := f.isMeantToBeShared() && (f.isUnguarded(at.key, at.locks) || at.locks == 0 && label&protocol.Guarded != 0)
-		if v.Log = exposed || g.purpose == toLogAll; exposed && old && at.key.writes() {
+		if v.Log = exposed || g.purpose == toLogAll || g.Deep > 0; exposed && old && at.key.writes() {
 			g.owe(hold.AtEntry, hold.Weak)
+		}
+		if u.marks&outlasted != 0 && a.extend(forFirst, now, Long) {
+			u.marks &^= outlasted
+			v = Verdict{Log: true, Steer: true}
 		}
 	}
 	if g.Claim == Broad && old {

@@ -145,8 +145,9 @@ func (a *Aimer) Charge(g *Goroutine, now int64) {
 	a.spend(cost)
 	a.advance(now)
 	if a.deep.Load() > 0 {
-		a.deep.Add(-cost)
-		a.spendBroadly(cost)
+		if a.deep.Add(-cost); now-a.broadened < 2*Short { // what comes later is for a lent operand, or the focus
+			a.spendBroadly(cost)
+		}
 	}
 }
 

@@ -16,7 +16,7 @@ const (
 
 // The prices of aiming, from profiles of busy programs. Where a process sleeps between its requests, cold caches make the steps dearer.
 const (
-	EdgeCost    = 18   // 14 in a cache under mutexes, and 21 in a pipeline of channels
+	EdgeCost    = 22   // in a cache under mutexes, and about the same in a pipeline of channels
 	ForkCost    = 100  // also for the hooks of its start and end
 	SkipCost    = 8    // of an open gate whose access is not wanted
 	VisitCost   = 20   // of a site's call to the runtime
@@ -35,9 +35,9 @@ const (
 
 // A small program can afford to look broadly at each rare event, and a large one at only a few.
 const (
-	broadShare = 0.25
-	firstBroad = 2e6 // more would take most of what start-up may spend
-	savedBroad = 6e6 // some twenty claims
+	broadShare = 0.5
+	firstBroad = 2e6  // more would take most of what start-up may spend
+	savedBroad = 12e6 // some twenty claims
 )
 
 // randomShare is the part of the budget that random windows keep while aiming is on.

@@ -12,7 +12,8 @@ const (
 	Inert Label = 1 << iota
 	// Concurrent memory is meant to be shared: a global, or part of a struct that has a mutex, a channel or an atomic.
 	Concurrent
-	// Lent says that the access loads a pointer for a method of the standard library that takes no lock, such as that of a rand.Rand.
+	// Lent says that the operand goes to code with no sites and no lock: a method such as a rand.Rand's, or a channel's send or close.
+	// An operand that is not loaded for that has an access of no bytes.
 	Lent
 	// Guarded says that the field's package writes it somewhere under a lock of the same object.
 	Guarded
@@ -20,7 +21,7 @@ const (
 	Mixed
 	// Locked says that the access seems to lie in a critical section.
 	Locked
-	// Changed says, in an [Intent], that the field is written.
+	// Changed says that what is lent, or named in an [Intent], is written.
 	Changed
 
 	fieldShift = 9

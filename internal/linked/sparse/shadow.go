@@ -54,6 +54,12 @@ func (s *Stamp) Site() uint32 { return s.about >> siteShift }
 // Kind returns the access's.
 func (s *Stamp) Kind() uint8 { return uint8(s.about) & (protocol.Write | protocol.Atomic) }
 
+// IsRare returns the access's Rare.
+func (s *Stamp) IsRare() bool { return s.about&rareBit != 0 }
+
+// IsRecent reports whether a stamp is of the open window, or of one of the last few.
+func (e *Engine) IsRecent(s *Stamp) bool { return e.Window()-s.window <= 2*3 }
+
 func (s *Stamp) lane() uint8 { return uint8(s.about) >> laneShift }
 
 func (s *Stamp) conflicts(other *Stamp) bool {

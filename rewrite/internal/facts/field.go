@@ -6,7 +6,6 @@ import (
 	"go/token"
 	"go/types"
 	"hash/crc32"
-	"strings"
 
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
@@ -16,14 +15,15 @@ import (
 
 // Writes is what a package changes after it has built it.
 type Writes struct {
-	changed  map[*types.Var]bool // fields and globals, whole or in part, or through their address
-	whole    map[*types.Var]bool // fields that are assigned
-	copied   map[*types.Var]bool // fields that are structs, and are read whole
-	types    map[string]bool     // structs that are assigned through a pointer, or as elements
-	captured map[*types.Var]bool // local variables that a function literal uses
-	young    map[*ast.Ident]bool // uses of a variable while only it points to a new object
-	lent     map[ast.Expr]bool
-	mixed    map[uint16]bool // the numbers of the fields that are given to sync/atomic
+	changed  map[*types.Var]bool         // fields and globals, whole or in part, or through their address
+	whole    map[*types.Var]bool         // fields that are assigned
+	copied   map[*types.Var]bool         // fields that are structs, and are read whole
+	types    map[string]bool             // structs that are assigned through a pointer, or as elements
+	captured map[*types.Var]bool         // local variables that a function literal uses
+	young    map[*ast.Ident]bool         // uses of a variable while only it points to a new object
+	lent     map[ast.Expr]protocol.Label // operands, with the flags that say so
+	copies   map[ast.Expr]bool           // expressions that load a whole struct through a pointer
+	mixed    map[uint16]bool             // the numbers of the fields that are given to sync/atomic
 
 	sections
 }
@@ -32,7 +32,7 @@ type Writes struct {
 func FindWrites(files []*File) {
 	w := &Writes{
 		changed: map[*types.Var]bool{}, whole: map[*types.Var]bool{}, copied: map[*types.Var]bool{}, types: map[string]bool{},
-		captured: map[*types.Var]bool{}, young: map[*ast.Ident]bool{}, lent: map[ast.Expr]bool{}, mixed: map[uint16]bool{},
+		captured: map[*types.Var]bool{}, young: map[*ast.Ident]bool{}, copies: map[ast.Expr]bool{}, mixed: map[uint16]bool{},
 	}
 	for _, f := range files {
 		f.Writes = w
@@ -40,16 +40,20 @@ func FindWrites(files []*File) {
 		inPart := map[ast.Expr]bool{}
 		for n := range ast.Preorder(f.Syntax) {
 			if e, ok := n.(*ast.SelectorExpr); ok {
-				w.lent[ast.Unparen(e.X)], inPart[ast.Unparen(e.X)] = f.lends(e), true
+				inPart[ast.Unparen(e.X)] = true
 				if _, path := f.pathOf(e); len(path) > 0 && !inPart[e] && Is[*types.Struct](f.CoreOf(e)) {
 					w.copied[path[len(path)-1].field] = true
 				}
+			}
+			if e, ok := n.(ast.Expr); ok && !inPart[e] && f.copiedStruct(e) != nil {
+				w.copies[e] = true
 			}
 			if literal, ok := n.(*ast.FuncLit); ok {
 				f.findCaptured(literal, w.captured)
 			}
 			for _, e := range assignedBy(n) {
 				w.note(f, e, true)
+				inPart[ast.Unparen(e)] = true
 			}
 			if e := f.AddressTaken(n); e != nil {
 				w.note(f, e, false)
@@ -60,6 +64,7 @@ func FindWrites(files []*File) {
 	for _, f := range files {
 		f.findMixed(w.mixed)
 	}
+	w.lent = findLent(files)
 	w.sections = findSections(files)
 }
 
@@ -200,20 +205,6 @@ func (f *File) isNewObject(e ast.Expr) bool {
 	return Is[*ast.CompositeLit](e)
 }
 
-// lends reports whether e selects a method of a pointer to one of the standard library's structs that cannot synchronise.
-func (f *File) lends(e *ast.SelectorExpr) bool {
-	sel := f.Info.Selections[e]
-	if sel == nil || sel.Kind() != types.MethodVal {
-		return false
-	}
-	t, _ := types.Unalias(Pointee(sel.Recv())).(*types.Named)
-	if t == nil || t.Obj().Pkg() == nil || t.Obj().Pkg() == f.Types || !Is[*types.Struct](t.Underlying()) {
-		return false
-	}
-	first, _, _ := strings.Cut(t.Obj().Pkg().Path(), "/")
-	return !strings.Contains(first, ".") && first != "os" && first != "time" && !synchronises(t, 3)
-}
-
 // synchronises reports whether t holds a mutex, a channel, an atomic or the like, within so many structs.
 func synchronises(t types.Type, depth int) bool {
 	if named, ok := types.Unalias(t).(*types.Named); ok && named.Obj().Pkg() != nil {
@@ -250,8 +241,8 @@ func (f *File) Label(e ast.Expr, elements bool) protocol.Label {
 		return 0
 	}
 	name, flags := f.describe(e, elements)
-	if f.Writes.lent[ast.Unparen(e)] && !elements {
-		flags = flags&^protocol.Inert | protocol.Lent
+	if lent := f.Writes.lent[ast.Unparen(e)]; lent != 0 && !elements {
+		flags = flags&^protocol.Inert | lent
 	}
 	label := labelOf(name, flags)
 	if f.Writes.guarded[label.Field()] {
@@ -306,7 +297,7 @@ func (f *File) describe(e ast.Expr, elements bool) (name string, flags protocol.
 		if owner := path[0].owner; w.types[typeName(owner)] && !elements && !synchronises(owner, 2) {
 			name = typeName(owner) // which is the label of *p
 		}
-		if synchronises(path[0].owner, 2) || v != nil && isGlobal(v) {
+		if f.isSharedPart(e) {
 			flags = protocol.Concurrent
 		}
 	case v != nil && isGlobal(v):

@@ -9,8 +9,9 @@ import (
 	"github.com/rpt/rpt/internal/linked/protocol"
 )
 
-// A goroutine cannot be held under a lock, and the standard library has no sites. So the statement that leads there says beforehand
-// which fields it is likely to reach. The runtime can then look up who else touches those, the first time that the statement runs.
+// A goroutine cannot be held under a lock, the standard library has no sites, and a copy of a struct has only one label.
+// So the statement that leads there says beforehand which fields it is likely to reach.
+// The runtime can then look up who else touches those, the first time that the statement runs.
 
 const (
 	mostTargets = 32 // the nearest come first; each is four bytes of the binary
@@ -29,6 +30,8 @@ func (f *File) IntentOf(n ast.Node) protocol.Intent {
 	Contains(n, func(n ast.Node) bool {
 		if call, ok := n.(*ast.CallExpr); ok {
 			f.addReflected(&list, call)
+		} else if e, ok := n.(ast.Expr); ok && f.Writes.copies[e] {
+			f.addCopied(&list, f.copiedStruct(e), mostNesting)
 		}
 		return false
 	})
@@ -48,6 +51,38 @@ func (list targets) intent() (intent protocol.Intent) {
 		intent = intent.With(t)
 	}
 	return intent
+}
+
+// copiedStruct returns the struct that e stands for, if e is *p or a method of p that has a value receiver. Otherwise it returns nil.
+func (f *File) copiedStruct(e ast.Expr) (t types.Type) {
+	switch e := e.(type) {
+	case *ast.StarExpr:
+		if f.Info.Types[e].IsValue() {
+			t = f.TypeOf(e)
+		}
+	case *ast.SelectorExpr:
+		if sel := f.Info.Selections[e]; sel != nil && sel.Kind() == types.MethodVal && len(sel.Index()) == 1 && !HasPointerReceiver(sel) {
+			t = Pointee(sel.Recv())
+		}
+	}
+	if t == nil || !Is[*types.Struct](t.Underlying()) {
+		return nil
+	}
+	return t
+}
+
+// addCopied adds the fields of a struct that the package changes.
+func (f *File) addCopied(list *targets, t types.Type, depth int) {
+	s, ok := t.Underlying().(*types.Struct)
+	if !ok || depth == 0 {
+		return
+	}
+	for field := range s.Fields() {
+		if f.Writes.changed[field.Origin()] {
+			list.add(labelOf(step{t, field}.name(), 0))
+			f.addCopied(list, field.Type(), depth-1)
+		}
+	}
 }
 
 // addReflected adds the fields behind each argument that a call takes as an empty interface.

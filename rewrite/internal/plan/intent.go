@@ -42,6 +42,17 @@ func (pl *Planner) Announced(n ast.Node, steps []Step) []Step {
 	return slices.Insert(steps, call, step)
 }
 
+// lend tells aiming of a receiver that the standard library is about to get. It is an access of no bytes, since the statement makes none.
+func (p *plan) lend(at *place) {
+	if at == nil || at.pointer == nil || at.label&protocol.Lent == 0 {
+		return
+	}
+	p.add(Step{Kind: ProbeStep, Replays: at.replays, Loads: at.loads, Panics: at.panics, Write: true, Seldom: true, Text: func() string {
+		pointer := fmt.Sprintf("_rptU.Add(_rpt.Pointer(%s), %d)", at.pointer(), at.offset)
+		return p.logCall(at.pos, "Range", pointer, "0", p.labelled(at.name, at.label), "0")
+	}})
+}
+
 // atomicOf returns the operand of an atomic operation and its place, if finding that takes nothing but loads.
 func (pl *Planner) atomicOf(call ast.Expr) (at *place, operand ast.Expr) {
 	operand, method := pl.facts.AtomicOperand(call)

@@ -245,6 +245,7 @@ func (p *plan) loadReceiver(e *ast.SelectorExpr, sel *types.Selection) {
 	switch {
 	case facts.HasPointerReceiver(sel) && facts.Pointee(t) == nil:
 		p.guardNil(at)
+		p.lend(at)
 	case !facts.HasPointerReceiver(sel) && facts.Pointee(t) != nil && len(path) > 0:
 		p.read(p.behindEmbedded(e, at, t, text))
 	default:
