@@ -207,11 +207,15 @@ func (b *bundler) print(file *ast.File, edit func(*decorator.Decorator, *dst.Fil
 
 // Assembly returns the assembly that goes with what [Runtime] adds, or nil if the architecture has none.
 func Assembly(goarch string) []byte {
-	clock, _ := rpt.Sources.ReadFile("internal/linked/live/clock_" + goarch + ".s")
+	var clocks []byte
+	for _, pkg := range []string{"live", "sparse"} {
+		text, _ := rpt.Sources.ReadFile("internal/linked/" + pkg + "/clock_" + goarch + ".s")
+		clocks = append(clocks, bytes.ReplaceAll(text, []byte("TEXT ·"), []byte("TEXT runtime·rpt_"+pkg+"_"))...)
+	}
 	wrapper, _ := rpt.Sources.ReadFile("runtime/hook_wrapper_" + goarch + ".s")
 	access, _ := rpt.Sources.ReadFile("runtime/hook_access_" + goarch + ".s")
 	_, access, _ = bytes.Cut(access, []byte("\n")) // its build constraint
-	return slices.Concat(bytes.ReplaceAll(clock, []byte("TEXT ·"), []byte("TEXT runtime·rpt_live_")), wrapper, access)
+	return slices.Concat(clocks, wrapper, access)
 }
 
 // Lease returns a package runtime that has only the counting gate.

@@ -77,14 +77,14 @@ func (a *Aimer) Enter(g *Goroutine) bool {
 //
 //go:nosplit
 func (a *Aimer) Edge(g *Goroutine, kind uint8, addr uintptr) {
-	const acquires = 1<<protocol.Acquire | 1<<protocol.Lock | 1<<protocol.Load | 1<<protocol.Exchange
 	g.Cost += budget.EdgeCost
-	if uint8(acquires)>>(kind%protocol.Edges)&1 != 0 {
-		if a.Engine.Acquire(&g.Thread, addr); kind != protocol.Exchange {
-			return
-		}
-	}
-	a.Engine.Release(&g.Thread, addr)
+	a.Engine.Edge(&g.Thread, addr, edgeOf[kind%protocol.Edges])
+}
+
+var edgeOf = [protocol.Edges]sparse.Edge{
+	protocol.Acquire: sparse.Acquire, protocol.Lock: sparse.Acquire, protocol.Load: sparse.Acquire,
+	protocol.Release: sparse.Release, protocol.Merge: sparse.Release, protocol.Unlock: sparse.Release, protocol.Store: sparse.Release,
+	protocol.Exchange: sparse.Acquire | sparse.Release,
 }
 
 // Fork tells of a new goroutine, and orders its parent's past before it.

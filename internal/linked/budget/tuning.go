@@ -16,7 +16,7 @@ const (
 
 // The prices of aiming, from profiles of busy programs. Where a process sleeps between its requests, cold caches make the steps dearer.
 const (
-	EdgeCost    = 22   // in a cache under mutexes, and about the same in a pipeline of channels
+	EdgeCost    = 20   // in a cache under mutexes, and about the same in a pipeline of channels
 	ForkCost    = 100  // also for the hooks of its start and end
 	SkipCost    = 8    // of an open gate whose access is not wanted
 	VisitCost   = 20   // of a site's call to the runtime

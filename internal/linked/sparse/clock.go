@@ -6,7 +6,7 @@ import "sync/atomic"
 // is ordered after the access has at least that time there, so a goroutine that has less races with it.
 const (
 	lanes     = 16
-	rareLanes = 5 // are for rare accesses, so that frequent ones do not soon hide those
+	rareLanes = 8 // are for rare accesses, so that frequent ones do not soon hide those; with 5, those hid each other
 	words     = lanes / 4
 	tops      = 0x8000_8000_8000_8000
 	maxTime   = 1<<15 - 1
@@ -61,29 +61,45 @@ func (t *Thread) Enter(window uint32) bool {
 //go:nosplit
 func covers(a, b uint64) uint64 { return a | tops - b }
 
-// Acquire orders what was released to addr before all that t will do. The object is seldom in the cache,
-// so no branch depends on it, and the program goes on while it is fetched.
+// An Edge says which way order passes: from an object to a goroutine, from that to the object, or both.
+type Edge uint8
+
+// The edges.
+const (
+	Acquire Edge = 1 << iota // orders what was released to the object before all that the goroutine will do
+	Release                  // adds all that the goroutine has done to what the object holds
+)
+
+// Edge takes one of t on the object at addr. Mostly a release brings nothing new, and writes nothing.
+// The object is seldom in the cache, so in an acquire no branch depends on it, and the program goes on while it is fetched.
 //
 //go:nosplit
-func (e *Engine) Acquire(t *Thread, addr uintptr) {
-	o, c := e.objectAt(addr), &t.clock
-	c[0], c[1], c[2], c[3] = later(c[0], o[0].Load()), later(c[1], o[1].Load()), later(c[2], o[2].Load()), later(c[3], o[3].Load())
+func (e *Engine) Edge(t *Thread, addr uintptr, edge Edge) {
+	o := e.objectAt(addr)
+	if known := meet(&t.clock, o, edge); edge&Release != 0 {
+		if t.time = 0; !known {
+			o.add(&t.clock)
+		}
+	}
 }
 
-// Release adds all that t has done to what addr holds. Mostly that is nothing new, and it writes nothing.
-//
 //go:nosplit
-func (e *Engine) Release(t *Thread, addr uintptr) {
-	o, c := e.objectAt(addr), &t.clock
-	t.time = 0
-	if covers(o[0].Load(), c[0])&covers(o[1].Load(), c[1])&covers(o[2].Load(), c[2])&covers(o[3].Load(), c[3])&tops == tops {
-		return
-	}
+func (o *object) add(c *[words]uint64) {
 	for i := range o {
 		for old := o[i].Load(); later(old, c[i]) != old && !o[i].CompareAndSwap(old, later(old, c[i])); {
 			old = o[i].Load()
 		}
 	}
+}
+
+// meetPortably gives c the times of o if the edge acquires, and reports whether o has all those of c if it releases.
+//
+//go:nosplit
+func meetPortably(c *[words]uint64, o *object, edge Edge) (known bool) {
+	if edge&Acquire != 0 {
+		c[0], c[1], c[2], c[3] = later(c[0], o[0].Load()), later(c[1], o[1].Load()), later(c[2], o[2].Load()), later(c[3], o[3].Load())
+	}
+	return edge&Release != 0 && covers(o[0].Load(), c[0])&covers(o[1].Load(), c[1])&covers(o[2].Load(), c[2])&covers(o[3].Load(), c[3])&tops == tops
 }
 
 // Fork orders all that t has done before all that child will do.

@@ -47,10 +47,10 @@ func (w *witness) edge(g int, addr uintptr, acquires, releases bool) {
 	if w.engine.IsOpen() {
 		w.threads[g].Enter(w.engine.Window())
 		if acquires {
-			w.engine.Acquire(&w.threads[g], addr)
+			w.engine.Edge(&w.threads[g], addr, Acquire)
 		}
 		if releases {
-			w.engine.Release(&w.threads[g], addr)
+			w.engine.Edge(&w.threads[g], addr, Release)
 		}
 	}
 }
@@ -154,9 +154,9 @@ func TestThreadsUnderOneLockNeverRace(t *testing.T) {
 				var met Meetings
 				lock := i % uintptr(len(locks))
 				locks[lock].Lock()
-				e.Acquire(&thread, 0x8000+8*lock)
+				e.Edge(&thread, 0x8000+8*lock, Acquire)
 				e.Log(&thread, &Access{Addr: 0x1000 + 8*lock, Size: 8, Goroutine: g + 1, Kind: protocol.Write, Rare: i%2 == 0}, &met)
-				e.Release(&thread, 0x8000+8*lock)
+				e.Edge(&thread, 0x8000+8*lock, Release)
 				locks[lock].Unlock()
 				if slices.ContainsFunc(met.List[:met.Count], func(m Meeting) bool { return m.Order == Unordered }) {
 					t.Errorf("goroutine %d races: %+v", g, met)
@@ -217,5 +217,28 @@ func TestAKeptStackOutlastsTheRing(t *testing.T) {
 	}
 	if n := kept.Read(kept.Keep(busy, first), &words); n != 0 {
 		t.Errorf("a stack that was overwritten is kept as %v", words[:n])
+	}
+}
+
+func TestMeetIsAsInPortableCode(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	times := []uint64{0, 1, 0xff, 0x100, maxTime - 1, maxTime}
+	for range 10000 {
+		var o object
+		var got [words]uint64
+		for i := range lanes {
+			theirs := times[random.IntN(len(times))]
+			ours := times[random.IntN(len(times))]
+			if random.IntN(lanes) > 0 { // or hardly any clock would be known
+				ours = min(ours, theirs)
+			}
+			o[i/4].Or(theirs << (i % 4 * 16))
+			got[i/4] |= ours << (i % 4 * 16)
+		}
+		want, edge := got, Edge(1+random.IntN(3))
+		known, wanted := meet(&got, &o, edge), meetPortably(&want, &o, edge)
+		if got != want || edge&Release != 0 && known != wanted {
+			t.Fatalf("edge %d gives %x and %t, want %x and %t", edge, got, known, want, wanted)
+		}
 	}
 }
