@@ -52,12 +52,20 @@ func status(bare *server) {
 	encode(bare.direct)
 	encode(struct{ Peers []*Peer }{[]*Peer{bare.peer}})
 }
+
+type worker struct{ id, handled int }
+
+func (counting *worker) count() { counting.handled++ }
+func (w worker) name() int      { return w.id }
+func nameOf(w *worker) int      { return w.name() }
+func snapshot(w *worker) worker { return *w }
+func idOf(w *worker) int        { return (*w).id }
 `
 
 func TestIntents(t *testing.T) {
 	text := rewritten(t, locking, stubs{})
 	labels, names := labelsIn(t, text), map[uint16]string{}
-	for _, name := range []string{"s.direct", "locked.deeper", "s.afterward", "p.Seen"} {
+	for _, name := range []string{"s.direct", "locked.deeper", "s.afterward", "p.Seen", "counting.handled"} {
 		names[labels[name].Field()] = name
 	}
 	var got []string
@@ -79,7 +87,7 @@ func TestIntents(t *testing.T) {
 		}
 		got = append(got, list)
 	}
-	if want := []string{"s.mu s.direct= locked.deeper=", "p.mu p.Seen=", " p.Seen"}; !slices.Equal(got, want) {
+	if want := []string{"s.mu s.direct= locked.deeper=", "p.mu p.Seen=", " p.Seen", " counting.handled", " counting.handled"}; !slices.Equal(got, want) {
 		t.Errorf("the intents are %q, want %q", got, want)
 	}
 }

@@ -81,3 +81,47 @@ func TestLabels(t *testing.T) {
 		t.Errorf("the fields are %v", labels)
 	}
 }
+
+const lending = `package p // aimed
+
+import "container/list"
+
+type server struct {
+	jobs, done, results chan int
+	recent              list.List
+	spare               *list.List
+}
+
+type parser struct{ stack list.List }
+
+func submit(sender *server) { sender.jobs <- 1 }
+func answer(other *server)  { other.results <- 1 }
+
+func stop(closer *server) {
+	close(closer.jobs)
+	close(closer.done)
+}
+
+func count(s *server) int { return s.recent.Len() + s.spare.Len() }
+func depth(p *parser) int { return p.stack.Len() }
+`
+
+func TestLabelsTellOfWhatIsLent(t *testing.T) {
+	const both = protocol.Lent | protocol.Changed
+	labels := labelsIn(t, rewritten(t, lending, stubs{}))
+	for expression, want := range map[string]protocol.Label{
+		"sender.jobs":   protocol.Lent,
+		"closer.jobs":   both,
+		"closer.done":   0, // nothing sends on it
+		"other.results": 0, // nothing closes it
+		"s.recent":      both,
+		"s.spare":       both,
+	} {
+		if got := labels[expression]; got == 0 || got&both != want {
+			t.Errorf("%s has the label %#x, want the flags %#x", expression, got, want)
+		}
+	}
+	if _, ok := labels["p.stack"]; ok {
+		t.Error("a struct that is not meant to be shared has a hook for lending a field")
+	}
+}

@@ -78,6 +78,35 @@ func TestARareWriteMeetsAHotReadAmongManySites(t *testing.T) {
 	}
 }
 
+func TestARareReadMeetsTheHotWritesOfAnotherRole(t *testing.T) {
+	counter := protocol.NewLabel(1, 0) // nothing says that it is shared
+	p, sites, write := newProcess(0.5, 1), server(), &statement{label: counter, kind: protocol.Write}
+	work := func() { p.run(newGoroutine(1), write, object) }
+	serve(p, sites, 20_000, work)
+	p.impoverish()
+	p.run(newGoroutine(2), &statement{label: counter}, object)
+	if serve(p, sites, 5, work); p.races == 0 {
+		t.Error("the race was missed")
+	}
+}
+
+func TestAWindowThatWasTooShortIsLongerNextTime(t *testing.T) {
+	p, sites, first, second := newProcess(0.5, 1), server(), writes(1), writes(1)
+	var races []int
+	for i := range uintptr(2) {
+		serve(p, sites, 10_000, func() {})
+		for id, st := range []*statement{first, second} {
+			p.impoverish()
+			p.run(newGoroutine(uint8(2+id)), st, object+0x1000*i)
+			serve(p, sites, 100, func() {})
+		}
+		races = append(races, p.races)
+	}
+	if races[0] != 0 || races[1] == 0 {
+		t.Errorf("races after each time: %v", races)
+	}
+}
+
 func TestAnOperationThatMayHaveRacedIsHeldAtItsNextStart(t *testing.T) {
 	p, sites, write, start, read := newProcess(0.5, 1), server(), writes(1), reads(2), reads(1)
 	var owed []bool

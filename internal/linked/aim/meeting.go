@@ -36,39 +36,45 @@ func (a *Aimer) Log(g *Goroutine, access *sparse.Access, met *sparse.Meetings) b
 
 func (a *Aimer) meet(access *sparse.Access, m *sparse.Meeting) {
 	earlier := &m.Earlier
+	write, wrote := access.Kind&protocol.Write != 0, earlier.Kind()&protocol.Write != 0
+	if m.Order == sparse.Unknown && access.Rare && earlier.IsRare() && a.Engine.IsRecent(earlier) {
+		// Each has most likely opened its own window, so their locks are not known.
+		if u := a.useAt(earlier.Site(), earlier.Field, wrote); u != nil {
+			u.marks |= outlasted
+		}
+	}
 	if access.Field|earlier.Field == 0 || m.Order != sparse.Unordered && exclude(access.Locks, earlier.Locks) {
 		return
 	}
-	write := access.Kind&protocol.Write != 0
-	a.noteMeeting(access.Site, access.Field, write, m.Order)
-	u := a.noteMeeting(earlier.Site(), earlier.Field, earlier.Kind()&protocol.Write != 0, m.Order)
-	if u != nil && m.Order == sparse.Unknown && access.Rare && earlier.IsRare() && a.Engine.IsRecent(earlier) {
-		u.marks |= outlasted
-	}
+	a.noteMeeting(a.useAt(access.Site, access.Field, write), m.Order)
+	a.noteMeeting(a.useAt(earlier.Site(), earlier.Field, wrote), m.Order)
 	// A read after a write is how all memory is shared. A write after that is what needs care, and so is a lock on one side.
 	if write || m.Order == sparse.Unordered || access.Locks|earlier.Locks != 0 {
 		a.Suspects.add(access, m, &a.Engine.Stacks)
 	}
 }
 
-// noteMeeting marks and returns the use on one side, if it is known. A read that lends a pointer is a use that writes.
-func (a *Aimer) noteMeeting(site uint32, field uint16, write bool, order sparse.Order) *use {
+// useAt returns the use on one side, or nil. A read that lends a pointer may be a use that writes.
+func (a *Aimer) useAt(site uint32, field uint16, write bool) *use {
 	if site == 0 || field == 0 {
 		return nil
 	}
 	s, key := a.Sites().At(site), useKey(field)<<1
-	u := a.find(s, key|1)
 	if read := a.find(s, key); !write && read != nil {
-		u = read
+		return read
 	}
+	return a.find(s, key|1)
+}
+
+func (a *Aimer) noteMeeting(u *use, order sparse.Order) {
 	switch {
 	case u == nil:
 	case order == sparse.Unordered:
 		u.marks |= raced
 	case u.marks&met == 0:
-		u.marks, a.curious = u.marks|met, a.curious || a.fieldOf(key).isMeantToBeShared()
-		u.renew(a.fieldOf(key))
-		a.enlist(site, s, u.interest())
+		f := a.fieldOf(u.key)
+		u.marks, a.curious = u.marks|met, a.curious || f.isMeantToBeShared()
+		u.renew(f)
+		a.enlist(u.site, a.Sites().At(u.site), u.interest())
 	}
-	return u
 }

@@ -37,7 +37,7 @@ func (a *Aimer) followUp(g *Goroutine, access *sparse.Access, label protocol.Lab
 		if v.Log = exposed || g.purpose == toLogAll || g.Deep > 0; exposed && old && at.key.writes() {
 			g.owe(hold.AtEntry, hold.Weak)
 		}
-		if u.marks&outlasted != 0 && a.extend(forFirst, now, Long) {
+		if u.marks&outlasted != 0 && at.locks == 0 && a.extend(forFirst, now, Long) {
 			u.marks &^= outlasted
 			v = Verdict{Log: true, Steer: true}
 		}
