@@ -11,18 +11,22 @@ import (
 // safetyRuns is how many runs check a property that must hold in every one.
 const safetyRuns = 4
 
+// eventually gives a command a few tries to print something, since a busy machine can starve the other goroutines for the length of a hold.
+func eventually(t *testing.T, want string, args ...string) {
+	var r result
+	for range tries {
+		if r = run(t, "", args...); strings.Contains(r.stderr, want) {
+			return
+		}
+	}
+	t.Errorf("%q: no %q in %v", args, want, r)
+}
+
 func TestAiming(t *testing.T) {
 	t.Parallel()
 	binary := instrument(t, "./internal/e2e/testdata/aimed")
-	// A busy machine can starve the other goroutines for the length of a hold, so what is wanted gets a few tries.
-	eventually := func(t *testing.T, options, scenario, want string) {
-		var r result
-		for range tries {
-			if r = run(t, "", "RPT="+field+" "+options, binary, scenario); strings.Contains(r.stderr, want) {
-				return
-			}
-		}
-		t.Errorf("%s with %q: no %q in %v", scenario, options, want, r)
+	finds := func(t *testing.T, options, scenario, want string) {
+		eventually(t, want, "RPT="+field+" "+options, binary, scenario)
 	}
 	// What must not happen gets no second try.
 	always := func(t *testing.T, options, scenario string, allowed ...string) {
@@ -34,21 +38,21 @@ func TestAiming(t *testing.T) {
 		}
 	}
 	for name, test := range map[string]func(t *testing.T){
-		"a reload":              func(t *testing.T) { eventually(t, "", "reload", "Accessed: s.limit") },
-		"a write under a lock":  func(t *testing.T) { eventually(t, "", "update", "Accessed: s.quota") },
-		"a read by reflection":  func(t *testing.T) { eventually(t, "", "status", "s.stats.Served") },
-		"inside the library":    func(t *testing.T) { eventually(t, "", "library", "bytes.(*Buffer).WriteByte") },
-		"far apart":             func(t *testing.T) { eventually(t, "hold=0", "apart", "Accessed: rows") },
-		"a hot function's turn": func(t *testing.T) { eventually(t, "", "branch", "Accessed: s.misses") },
+		"a reload":              func(t *testing.T) { finds(t, "", "reload", "Accessed: s.limit") },
+		"a write under a lock":  func(t *testing.T) { finds(t, "", "update", "Accessed: s.quota") },
+		"a read by reflection":  func(t *testing.T) { finds(t, "", "status", "s.stats.Served") },
+		"inside the library":    func(t *testing.T) { finds(t, "", "library", "bytes.(*Buffer).WriteByte") },
+		"far apart":             func(t *testing.T) { finds(t, "hold=0", "apart", "Accessed: rows") },
+		"a hot function's turn": func(t *testing.T) { finds(t, "", "branch", "Accessed: s.misses") },
 		"many sites share one allowance": func(t *testing.T) {
 			always(t, "", "many", "holds: 0\n", "holds: 1\n")
-			eventually(t, "", "many", "holds: 1\n")
+			finds(t, "", "many", "holds: 1\n")
 		},
 		"no hold where it would do harm": func(t *testing.T) {
 			always(t, "", "pinned", "holds: 0\n")
 			always(t, "hold=0", "many", "holds: 0\n")
 			always(t, "", "locked", "holds: 0\n", "the lock is older than the window\n")
-			eventually(t, "", "locked", "holds: 0\n")
+			finds(t, "", "locked", "holds: 0\n")
 		},
 		"aim=0": func(t *testing.T) {
 			_, summaries := decode(t, run(t, "", "RPT="+field+" aim=0 json=stdout", binary, "reload").stdout)
