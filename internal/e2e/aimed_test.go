@@ -43,6 +43,7 @@ func TestAiming(t *testing.T) {
 		"a read by reflection":  func(t *testing.T) { finds(t, "", "status", "s.stats.Served") },
 		"inside the library":    func(t *testing.T) { finds(t, "", "library", "bytes.(*Buffer).WriteByte") },
 		"far apart":             func(t *testing.T) { finds(t, "hold=0", "apart", "Accessed: rows") },
+		"the same stack twice":  func(t *testing.T) { finds(t, "", "twins", "Accessed: births") },
 		"a hot function's turn": func(t *testing.T) { finds(t, "", "branch", "Accessed: s.misses") },
 		"many sites share one allowance": func(t *testing.T) {
 			always(t, "", "many", "holds: 0\n", "holds: 1\n")

@@ -205,7 +205,7 @@ func TestAKeptStackOutlastsTheRing(t *testing.T) {
 	add := func(word uint64) Stack { return busy.Add(Hash(0).With(word), []uint64{word}) }
 	first := add(7)
 	name := kept.Keep(busy, first)
-	if again := kept.Keep(busy, first); again != name {
+	if again := kept.Keep(busy, first); again != name || name == 0 {
 		t.Errorf("one stack is kept as %d and %d", name, again)
 	}
 	for i := range uint64(ringSize) {

@@ -85,6 +85,22 @@ func export() int {
 	return rows
 }
 
+// twins makes both accesses of its race with the same stack.
+//
+//go:noinline
+func twins() {
+	var wg sync.WaitGroup
+	for i := range 2 {
+		wg.Go(func() {
+			time.Sleep(time.Duration(i) * 20 * time.Millisecond)
+			births++
+		})
+	}
+	wg.Wait()
+}
+
+var births int
+
 var settings [8]int
 
 //go:noinline
@@ -189,6 +205,8 @@ func run(s *server, scenario string, done chan bool) {
 		s.rotate()
 	case "apart":
 		export()
+	case "twins":
+		twins()
 	case "suspect":
 		handOver()
 	case "many":
