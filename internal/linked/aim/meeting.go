@@ -37,7 +37,7 @@ func (a *Aimer) Log(g *Goroutine, access *sparse.Access, met *sparse.Meetings) b
 func (a *Aimer) meet(access *sparse.Access, m *sparse.Meeting) {
 	earlier := &m.Earlier
 	write, wrote := access.Kind&protocol.Write != 0, earlier.Kind()&protocol.Write != 0
-	if m.Order == sparse.Unknown && access.Rare && earlier.IsRare() && a.Engine.IsRecent(earlier) {
+	if m.Order == sparse.Unknown && access.Rare && earlier.IsRare() && a.Engine.WindowsSince(earlier) <= nearMiss {
 		// Each has most likely opened its own window, so their locks are not known.
 		if u := a.useAt(earlier.Site(), earlier.Field, wrote); u != nil {
 			u.marks |= outlasted

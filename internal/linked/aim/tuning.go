@@ -23,9 +23,11 @@ const (
 	medium = 50e6  // after a rare access that may race: the two sides of the servers' races lay up to 40 ms apart
 	Long   = 300e6 // after a broad claim: it outlasts the usual timeouts and tickers, for when the other side is rare too
 
-	settling  = 100e3 // few locks are held for longer, so after this a goroutine's are known
-	broadFor  = 1e6   // an operation is many claims in a row, which share one opening of the hot sites
-	clockStep = 100e3 // shared times are kept no more exactly, so that they are seldom written
+	settling  = 100e3     // few locks are held for longer, so after this a goroutine's are known
+	broadFor  = 1e6       // an operation is many claims in a row, which share one opening of the hot sites
+	broadTail = 2 * Short // in which being deep is put down to a broad claim: its holds, and a Short window after those
+	nearMiss  = 3         // windows between two rare accesses that a Long one might have spanned; a large server opens five a second
+	clockStep = 100e3     // shared times are kept no more exactly, so that they are seldom written
 )
 
 // What a window may spend, in CPU time for each core in use.

@@ -145,7 +145,7 @@ func (a *Aimer) Charge(g *Goroutine, now int64) {
 	a.spend(cost)
 	a.advance(now)
 	if a.deep.Load() > 0 {
-		if a.deep.Add(-cost); now-a.broadened < 2*Short { // what comes later is for a lent operand, or the focus
+		if a.deep.Add(-cost); now-a.broadened < broadTail { // what comes later is for a lent operand, or the focus
 			a.spendBroadly(cost)
 		}
 	}

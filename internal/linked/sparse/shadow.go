@@ -57,8 +57,8 @@ func (s *Stamp) Kind() uint8 { return uint8(s.about) & (protocol.Write | protoco
 // IsRare returns the access's Rare.
 func (s *Stamp) IsRare() bool { return s.about&rareBit != 0 }
 
-// IsRecent reports whether a stamp is of the open window, or of one of the last few.
-func (e *Engine) IsRecent(s *Stamp) bool { return e.Window()-s.window <= 2*3 }
+// WindowsSince returns how many have opened after that of a stamp.
+func (e *Engine) WindowsSince(s *Stamp) uint32 { return (e.Window() - s.window) / 2 }
 
 func (s *Stamp) lane() uint8 { return uint8(s.about) >> laneShift }
 
