@@ -171,5 +171,5 @@ func forgetUnmarked(s *mspan) {
 		}
 	}
 	s.rpt.Or(left)
-	funds.Aimed.Spend(cost)
+	funds.SpendOnAiming(cost)
 }

@@ -23,10 +23,10 @@ type traceRecorder struct {
 	sites   offheap.Table // by the key of an access's frames
 	count   uint32
 	place   printer.Access // for symbolising
-	encoder encode.Encoder
+	encoder *encode.Encoder
 }
 
-var recorder traceRecorder
+var recorder = traceRecorder{encoder: &encode.Encoder{}}
 
 func (r *traceRecorder) start(path string) {
 	r.arena.Init(systemMemory{})

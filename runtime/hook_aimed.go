@@ -44,11 +44,14 @@ func offerAccess(p unsafe.Pointer, size uintptr, kind uint32, name string, sourc
 	}
 	// The runtime's own accesses have no name, and may be made under its locks.
 	o := offer{addr: uintptr(p), size: size, kind: uint8(kind), name: packName(name), label: protocol.LabelOf(name), source: source, mayHold: name != ""}
-	systemstack(func() { o.take(gp) })
+	systemstack(func() { o.takeAndPay(gp) })
 	if o.mayHold {
 		maybeHold(p)
 		o.addr = uintptr(p)
-		systemstack(func() { o.log(gp) })
+		systemstack(func() {
+			o.log(gp)
+			payForAiming(gp)
+		})
 	}
 }
 
@@ -69,7 +72,22 @@ type offer struct {
 	logs, rare bool
 }
 
-// take runs on the system stack.
+// takeAndPay runs on the system stack.
+func (o *offer) takeAndPay(gp *g) {
+	if r := &gp.rpt.aimed; cheaprand()%budget.TimedLooks != 0 {
+		o.take(gp)
+	} else {
+		before, watch := r.Cost, startWatch()
+		o.take(gp)
+		if price := int64(r.Cost - before); price > 0 {
+			watch.stop(price, price*budget.TimedLooks)
+		}
+	}
+	if !o.mayHold { // otherwise paying could shut the window that the hold is for
+		payForAiming(gp)
+	}
+}
+
 func (o *offer) take(gp *g) {
 	if gp.rpt.ignore != 0 {
 		o.mayHold = false
@@ -117,7 +135,6 @@ func (o *offer) log(gp *g) {
 		access.Site, access.Field, access.Locks, access.Rare = o.site, o.field, o.locks, o.rare
 		logAimed(gp, &access, o.name, o.place, o.pc, o.fp)
 	}
-	payForAiming(gp)
 }
 
 // sightOf describes the memory at addr, and the locks that gp has.

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/budget"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/tape"
@@ -76,10 +77,21 @@ func aimedEdge(gp *g, kind uint8, addr, effect uintptr) bool {
 		noteLock(r, addr, effect)
 		trackLock(gp, addr, effect)
 	}
-	if a.Edge(r, kind, addr); r.Cost >= aim.ChargeAt {
-		systemstack(func() { payForAiming(gp) })
+	if r.Cost < aim.ChargeAt {
+		a.Edge(r, kind, addr)
+	} else {
+		systemstack(func() { timeEdge(gp, kind, addr) })
 	}
 	return true
+}
+
+// timeEdge ends aimedEdge for a goroutine that is due to pay.
+func timeEdge(gp *g, kind uint8, addr uintptr) {
+	r := &gp.rpt.aimed
+	watch := startWatch()
+	aimer().Edge(r, kind, addr)
+	watch.stop(budget.LookupCost, int64(r.Cost))
+	payForAiming(gp)
 }
 
 // observeLock comes before an edge on p that takes or gives up a lock.

@@ -19,7 +19,7 @@ func rptAccessOnTimer(p unsafe.Pointer, name string) bool {
 	systemstack(func() {
 		if isAimed() {
 			o := offer{addr: addr, size: unsafe.Sizeof(p), name: packed, pc: pc + accessSkew, source: aim.FromTrail}
-			o.take(gp) // this is rare, and has no site
+			o.takeAndPay(gp) // this is rare, and has no site
 		}
 		if c := ready(); c != nil && gp.rpt.ignore == 0 {
 			if t := c.threadOf(gp); t != nil {

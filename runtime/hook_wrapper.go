@@ -55,7 +55,7 @@ func readForWrapper(gp *g, addr, size, pc, fp uintptr) bool {
 	if isWanted(gp) && size > 0 && !onStack(gp, addr) {
 		o := offer{addr: addr, size: size, name: packName(wrapperOperand), pc: pc + accessSkew, fp: fp}
 		if o.source = aimer().Admit(&gp.rpt.aimed, addr, protocol.Read, 0, isDeep()); o.source != aim.Nowhere {
-			o.take(gp)
+			o.takeAndPay(gp)
 		}
 	}
 	if !isWide() {

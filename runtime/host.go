@@ -166,6 +166,7 @@ func notewakeup(*note)                            {}
 func notetsleep(*note, int64) bool                { return false }
 func usleep(uint32)                               {}
 func osyield()                                    {}
+func cheaprand() uint32                           { return 0 }
 func nanotime() int64                             { return 0 }
 func time_now() (int64, int32, int64)             { return 0, 0, 0 }
 func rand() uint64                                { return 0 }

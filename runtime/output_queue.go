@@ -17,8 +17,8 @@ type output struct {
 	warned  bool
 
 	bell     bell
-	records  queue        // races and summaries
-	coverage queue        // which waits for those, and for the program
+	records  *queue       // races and summaries
+	coverage *queue       // which waits for those, and for the program
 	stuckAt  atomic.Int64 // records.done+1, when a flush last gave up
 }
 
@@ -36,7 +36,10 @@ type message struct {
 
 func (m message) bytes() []byte { return offheap.Slice[byte](m.addr, int(m.size)) }
 
-var textOutput, jsonOutput output
+var (
+	textOutput = output{records: &queue{}, coverage: &queue{}}
+	jsonOutput = output{records: &queue{}, coverage: &queue{}}
+)
 
 // closing says that the process may end at any moment.
 var closing atomic.Bool
@@ -123,7 +126,7 @@ func flushRecords() {
 	deadline := nanotime() + writePatience
 	streams.hurry.Add(1)
 	for _, o := range [...]*output{&textOutput, &jsonOutput} {
-		q := &o.records
+		q := o.records
 		if o.stuckAt.Load() == q.done.Load()+1 {
 			continue
 		}
@@ -144,9 +147,9 @@ func jsonWriter() { jsonOutput.serve() }
 func (o *output) serve() {
 	const shortest, longest = 200e3, 1e9 // pauses between looks at a full pipe
 	for pause := int64(shortest); ; {
-		q := &o.records
+		q := o.records
 		if q.length() == 0 {
-			q = &o.coverage
+			q = o.coverage
 		}
 		switch {
 		case q.length() == 0:
@@ -154,7 +157,7 @@ func (o *output) serve() {
 		case o.write(q):
 			pause = shortest
 			q.remove()
-			if q == &o.coverage && q.length() == 0 {
+			if q == o.coverage && q.length() == 0 {
 				reporterAlarm.bell.ring() // for more
 			}
 		default:
@@ -179,7 +182,7 @@ func (o *output) write(q *queue) (done bool) {
 		file, ok = openFile(o.path, false)
 	}
 	if ok {
-		if done = mayWrite(file, len(data), q == &o.coverage); done {
+		if done = mayWrite(file, len(data), q == o.coverage); done {
 			ok = writeLines(file, data)
 		}
 		if o.path != nil {

@@ -37,7 +37,7 @@ func apiRace(i int) (fields string, count int64) {
 	if i >= int(reports.known.Load()) {
 		return "", 0
 	}
-	return string(kept.races[i].bytes()), max(reports.totals[i].Load(), 1)
+	return string(keptRaces[i].bytes()), max(reports.totals[i].Load(), 1)
 }
 
 // apiStatistics calls set for each number in a summary, counted from the start of the process, and returns the mode.

@@ -49,7 +49,7 @@ func start() {
 	period.start = nanotime()
 	reports.allowed = period.start - reportBurst*reportInterval
 	engines.system.Init(engineHost{}, cpu.X86.HasAVX2)
-	kept.arena.Init(systemMemory{})
+	keptArena.Init(systemMemory{})
 	coverage.arena.Init(systemMemory{})
 	if name := paths.Log; name == "" || name == "stderr" || name == "stdout" {
 		textOutput.configure(name)

@@ -5,11 +5,11 @@ import (
 	"github.com/rpt/rpt/internal/linked/printer"
 )
 
-// kept holds each known race for the program to ask for.
-var kept struct {
-	arena offheap.Arena
-	races [maxKnown]message
-}
+// keptRaces holds each known race for the program to ask for.
+var (
+	keptRaces [maxKnown]message
+	keptArena offheap.Arena
+)
 
 // maxKept bounds the full reports that are kept. Later ones have only their first fields.
 const maxKept = 1 << 20
@@ -33,12 +33,12 @@ func keep(race *printer.Race, index int32) {
 		b.Number(":", uint64(place.Line))
 		b.Add("\x00")
 	}
-	if kept.arena.Used() < maxKept {
+	if keptArena.Used() < maxKept {
 		race.Text(b, paths.StripPrefix, &process)
 		b.Add("\x00")
 		race.JSON(b, paths.StripPrefix, &process, unixMillis())
 	}
 	size := uintptr(len(b.Bytes()))
-	kept.races[index] = message{addr: kept.arena.Alloc(size), size: size}
-	copy(kept.races[index].bytes(), b.Bytes())
+	keptRaces[index] = message{addr: keptArena.Alloc(size), size: size}
+	copy(keptRaces[index].bytes(), b.Bytes())
 }

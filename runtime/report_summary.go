@@ -12,7 +12,10 @@ var period struct {
 	before   [printer.Counters]uint64 // the totals at its start
 	finished bool
 	unused   []printer.Name // room for every suppression
+}
 
+// focusLists is room for a summary's.
+var focusLists struct {
 	unmatched [focus.MaxPlaces]printer.Name
 	meetings  [focus.MaxPlaces]printer.Meeting
 }
@@ -54,7 +57,7 @@ func summarise(final bool) {
 	s.Final, s.Counts, s.Unused = final, reports.counts[:reports.known.Load()], period.unused[:unused]
 	s.Crashed = crash.noted.Load()
 	unmatched, met := listFocus()
-	s.Unmatched, s.Meetings = period.unmatched[:unmatched], period.meetings[:met]
+	s.Unmatched, s.Meetings = focusLists.unmatched[:unmatched], focusLists.meetings[:met]
 	b := &reports.buffer
 	if jsonOutput.enabled {
 		beginSuspects()
@@ -78,16 +81,19 @@ func summarise(final bool) {
 
 // listFocus fills the period's lists, and returns their lengths.
 func listFocus() (unmatched, met int) {
+	if focused.IsUnused() {
+		return 0, 0
+	}
 	focused.Unmatched(func(line string) {
-		if unmatched < len(period.unmatched) {
-			period.unmatched[unmatched] = printer.NameOf(line)
+		if unmatched < len(focusLists.unmatched) {
+			focusLists.unmatched[unmatched] = printer.NameOf(line)
 			unmatched++
 		}
 	})
 	meetings.Take(func(t focus.Tally) {
-		if met < len(period.meetings) {
+		if met < len(focusLists.meetings) {
 			places := [2]printer.Name{printer.NameOf(focused.Line(t.Places[0])), printer.NameOf(focused.Line(t.Places[1]))}
-			period.meetings[met] = printer.Meeting{Places: places, Counts: t.Counts, Lock: lockAt(held.Place(t.Lock)).Name}
+			focusLists.meetings[met] = printer.Meeting{Places: places, Counts: t.Counts, Lock: lockAt(held.Place(t.Lock)).Name}
 			met++
 		}
 	})

@@ -23,7 +23,7 @@ func countSuspects() (all, unexamined uint64) {
 
 func beginSuspects() {
 	if aiming.aimer != 0 {
-		suspects.left.Store(int32(len(aimer().Suspects.Pairs)))
+		suspects.left.Store(int32(len(aimer().Suspects.Pairs())))
 	}
 }
 
@@ -33,7 +33,7 @@ func tellSuspect() bool {
 	if left == 0 {
 		return false
 	}
-	pair, r := &aimer().Suspects.Pairs[left-1], &suspects.record
+	pair, r := &aimer().Suspects.Pairs()[left-1], &suspects.record
 	if met, ordered, isNews := pair.News(); isNews {
 		r.Met, r.Ordered = met, ordered
 		for i := range r.Sides {

@@ -38,3 +38,18 @@ func spendOnRandom(time int64) {
 		funds.Random.Spend(time)
 	}
 }
+
+// A stopwatch times one step of aiming, for the budget's gauge.
+type stopwatch struct{ began, reading int64 }
+
+// startWatch also finds what it takes to read the clock, which is more than most steps do.
+func startWatch() stopwatch {
+	before := nanotime()
+	began := nanotime()
+	return stopwatch{began, began - before}
+}
+
+// stop is described with [budget.Gauge.Time].
+func (w stopwatch) stop(price, weight int64) {
+	funds.Gauge.Time(nanotime()-w.began-w.reading, price, weight)
+}

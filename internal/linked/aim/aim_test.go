@@ -242,10 +242,10 @@ func TestAPairThatAChannelOrdersIsASuspectOfFadingInterest(t *testing.T) {
 	if pairs, unexamined := p.Suspects.Count(); p.races != 0 || pairs != 1 || unexamined != 0 {
 		t.Fatalf("%d races, %d suspects, %d unexamined", p.races, pairs, unexamined)
 	}
-	for i := range p.Suspects.Pairs {
-		if met, ordered, isNews := p.Suspects.Pairs[i].News(); isNews && (met < trialCredit || ordered != met) {
+	for i := range p.Suspects.Pairs() {
+		if met, ordered, isNews := p.Suspects.Pairs()[i].News(); isNews && (met < trialCredit || ordered != met) {
 			t.Errorf("met %d times, and was ordered %d", met, ordered)
-		} else if _, _, isNews = p.Suspects.Pairs[i].News(); isNews {
+		} else if _, _, isNews = p.Suspects.Pairs()[i].News(); isNews {
 			t.Error("the same news twice")
 		}
 	}

@@ -63,7 +63,9 @@ func (a *Aimer) Ends(access *sparse.Access) bool {
 
 // Held keeps the window open around a hold of g that lasts until some time.
 func (a *Aimer) Held(g *Goroutine, addr uintptr, now, length int64) {
-	a.spend(budget.HoldCost)
+	if b := a.budget(); b != nil {
+		b.Aimed.Spend(budget.HoldCost)
+	}
 	a.extend(forStrong, now, length+Short)
 	if addr != 0 {
 		a.Trail.Widen(addr)

@@ -9,7 +9,16 @@ import (
 
 // Suspects lists the pairs of sites that have met on a suspect field with no lock in common. It is for reports, and steers nothing.
 type Suspects struct {
-	Pairs [pairCount]Pair
+	used  atomic.Bool // spares a short run the page faults of looking
+	pairs [pairCount]Pair
+}
+
+// Pairs returns the table, in which most are unused.
+func (all *Suspects) Pairs() []Pair {
+	if !all.used.Load() {
+		return nil
+	}
+	return all.pairs[:]
 }
 
 // A Pair is two accesses, in no order.
@@ -45,8 +54,8 @@ func (p *Pair) News() (met, ordered uint64, isNews bool) {
 
 // Count returns how many pairs there are, and how many of them have never met inside one window.
 func (all *Suspects) Count() (pairs, unexamined uint64) {
-	for i := range all.Pairs {
-		if p := &all.Pairs[i]; p.ready.Load() != 0 {
+	for i := range all.Pairs() {
+		if p := &all.pairs[i]; p.ready.Load() != 0 {
 			pairs, unexamined = pairs+1, unexamined+uint64(1-min(p.met.Load(), 1))
 		}
 	}
@@ -58,7 +67,7 @@ func (all *Suspects) add(access *sparse.Access, m *sparse.Meeting, stacks *spars
 	x, y := uint64(access.Site)<<15|uint64(access.Field), uint64(m.Earlier.Site())<<15|uint64(m.Earlier.Field)
 	key := uint64(sparse.Hash(0).With(min(x, y)).With(max(x, y))) | 1
 	for i := range uint64(probes) {
-		p := &all.Pairs[(key>>32+i)%pairCount]
+		p := &all.pairs[(key>>32+i)%pairCount]
 		if p.key.Load() == 0 {
 			var sides [2]Side
 			if !sides[0].read(stacks, access.Stack, access.Kind) || !sides[1].read(stacks, m.Earlier.Stack, m.Earlier.Kind()) {
@@ -67,6 +76,7 @@ func (all *Suspects) add(access *sparse.Access, m *sparse.Meeting, stacks *spars
 			if p.key.CompareAndSwap(0, key) {
 				p.Sides = sides
 				p.ready.Store(1)
+				all.used.Store(true)
 			}
 		}
 		if p.key.Load() == key {

@@ -86,8 +86,17 @@ func (a *Aimer) advance(now int64) {
 	}
 }
 
+// balance returns that of aiming's account, less what tuition pays for. There is a budget.
+func (a *Aimer) balance(now int64) float64 {
+	balance := a.budget().Aimed.Balance()
+	if now-a.began > youth {
+		balance += min(a.budget().Excess(), siteTuition*int64(a.Sites().Count()))
+	}
+	return float64(balance)
+}
+
 // isRich reports whether aiming has spent less than it has earned.
-func (a *Aimer) isRich() bool { return a.budget() == nil || a.budget().Aimed.Balance() > 0 }
+func (a *Aimer) isRich() bool { return a.budget() == nil || a.balance(a.Now()) > 0 }
 
 // room returns what a reason may yet spend, for each core.
 func (a *Aimer) room(r reason, now int64) float64 {
@@ -99,7 +108,7 @@ func (a *Aimer) room(r reason, now int64) float64 {
 	if r < forFocus && a.spots.count.Load() > 0 {
 		overdraft *= besideFocus
 	}
-	return float64(b.Aimed.Balance())/b.Cores() + overdraft*overdraftShares[r]
+	return a.balance(now)/b.Cores() + overdraft*overdraftShares[r]
 }
 
 // extend keeps the window open for some time from now, if the budget allows.
@@ -128,7 +137,7 @@ func (a *Aimer) Deepen(cost float64) {
 
 func (a *Aimer) spend(cost int64) {
 	if b := a.budget(); b != nil {
-		b.Aimed.Spend(cost)
+		b.SpendOnAiming(cost)
 	}
 }
 

@@ -21,6 +21,9 @@ type Budget struct {
 	Random, Aimed Account
 	// Broad limits the part of Aimed that goes where no label points. What it pays for is charged to Aimed as well.
 	Broad Account
+	Gauge Gauge
+
+	excess atomic.Int64 // of what aiming has cost over its prices
 
 	random, aimed float64 // their shares of the CPU time
 	last          Clocks  // when the accounts last earned
@@ -95,6 +98,16 @@ func (b *Budget) Cores() float64 { return b.cores }
 // Spent returns all that has ever been charged.
 func (b *Budget) Spent() int64 { return b.Random.spent.Load() + b.Aimed.spent.Load() }
 
+// SpendOnAiming charges for steps with some price, at what the gauge says that they cost.
+func (b *Budget) SpendOnAiming(price int64) {
+	cost := b.Gauge.Cost(price)
+	b.Aimed.Spend(cost)
+	b.excess.Add(cost - price)
+}
+
+// Excess returns how much more those steps have ever cost than their prices.
+func (b *Budget) Excess() int64 { return b.excess.Load() }
+
 // Limit returns what random windows can afford now, if each has to open so many sites.
 func (b *Budget) Limit(sites int) schedule.Limit {
 	balance, each := float64(b.Random.Balance()), b.windows.each()
@@ -102,7 +115,9 @@ func (b *Budget) Limit(sites int) schedule.Limit {
 		Share: 1, Opening: (OpeningCost + SiteCost*float64(sites)) / each, Longest: uint64(longestWindow * b.cores / each),
 	}
 	b.fresh = b.fresh && balance > 0
-	if !b.fresh {
+	if b.fresh {
+		limit.Longest = uint64(firstGrant / each) // or the window that uses up the grant would go on to spend eight times as much
+	} else {
 		// The balance steers gently: the bound rests on the least chance that any long stretch had.
 		limit.Share = b.random * b.run.each() / each * max(1+balance/(maxDebt*b.cores), 0)
 	}

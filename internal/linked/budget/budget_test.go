@@ -89,6 +89,15 @@ func TestRandomWindowsKeepToTheirShare(t *testing.T) {
 	}
 }
 
+func TestAShortRunSpendsLittleMoreThanItsGrant(t *testing.T) {
+	for seed := range uint64(20) {
+		p := newProcess(seed, 100, eventCost, true)
+		if p.work(1, 5e6); p.Spent() < firstGrant || p.Spent() > 3*firstGrant {
+			t.Errorf("seed %d: it spent %d ns", seed, p.Spent())
+		}
+	}
+}
+
 func TestAWindowIsCutAtTheLimitOfDebt(t *testing.T) {
 	p := newProcess(1, 100, eventCost, false)
 	for p.work(1, 1e9); !p.open; {

@@ -14,7 +14,7 @@ const (
 	ShutCost = 50 // of its call to the runtime after the window, to shut it
 )
 
-// The prices of aiming, from profiles of busy programs. Where a process sleeps between its requests, cold caches make the steps dearer.
+// The prices of aiming, from profiles of busy programs. A [Gauge] scales all but the last.
 const (
 	EdgeCost    = 20   // in a cache under mutexes, and about the same in a pipeline of channels
 	ForkCost    = 100  // also for the hooks of its start and end
@@ -31,6 +31,17 @@ const (
 	ChargeCost  = 60   // of paying for a batch of these
 	AimingCost  = 1e3  // of opening a window, whose gates every core must then read anew
 	HoldCost    = 30e3 // of parking a goroutine, and waking two threads for it
+)
+
+// Timing them.
+const (
+	// LookupCost is the part of EdgeCost that can be timed: the engine's. The hook around it gets dearer in step.
+	LookupCost = EdgeCost / 2
+	// TimedLooks is how many looks there are for each that is timed, which takes a third as long as a stamp.
+	TimedLooks = 8
+
+	mostTimed   = 32    // times its price: an edge that misses every cache. Any longer, and the thread was interrupted.
+	gaugeMemory = 500e3 // of prices: some 250 timings, whose mean is then good to a tenth
 )
 
 // A small program can afford to look broadly at each rare event, and a large one at only a few.

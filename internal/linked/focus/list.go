@@ -10,8 +10,8 @@ type ID uint16
 type List struct {
 	active    atomic.Int32
 	count     atomic.Int32
-	functions [capacity]Hash // 0 for a place that is not in the present file
-	entries   [capacity]entry
+	functions [capacity]Hash   // 0 for a place that is not in the present file
+	entries   *[capacity]entry // made for the first place
 }
 
 const capacity = 2 * MaxPlaces
@@ -27,6 +27,9 @@ type entry struct {
 // Set makes some places the present ones. It returns how many of them there was no room for.
 func (l *List) Set(places []Place) (left int) {
 	var functions [capacity]Hash
+	if l.entries == nil && len(places) > 0 {
+		l.entries = new([capacity]entry)
+	}
 	for _, p := range places {
 		i, count := 0, int(l.count.Load())
 		for i < count && l.entries[i].Place != p {
@@ -98,3 +101,6 @@ func (l *List) Unmatched(do func(line string)) {
 		}
 	}
 }
+
+// IsUnused reports whether l has never had a place.
+func (l *List) IsUnused() bool { return l.count.Load() == 0 }
