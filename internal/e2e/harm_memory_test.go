@@ -3,7 +3,9 @@
 package e2e
 
 import (
+	"debug/elf"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -58,5 +60,27 @@ func testCapCoversEveryP(t *testing.T, binary string) {
 	// With far more threads than cores, those that are not running keep the memory of ended windows.
 	if _, cuts := peak(full + " memory=32MiB"); cuts == 0 || cuts > 50_000 {
 		t.Errorf("full mode reached the cap %d times; want it to pause, and not to try again at each event", cuts)
+	}
+}
+
+// Globals with pointers count towards the heap's goal, so large ones of ours would change when the program collects.
+func testCollectorScansNoMore(t *testing.T, binary string) {
+	file, err := elf.Open(binary)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = file.Close() }()
+	symbols, err := file.Symbols()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var ours uint64
+	for _, s := range symbols {
+		if strings.HasPrefix(s.Name, "runtime.rpt") && slices.Contains([]string{".data", ".bss"}, file.Sections[s.Section].Name) {
+			ours += s.Size
+		}
+	}
+	if ours == 0 || ours > 32<<10 {
+		t.Errorf("the collector scans %d bytes of the detector's globals", ours)
 	}
 }

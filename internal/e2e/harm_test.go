@@ -26,7 +26,7 @@ func TestNoHarm(t *testing.T) {
 		"chain": testHoldsDoNotAddUp, "threads": testHoldsStartNoThreads,
 		"lines": testLinesStayWhole, "prompt": testUnfinishedLine, "stalled": testExitWithStalledReader, "slow": testExitWithSlowReader,
 		"refused": testMemoryRefused, "ulimit": testTightAddressSpace, "crowd": testCapCoversEveryP,
-		"fingerprint": testOneFingerprint, "idle": testIdle, "setuid": testSecureMode, "profile": testProfileAfterFullMode,
+		"globals": testCollectorScansNoMore, "fingerprint": testOneFingerprint, "idle": testIdle, "setuid": testSecureMode, "profile": testProfileAfterFullMode,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, binary) })
 	}

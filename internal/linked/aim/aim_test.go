@@ -305,3 +305,27 @@ func TestAimingKeepsToItsShare(t *testing.T) {
 		}
 	}
 }
+
+func TestDearStepsComeOutOfTheBudgetOnceTuitionIsUsedUp(t *testing.T) {
+	p, sites := newProcess(1, 1), server()
+	p.funds.Gauge.Time(4*budget.EdgeCost, budget.EdgeCost, 1e9)
+	p.curious = true // so it spends all that it may
+	shareOf := func(millis int) float64 {
+		spent, cpu := p.funds.Spent(), p.clocks.CPU
+		serve(p, sites, millis, func() { p.edges(3000) })
+		return float64(p.funds.Spent()-spent) / float64(p.clocks.CPU-cpu)
+	}
+	if young := shareOf(1000); young > 2*share {
+		t.Errorf("its first second took %.4f", young)
+	}
+	if learning := shareOf(9000); learning < 3*share {
+		t.Errorf("with tuition it spent only %.4f", learning)
+	}
+	shareOf(60_000)
+	if later := shareOf(60_000); later > 0.75*share || later < 0.6*share {
+		t.Errorf("later it spent %.4f", later)
+	}
+	if over := float64(p.funds.Spent()) - 0.7*share*float64(p.clocks.CPU); over > Overdraft+siteTuition*float64(p.table.Count()) {
+		t.Errorf("%.1f ms over the budget", over/milli)
+	}
+}

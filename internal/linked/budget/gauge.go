@@ -14,7 +14,8 @@ const gaugeUnit = 1 << 16
 
 // Time tells g what a step with some price took. The step stands for others, whose prices add up to weight.
 func (g *Gauge) Time(took, price, weight int64) {
-	ratio := min(max(took, -mostTimed*price), mostTimed*price) * gaugeUnit / price // below 0 if the clock itself varied
+	took = min(max(took, -mostTimed*price), mostTimed*price) // below 0 if the clock itself varied
+	ratio := int64(float64(took) * aftermath * gaugeUnit / float64(price))
 	old := g.excess.Load()
 	g.excess.Store(old + (ratio-gaugeUnit-old)*min(weight, gaugeMemory)/gaugeMemory)
 }

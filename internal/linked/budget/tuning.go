@@ -3,11 +3,12 @@ package budget
 // Prices. Reading a clock costs more than most of these steps, so they are charged at a fixed price.
 const (
 	// eventCost is the most that an event in a window is charged. Few cost as much, so a longer time was spent on something else.
-	eventCost = 100
+	eventCost = 200
 	forkCost  = 400 // more, for a new goroutine and its clock
 
 	// OpeningCost is that of a window: a new engine, and on each P a preemption and code that is not in the cache.
-	OpeningCost = 60e3
+	// More than half of it is paid afterwards, when the program finds its own caches cold.
+	OpeningCost = 150e3
 	StretchCost = 30e3 // of counting events for a moment, to measure their pace
 
 	SiteCost = 3  // of opening a site's gate, which is one store
@@ -39,6 +40,9 @@ const (
 	LookupCost = EdgeCost / 2
 	// TimedLooks is how many looks there are for each that is timed, which takes a third as long as a stamp.
 	TimedLooks = 8
+
+	// A step also pushes the program's own code and data out of the caches, which paired runs put at a third of its time.
+	aftermath = 4.0 / 3
 
 	mostTimed   = 32    // times its price: an edge that misses every cache. Any longer, and the thread was interrupted.
 	gaugeMemory = 500e3 // of prices: some 250 timings, whose mean is then good to a tenth
@@ -76,5 +80,5 @@ const (
 
 const (
 	earningInterval  = 1e6     // asking for the CPU time is a system call
-	decidingInterval = 4 << 10 // events in an open window: at most 0.4 ms of checking
+	decidingInterval = 4 << 10 // events in an open window: at most 0.8 ms of checking
 )
