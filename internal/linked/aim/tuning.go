@@ -59,11 +59,13 @@ const (
 )
 
 // overdraftShares is how much of the overdraft each reason may use. Each step is about one operation of a large server.
-var overdraftShares = [reasons]float64{forSurvey: 0.66, forAgain: 0.72, forFirst: 0.8, forLikely: 0.9, forStrong: 1, forFocus: 0.7, forRareFocus: 1}
+var overdraftShares = [reasons]float64{forSurvey: 0.66, forAgain: 0.72, forFirst: 0.8, forLikely: 0.9, forStrong: 1, forFocus: 0.63, forRareFocus: 1}
 
 // The focus.
 const (
-	besideFocus = 0.6 // of those shares, for all other reasons while there is one: they stop before its hot spots do
+	// All other reasons have this much of their shares while there is one, so its rare spots come first. Hot spots come only before
+	// surveys: they are logged in every window anyway, and with more they would keep every claim from being met.
+	besideFocus = 0.9
 
 	mostSpots = 4 << 10
 	rareAfter = Tick // without a run; a spot that runs more often gets its runs by rounds
