@@ -20,6 +20,7 @@ type spot struct {
 	matched bool
 	spent   bool // its place has little more to tell
 	holds   bool // its next run may be held, though it is hot
+	calm    bool // its last run came after a pause, so its stamps can be made to last
 }
 
 type spots struct {
@@ -80,7 +81,7 @@ func (a *Aimer) Focus(g *Goroutine, number uint32, accesses int16, now int64) bo
 	a.advance(now)
 	rare, patient := now-p.last > rareAfter, a.budget() == nil
 	why, length := p.reason(rare), int64(medium)
-	if p.last = now; patient {
+	if p.calm, p.last = now-p.last > calmAfter, now; patient {
 		length = Never - now - clockStep
 	}
 	if !a.extend(why, now, length) && !a.Engine.IsOpen() {
@@ -180,6 +181,7 @@ func (a *Aimer) ConsiderFocused(g *Goroutine, access *sparse.Access, label proto
 		return
 	}
 	p := a.spotOf(a.Sites().At(g.site), &spot{})
+	access.Rare = access.Rare || p.calm
 	if !p.matched && !p.dives {
 		p.left = max(p.left, roundRuns)
 	}
