@@ -71,3 +71,33 @@ func TestAnIdleFocusNeedsNoTicks(t *testing.T) {
 		t.Error("the spot is shut, or the reporter still wakes")
 	}
 }
+
+func TestHotSpotsLeaveRoomForAFirstClaim(t *testing.T) {
+	p, hot, reader := newProcess(1, 1), newGoroutine(1), reads(5000)
+	p.spot(reader)
+	for range 20_000 {
+		p.runSpot(hot, reader, object)
+		p.edges(5000)
+		p.pass(milli)
+	}
+	claims := p.claims
+	if p.run(newGoroutine(2), writes(1), elsewhere); p.claims != claims+1 {
+		t.Error("the claim was refused")
+	}
+}
+
+func TestOnlyAnUnhurriedSpotTakesTheLanesThatLast(t *testing.T) {
+	for pause, want := range map[int64]bool{calmAfter / 4: false, 2 * calmAfter: true} {
+		p, g := newProcess(1, 1), newGoroutine(1)
+		number := p.spot(reads(5000)).gate.Number()
+		var access sparse.Access
+		for range 2 {
+			p.pass(pause)
+			p.Focus(&g.Goroutine, number, 1, p.clocks.Wall)
+			p.ConsiderFocused(&g.Goroutine, &access, 0, false)
+		}
+		if access.Rare != want {
+			t.Errorf("after %d ns: rare is %v", pause, access.Rare)
+		}
+	}
+}
