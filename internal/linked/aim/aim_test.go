@@ -321,7 +321,7 @@ func TestDearStepsComeOutOfTheBudgetOnceTuitionIsUsedUp(t *testing.T) {
 	if learning := shareOf(9000); learning < 3*share {
 		t.Errorf("with tuition it spent only %.4f", learning)
 	}
-	shareOf(60_000)
+	shareOf(90_000)
 	if later := shareOf(60_000); later > 0.75*share || later < 0.6*share {
 		t.Errorf("later it spent %.4f", later)
 	}

@@ -90,7 +90,7 @@ func (a *Aimer) advance(now int64) {
 func (a *Aimer) balance(now int64) float64 {
 	balance := a.budget().Aimed.Balance()
 	if now-a.began > youth {
-		balance += min(a.budget().Excess(), siteTuition*int64(a.Sites().Count()))
+		balance += min(a.budget().Excess(), siteTuition*int64(a.Sites().Count()), mostTuition)
 	}
 	return float64(balance)
 }
