@@ -58,4 +58,7 @@ func isForking() bool {
 }
 
 // roleOf hashes where gp was started. That includes the caller, since WaitGroup.Go and its like start all sorts.
-func roleOf(gp *g) uint8 { return uint8(uint64(gp.startpc+gp.racectx<<1) * 0x9e3779b97f4a7c15 >> 56) }
+func roleOf(gp *g) uint8 { return uint8(uint64(gp.startpc+gp.racectx<<1) * roleFactor >> 56) }
+
+// roleFactor differs between processes. Aiming takes one pair of roles in 32 for the same, and a whole fleet would miss that pair's races.
+var roleFactor uint64

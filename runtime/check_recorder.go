@@ -22,11 +22,11 @@ type traceRecorder struct {
 	arena   offheap.Arena
 	sites   offheap.Table // by the key of an access's frames
 	count   uint32
-	place   printer.Access // for symbolising
+	place   *printer.Access // for symbolising
 	encoder *encode.Encoder
 }
 
-var recorder = traceRecorder{encoder: &encode.Encoder{}}
+var recorder = traceRecorder{place: &printer.Access{}, encoder: &encode.Encoder{}}
 
 func (r *traceRecorder) start(path string) {
 	r.arena.Init(systemMemory{})

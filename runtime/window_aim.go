@@ -49,6 +49,7 @@ func configureAiming() {
 		if aiming.aimer = newAimer(); aiming.aimer == 0 {
 			return
 		}
+		roleFactor = uint64(cheaprand())<<32 | uint64(cheaprand()) | 1
 	}
 	var within *budget.Budget
 	if tuning.Budget > 0 {
