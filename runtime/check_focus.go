@@ -30,6 +30,19 @@ func placeOf(gp *g, addr uintptr, name uint64, kind uint8) focus.ID {
 	return focused.Match(at.user, at.std, unpackName(name).String())
 }
 
+// callerFrames is how many tell callers apart. The first few are the hook's, and with more each depth of a recursion would look rare.
+const callerFrames = 8
+
+// callerOf returns a hash of how gp has come to a spot.
+func callerOf(gp *g) uint32 {
+	hash, n := sparse.Hash(0), 0
+	eachCall(gp, 0, gp.sched.bp, func(pc uintptr) bool {
+		hash, n = hash.With(uint64(pc)), n+1
+		return n < callerFrames
+	})
+	return uint32(hash >> 32)
+}
+
 // A side is what a meeting needs to know of one access. It is kept in the words of its stack.
 type side struct {
 	locks [held.Most]uint32

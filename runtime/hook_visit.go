@@ -90,7 +90,7 @@ func pass(gp *g, number uint32, op uintptr) bool {
 	}
 	if s.IsSpot() {
 		now := nanotime()
-		wanted := a.Focus(r, number, terms, now)
+		wanted := a.Focus(r, number, callerOf(gp), terms, now)
 		if !a.Listens(s) {
 			wakeReporterBy(now - now%tick + tick)
 		}

@@ -162,7 +162,7 @@ func tune(t *options.Tuning, patient bool) {
 		holds.ledger.Configure(nanotime(), t.Hold, t.Budget)
 	}
 	holds.turn.Store(0)
-	funds.Reset(readClocks(), t.Budget, t.Aims() || focused.Active())
+	funds.Reset(readClocks(), t.Budget, splitFor(t))
 	configureAiming()
 	restartSchedule()
 	unlockControl()

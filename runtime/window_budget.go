@@ -13,6 +13,16 @@ func readClocks() budget.Clocks {
 	return budget.Clocks{Wall: nanotime(), CPU: processTime(index), Index: index}
 }
 
+func splitFor(t *options.Tuning) budget.Split {
+	switch {
+	case focused.Active():
+		return budget.Focused
+	case t.Aims():
+		return budget.Aiming
+	}
+	return budget.Unaimed
+}
+
 // earn brings the accounts up to date.
 func earn() {
 	assertControl()

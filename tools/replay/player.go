@@ -123,7 +123,7 @@ func newPlayer(r *recording, races []driver.Race, share float64, seed uint64) *p
 	p := &player{recording: r, races: races, aimer: new(aim.Aimer), now: boot, located: map[uint32]sides{}, numbered: []*site{{}}}
 	field := options.Default()
 	field.Apply("profile=field")
-	p.funds.Reset(budget.Clocks{Wall: p.now}, share, true)
+	p.funds.Reset(budget.Clocks{Wall: p.now}, share, budget.Aiming)
 	p.ledger.Configure(p.now, field.Hold, share)
 	p.aimer.Init(&p.table, &p.funds, p.now, seed)
 	return p

@@ -13,20 +13,26 @@ import (
 // open, and a rare one gives all spots many more runs, so that its partners are logged while it is held.
 type spot struct {
 	last    int64 // when it ran, or was opened
+	pause   int32 // between its last few runs, on average
 	site    uint32
 	left    int16
 	runs    uint16
-	dives   bool // its function's place takes in the standard library
+	serial  uint16 // likewise, but it wraps
+	dives   bool   // its function's place takes in the standard library
 	matched bool
+	writes  bool
 	spent   bool // its place has little more to tell
 	holds   bool // its next run may be held, though it is hot
-	calm    bool // its last run came after a pause, so its stamps can be made to last
+	lasts   bool // runs like its last are so few that their stamps can be made to last
+	waits   bool // it has had an unusual caller, and stays open for the next one while no window is
 }
 
 type spots struct {
 	list  [mostSpots]spot
 	count atomic.Int32
 	burst int64 // when a rare one last ran
+
+	callers [callerCount]uint16 // by a hash of each, the serial of its spot when it last came there
 }
 
 // AddSpot makes a site a spot, if there is room.
@@ -71,8 +77,8 @@ func (a *Aimer) spotOf(s *Site, none *spot) *spot {
 // Listens reports whether a site's gate is to stay open for the focus.
 func (a *Aimer) Listens(s *Site) bool { return a.spotOf(s, &spot{}).left > 0 }
 
-// Focus is [Goroutine.Pass] for a spot. The window may then have to open or deepen.
-func (a *Aimer) Focus(g *Goroutine, number uint32, accesses int16, now int64) bool {
+// Focus is [Goroutine.Pass] for a spot. caller is a hash of how g came there. The window may then have to open or deepen.
+func (a *Aimer) Focus(g *Goroutine, number, caller uint32, accesses int16, now int64) bool {
 	p := a.spotOf(a.Sites().At(number), &spot{})
 	if p.left <= 0 {
 		return false
@@ -80,12 +86,21 @@ func (a *Aimer) Focus(g *Goroutine, number uint32, accesses int16, now int64) bo
 	g.Cost += budget.FocusCost
 	a.advance(now)
 	rare, patient := now-p.last > rareAfter, a.budget() == nil
+	unusual := a.spots.isUnusual(p, caller) && p.matched && !p.spent
+	p.pause += (int32(min(now-p.last, rareAfter)) - p.pause) / pauseMemory
+	p.last, p.lasts, p.waits = now, unusual || p.pause > calmAfter, p.waits || unusual
 	why, length := p.reason(rare), int64(medium)
-	if p.calm, p.last = now-p.last > calmAfter, now; patient {
+	if patient {
 		length = Never - now - clockStep
+	} else if unusual && !rare && p.writes {
+		why = forStrong
+	} else if unusual && !rare {
+		why, length = forLikely, Short
 	}
 	if !a.extend(why, now, length) && !a.Engine.IsOpen() {
-		p.left = 0
+		if p.left--; !a.mayWait(p, now) {
+			p.left = 0
+		}
 		return false
 	}
 	if !patient {
@@ -98,13 +113,27 @@ func (a *Aimer) Focus(g *Goroutine, number uint32, accesses int16, now int64) bo
 	case rare || patient && early:
 		g.Claim, g.purpose = First, toFocusAndHold
 		a.burst(now)
-	case p.holds:
+	case p.holds || unusual && !patient:
 		g.Claim, g.purpose, p.holds = Again, toFocusAndHold, false
 	}
 	if p.dives {
 		a.diveForFocus(g, g.Claim == First || patient)
 	}
 	return true
+}
+
+// isUnusual reports whether p is mostly reached from elsewhere. A hot function often races only for a rare caller, such as an error path.
+func (s *spots) isUnusual(p *spot, caller uint32) bool {
+	seen := &s.callers[caller%callerCount]
+	others := p.serial - *seen
+	p.serial++
+	*seen = p.serial
+	return others >= unusualAfter
+}
+
+// mayWait reports whether p is to stay open with no window, since the budget has room for that of an unusual caller.
+func (a *Aimer) mayWait(p *spot, now int64) bool {
+	return p.waits && !p.spent && !p.dives && a.room(forStrong, now) > leastRoom
 }
 
 func (p *spot) reason(rare bool) reason {
@@ -146,6 +175,8 @@ func (a *Aimer) refill(now int64, runs int16) {
 			continue // it is being added
 		} else if !p.matched || p.dives || p.spent {
 			some = (runs + roundRuns - 1) / roundRuns
+		} else if a.mayWait(p, now) {
+			some = max(some, waitingRuns)
 		}
 		if p.left <= 0 {
 			p.last = now
@@ -181,7 +212,7 @@ func (a *Aimer) ConsiderFocused(g *Goroutine, access *sparse.Access, label proto
 		return
 	}
 	p := a.spotOf(a.Sites().At(g.site), &spot{})
-	access.Rare = access.Rare || p.calm
+	access.Rare, p.writes = access.Rare || p.lasts, p.writes || access.Kind&protocol.Write != 0
 	if !p.matched && !p.dives {
 		p.left = max(p.left, roundRuns)
 	}

@@ -15,11 +15,16 @@ func (p *process) spot(st *statement) *statement {
 
 // runSpot is [process.run] for a statement that matches a place. It reports whether that was logged.
 func (p *process) runSpot(g *goroutine, st *statement, addr uintptr) (logged bool) {
+	return p.runSpotFor(st.gate.Number(), g, st, addr)
+}
+
+// runSpotFor is runSpot for a given caller.
+func (p *process) runSpotFor(caller uint32, g *goroutine, st *statement, addr uintptr) (logged bool) {
 	if st.gate.Shut {
 		return false
 	}
 	defer p.pay(g)
-	logged = p.Focus(&g.Goroutine, st.gate.Number(), 1, p.clocks.Wall)
+	logged = p.Focus(&g.Goroutine, st.gate.Number(), caller, 1, p.clocks.Wall)
 	if p.steer(); !p.Listens(p.table.At(st.gate.Number())) {
 		st.gate.Close()
 	}
@@ -91,13 +96,38 @@ func TestOnlyAnUnhurriedSpotTakesTheLanesThatLast(t *testing.T) {
 		p, g := newProcess(1, 1), newGoroutine(1)
 		number := p.spot(reads(5000)).gate.Number()
 		var access sparse.Access
-		for range 2 {
+		for range 4 * pauseMemory {
 			p.pass(pause)
-			p.Focus(&g.Goroutine, number, 1, p.clocks.Wall)
+			p.Focus(&g.Goroutine, number, 0, 1, p.clocks.Wall)
+			access = sparse.Access{}
 			p.ConsiderFocused(&g.Goroutine, &access, 0, false)
 		}
 		if access.Rare != want {
 			t.Errorf("after %d ns: rare is %v", pause, access.Rare)
 		}
+	}
+}
+
+func TestAHotSpotIsWatchedForItsUnusualCallers(t *testing.T) {
+	const usual, unusual, runs, apart = 1, 2, 100, 713
+	p, g, writer := newProcess(1, 1), newGoroutine(1), writes(5000)
+	p.spot(writer)
+	logged := map[uint32]int{}
+	for i := range runs * apart {
+		caller := uint32(usual)
+		if i%apart == apart-1 {
+			caller = unusual
+		}
+		if p.runSpotFor(caller, g, writer, object) {
+			logged[caller]++
+		}
+		p.edges(3000)
+		p.pass(milli)
+	}
+	if logged[unusual] < runs*9/10 || logged[usual] > runs*apart/5 {
+		t.Errorf("logged %d of %d runs for the unusual caller, and %d of %d in all", logged[unusual], runs, logged[usual], runs*apart)
+	}
+	if most := share*float64(p.clocks.CPU) + Overdraft; float64(p.funds.Spent()) > most {
+		t.Errorf("spent %d of %.0f", p.funds.Spent(), most)
 	}
 }

@@ -63,7 +63,7 @@ func classAt(lock uint32) uint16 { return uint16(lock%0x1000/8 + lock>>20) }
 
 func newProcess(cores float64, seed uint64) *process {
 	p := &process{Aimer: new(Aimer), clocks: budget.Clocks{Wall: boot}, cores: cores}
-	p.funds.Reset(p.clocks, share, true)
+	p.funds.Reset(p.clocks, share, budget.Aiming)
 	p.Init(&p.table, &p.funds, boot, seed)
 	return p
 }

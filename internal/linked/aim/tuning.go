@@ -70,10 +70,15 @@ const (
 
 	mostSpots = 4 << 10
 	rareAfter = Tick // without a run; a spot that runs more often gets its runs by rounds
-	calmAfter = 4e6  // likewise; the engine's eight lanes for rare accesses then last for most of a medium window
+	calmAfter = 4e6  // between runs; the engine's eight lanes for rare accesses then last for most of a medium window
 	roundRuns = 64   // 3,200 a second: more than the hot sides of the servers' races have
 	burstRuns = 1024 // after a rare one: enough to come to one object among hundreds
 	earlyRuns = 4    // are held where there is no budget, and after those each run whose number is a power of two
+
+	pauseMemory  = 8                              // runs: more than most bursts of requests have
+	unusualAfter = 16                             // runs of a spot for other callers; one that makes half of them is never taken for unusual
+	waitingRuns  = roundRuns * Tick / roundLength // in a tick, for a spot that waits for one
+	callerCount  = 1 << 10                        // a focus on a few races has some dozens
 
 	deepForHotFocus = 60e3 // its deepAccesses
 )

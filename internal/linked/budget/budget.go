@@ -64,12 +64,12 @@ func (r *rate) add(time, events int64, memory float64) {
 
 func (r *rate) each() float64 { return r.time / r.events }
 
+// A Split is the part of a budget that random windows get. Aimed ones get the rest.
+type Split float64
+
 // Reset starts earning a share of the CPU time, and forgets savings and debts.
-func (b *Budget) Reset(now Clocks, share float64, aiming bool) {
-	b.random, b.aimed = share, 0
-	if aiming {
-		b.random, b.aimed = randomShare*share, (1-randomShare)*share
-	}
+func (b *Budget) Reset(now Clocks, share float64, split Split) {
+	b.random, b.aimed = float64(split)*share, float64(1-split)*share
 	b.Random.reset(firstGrant)
 	b.Aimed.reset(0)
 	b.Broad.reset(firstBroad)

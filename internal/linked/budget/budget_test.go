@@ -23,9 +23,9 @@ type process struct {
 	cuts    int
 }
 
-func newProcess(seed uint64, sites int, cost int64, aiming bool) *process {
+func newProcess(seed uint64, sites int, cost int64, split Split) *process {
 	p := &process{sites: sites, cost: cost}
-	p.Reset(p.now, share, aiming)
+	p.Reset(p.now, share, split)
 	p.sampler.Start(schedule.Params{Epsilon: 0.01, Delta: 0.1, Rate: 0.5, Seed: seed}, 0, weight)
 	return p
 }
@@ -57,19 +57,17 @@ func (p *process) work(cores, time int64) {
 
 func TestRandomWindowsKeepToTheirShare(t *testing.T) {
 	for seed, c := range []struct {
-		cores  int64
-		sites  int
-		cost   int64
-		aiming bool
+		cores int64
+		sites int
+		cost  int64
+		split Split
 	}{
-		{1, 100, 20, false}, {1, 100_000, eventCost, false}, {2, 100_000, 50, true},
-		{16, 1000, eventCost, false}, {64, 100_000, eventCost, true}, {256, 100_000, eventCost, true},
+		{1, 100, 20, Unaimed}, {1, 100_000, eventCost, Unaimed}, {2, 100_000, 50, Aiming},
+		{16, 1000, eventCost, Unaimed}, {64, 100_000, eventCost, Aiming}, {256, 100_000, eventCost, Aiming},
+		{2, 100_000, 50, Focused},
 	} {
-		p, random := newProcess(uint64(seed), c.sites, c.cost, c.aiming), schedule.Random(seed)
-		allowed := share
-		if c.aiming {
-			allowed *= randomShare
-		}
+		p, random := newProcess(uint64(seed), c.sites, c.cost, c.split), schedule.Random(seed)
+		allowed := share * float64(c.split)
 		// The window that reaches the limit may have just opened.
 		debt := float64(maxDebt*c.cores) + float64(c.sites*SiteCost) + decidingInterval*eventCost + earningInterval*float64(c.cores)*share
 		for p.now.Wall < 3*hour {
@@ -91,7 +89,7 @@ func TestRandomWindowsKeepToTheirShare(t *testing.T) {
 
 func TestAShortRunSpendsLittleMoreThanItsGrant(t *testing.T) {
 	for seed := range uint64(20) {
-		p := newProcess(seed, 100, eventCost, true)
+		p := newProcess(seed, 100, eventCost, Aiming)
 		if p.work(1, 5e6); p.Spent() < firstGrant || p.Spent() > 3*firstGrant {
 			t.Errorf("seed %d: it spent %d ns", seed, p.Spent())
 		}
@@ -99,7 +97,7 @@ func TestAShortRunSpendsLittleMoreThanItsGrant(t *testing.T) {
 }
 
 func TestAWindowIsCutAtTheLimitOfDebt(t *testing.T) {
-	p := newProcess(1, 100, eventCost, false)
+	p := newProcess(1, 100, eventCost, Unaimed)
 	for p.work(1, 1e9); !p.open; {
 		p.work(1, 20e3)
 	}
@@ -115,7 +113,7 @@ func TestAWindowIsCutAtTheLimitOfDebt(t *testing.T) {
 
 func TestSavingsAreBoundedAndIdlenessEarnsNothing(t *testing.T) {
 	var b Budget
-	b.Reset(Clocks{}, share, true)
+	b.Reset(Clocks{}, share, Aiming)
 	if b.Earn(Clocks{Wall: hour}); b.Random.Balance() != firstGrant || b.Aimed.Balance() != 0 {
 		t.Errorf("an idle hour leaves %d and %d", b.Random.Balance(), b.Aimed.Balance())
 	}

@@ -1,6 +1,6 @@
 package budget
 
-// Prices. Reading a clock costs more than most of these steps, so they are charged at a fixed price.
+// Prices. Reading a clock costs more than most of these steps, so each has a price, and only a few are timed.
 const (
 	// eventCost is the most that an event in a window is charged. Few cost as much, so a longer time was spent on something else.
 	eventCost = 200
@@ -55,9 +55,12 @@ const (
 	savedBroad = 12e6 // some twenty claims
 )
 
-// randomShare is the part of the budget that random windows keep while aiming is on.
-// Their bound is then under twice what the whole would give, as it goes with the square root.
-const randomShare = 0.3
+// The splits. The bound that random windows give goes with the square root of theirs.
+const (
+	Unaimed Split = 1
+	Aiming  Split = 0.3 // the bound is under twice what the whole would give
+	Focused Split = 0.1 // about three times: the user has said where to look
+)
 
 // firstGrant lets a short run sample something.
 const firstGrant = 1e6
