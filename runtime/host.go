@@ -116,7 +116,7 @@ var (
 		lock             mutex
 		mnext            int64
 		nmsys, maxmcount int32
-		ngsys            atomic.Int32
+		ngsys, npidle    atomic.Int32
 	}
 	allglen    uintptr
 	allp       []*p

@@ -163,7 +163,7 @@ func tickAiming() {
 		lockControl()
 		earn()
 		unlockControl()
-		aimer().Tick(now)
+		aimer().Tick(now, sched.npidle.Load() == gomaxprocs && holds.count.Load() == 0)
 		steer(now)
 	}
 }

@@ -159,7 +159,7 @@ func (p *player) tick() {
 	if ticks := aim.TicksAt(p.now); ticks != p.ticked {
 		p.ticked = ticks
 		p.funds.Earn(budget.Clocks{Wall: p.now, CPU: p.plainCPU})
-		p.aimer.Tick(p.now)
+		p.aimer.Tick(p.now, false)
 		p.steer()
 	}
 }

@@ -306,15 +306,38 @@ func TestAimingKeepsToItsShare(t *testing.T) {
 	}
 }
 
-func TestDearStepsComeOutOfTheBudgetOnceTuitionIsUsedUp(t *testing.T) {
+// withDearSteps returns a server, and a function that runs it for a while and returns the share of that time which it spent.
+func withDearSteps() (*process, func(millis int) float64) {
 	p, sites := newProcess(1, 1), server()
 	p.funds.Gauge.Time(4*budget.EdgeCost, budget.EdgeCost, 1e9)
 	p.curious = true // so it spends all that it may
-	shareOf := func(millis int) float64 {
+	return p, func(millis int) float64 {
 		spent, cpu := p.funds.Spent(), p.clocks.CPU
 		serve(p, sites, millis, func() { p.edges(3000) })
 		return float64(p.funds.Spent()-spent) / float64(p.clocks.CPU-cpu)
 	}
+}
+
+func TestOnlyAProcessThatSleepsGetsTuition(t *testing.T) {
+	p, shareOf := withDearSteps()
+	shareOf(10_000)
+	if over := float64(p.funds.Spent()) - 0.7*share*float64(p.clocks.CPU); over > Overdraft {
+		t.Errorf("a busy one is %.1f ms over the budget", over/milli)
+	}
+	p.sleeps = true
+	if spent := shareOf(5000); spent < 2*share || spent > 4*share {
+		t.Errorf("with time to spare it spent %.4f", spent)
+	}
+	p.sleeps = false
+	shareOf(2000)
+	if spent := shareOf(10_000); spent < 0.6*share || spent > 0.8*share {
+		t.Errorf("once it was busy again it spent %.4f", spent)
+	}
+}
+
+func TestDearStepsComeOutOfTheBudgetOnceTuitionIsUsedUp(t *testing.T) {
+	p, shareOf := withDearSteps()
+	p.sleeps = true
 	if young := shareOf(1000); young > 2*share {
 		t.Errorf("its first second took %.4f", young)
 	}

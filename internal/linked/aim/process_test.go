@@ -18,6 +18,7 @@ const (
 // A process stands in for the runtime's hooks.
 type process struct {
 	*Aimer
+	sleeps bool // at one tick in three
 	table  Sites
 	chunks [][]byte
 	funds  budget.Budget
@@ -86,7 +87,7 @@ func (p *process) pass(time int64) {
 	p.clocks.CPU += int64(float64(time) * p.cores)
 	if TicksAt(p.clocks.Wall) != before {
 		p.funds.Earn(p.clocks)
-		p.Tick(p.clocks.Wall)
+		p.Tick(p.clocks.Wall, p.sleeps && TicksAt(p.clocks.Wall)%3 == 0)
 		p.steer()
 	}
 }

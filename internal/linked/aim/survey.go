@@ -104,7 +104,11 @@ func (a *Aimer) openResting(looks uint8) (opened int64) {
 }
 
 // Tick arms the sites that have rested, and keeps a window open if the budget has room. It is for one thread, which then asks for the breadth.
-func (a *Aimer) Tick(now int64) {
+// asleep says that the program has nothing to do at this moment.
+func (a *Aimer) Tick(now int64, asleep bool) {
+	if b := a.budget(); b != nil {
+		a.tuition.tick(b.Excess(), asleep, now-a.began <= youth)
+	}
 	switch a.refill(now, 1); {
 	case a.OnlyFocus, a.room(forSurvey, now) < surveyRoom:
 	case a.curious:

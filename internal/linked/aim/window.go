@@ -46,6 +46,8 @@ type window struct {
 
 	surveyed atomic.Int64 // when the last round began
 
+	tuition tuition
+
 	began, opened, broadened int64
 	rounds                   uint32
 	settled                  bool // the window has been open for so long that the goroutines' locks are known
@@ -90,7 +92,7 @@ func (a *Aimer) advance(now int64) {
 func (a *Aimer) balance(now int64) float64 {
 	balance := a.budget().Aimed.Balance()
 	if now-a.began > youth {
-		balance += min(a.budget().Excess(), siteTuition*int64(a.Sites().Count()), mostTuition)
+		balance += min(a.tuition.pays(a.budget().Excess()), siteTuition*int64(a.Sites().Count()), mostTuition)
 	}
 	return float64(balance)
 }

@@ -124,16 +124,19 @@ func (f *Function) Sweep(pos token.Pos, trips string, each int, terms, others []
 
 // Twin returns a statement that pays for a whole loop and runs its plain text, or in a window runs the watched one.
 // If the loop has exits, trips is only a bound, and a few rounds are a better guess.
+// It is a switch, since the compiler would keep the result of && and || in a variable, and test that.
 func (f *Function) Twin(loop ast.Stmt, trips string, each int, exits bool, plain, watched string) string {
-	pos, gate := loop.Pos(), strings.Join(paying(trips, each), " || ")+" || _rpt.Pay()"
-	if exits {
-		gate = fmt.Sprintf("%s < 1<<16 && (_rpt.Plain || _rpt.Events(%d).Spend() || _rpt.Pay())", trips, 4*each)
-	}
+	pos, gates := loop.Pos(), paying(trips, each)
+	plain += "; break"
 	if f.Sites != nil {
 		f.Sites.join(loop)
-		gate = fmt.Sprintf("(%s) && (%s.Shut || !_rpt.Visit%s)", gate, f.Sites.at(pos), f.Sites.visit(pos, 0, protocol.SiteWrites))
+		plain = fmt.Sprintf("if %s.Shut || !_rpt.Visit%s { %s }", f.Sites.at(pos), f.Sites.visit(pos, 0, protocol.SiteWrites), plain)
 	}
-	return fmt.Sprintf("%sif %s { %s } else { %s }", f.Src.At(pos), gate, plain, watched)
+	if exits {
+		gates = []string{"_rpt.Plain", fmt.Sprintf("_rpt.Events(%d).Spend()", 4*each)}
+		plain = fmt.Sprintf("if %s < 1<<16 { %s }", trips, plain)
+	}
+	return fmt.Sprintf("%sswitch { case %s, _rpt.Pay(): %s; fallthrough; default: %s }", f.Src.At(pos), strings.Join(gates, ", "), plain, watched)
 }
 
 // Deferred returns a statement, to follow the defer statement at pos, that defers a call if a window is open.

@@ -11,7 +11,7 @@ import (
 //
 //	for i := range n { s[i]++ }
 //
-//	if _rpt.Loop(n, 1) || _rpt.Pay() { for i := range n { s[i]++ } } else { for i := range n { hook(…); s[i]++ } }
+//	switch { case _rpt.Loop(n, 1), _rpt.Pay(): for i := range n { s[i]++ }; default: for i := range n { hook(…); s[i]++ } }
 //
 // Pay is false in a window, which opens at once if the schedule has one due within the loop.
 
