@@ -337,10 +337,10 @@ func TestOnlyAProcessThatSleepsGetsTuition(t *testing.T) {
 
 func TestDearStepsComeOutOfTheBudgetOnceTuitionIsUsedUp(t *testing.T) {
 	p, shareOf := withDearSteps()
-	p.sleeps = true
 	if young := shareOf(1000); young > 2*share {
 		t.Errorf("its first second took %.4f", young)
 	}
+	p.sleeps = true
 	if learning := shareOf(9000); learning < 3*share {
 		t.Errorf("with tuition it spent only %.4f", learning)
 	}
@@ -350,5 +350,20 @@ func TestDearStepsComeOutOfTheBudgetOnceTuitionIsUsedUp(t *testing.T) {
 	}
 	if over := float64(p.funds.Spent()) - 0.7*share*float64(p.clocks.CPU); over > Overdraft+siteTuition*float64(p.table.Count()) {
 		t.Errorf("%.1f ms over the budget", over/milli)
+	}
+}
+
+func TestADearStartLeavesAYoungProcessThatSleepsRoomForAnOperation(t *testing.T) {
+	p, _ := withDearSteps()
+	p.curious, p.sleeps, p.cores = false, true, 0.05
+	p.spend(firstOverdraft * 0.3)
+	for range 7 {
+		p.pass(Tick)
+	}
+	if room := p.room(forAgain, p.clocks.Wall); room < firstOverdraft/4 {
+		t.Errorf("%.0f ns are left", room)
+	}
+	if p.spend(firstOverdraft); p.room(forStrong, p.clocks.Wall) > 0 || p.balance(p.clocks.Wall) > float64(p.funds.Aimed.Balance()+youngTuition) {
+		t.Error("its tuition has no bound")
 	}
 }

@@ -40,13 +40,14 @@ const (
 	youth           = 1e9
 	overdraftGrowth = (Overdraft - firstOverdraft) / 7e9
 
-	// Tuition lets a process learn where to look, even if its steps are dear: after its youth, and while it sleeps at times, it pays
-	// what they have cost over their prices, up to so much for each site that has run, on whatever cores. In servers that sleep between requests, steps cost
-	// four or five times their price, and with no tuition 20 s found a quarter as many races.
-	siteTuition = 1.5e6 // with 0.6 ms, a service of a thousand lines lost two of its 16 races
-	mostTuition = 2e9   // lasts a large server for a minute or two
-	sleepMemory = 8     // ticks
-	leastSleep  = 0.1   // of those: a wait or two during start-up is not enough
+	// Tuition lets a process learn where to look, even if its steps are dear: while it sleeps at times, it pays what they have cost
+	// over their prices, up to so much for each site that has run, on whatever cores. In servers that sleep between requests,
+	// steps cost four or five times their price, and with no tuition 20 s found a quarter as many races.
+	youngTuition = 10e6  // in all, during its youth: it earns little, and so stays under 2% of that second
+	siteTuition  = 1.5e6 // with 0.6 ms, a service of a thousand lines lost two of its 16 races
+	mostTuition  = 2e9   // lasts a large server for a minute or two
+	sleepMemory  = 8     // ticks
+	leastSleep   = 0.1   // of those: a wait or two during start-up is not enough
 
 	leastRoom  = 200e3 // to start a window with: a Short one at a million edges a second
 	surveyRoom = 3e6   // to start one with that has no claim, so that it lasts some ticks

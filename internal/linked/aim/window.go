@@ -90,11 +90,11 @@ func (a *Aimer) advance(now int64) {
 
 // balance returns that of aiming's account, less what tuition pays for. There is a budget.
 func (a *Aimer) balance(now int64) float64 {
-	balance := a.budget().Aimed.Balance()
+	most := int64(youngTuition)
 	if now-a.began > youth {
-		balance += min(a.tuition.pays(a.budget().Excess()), siteTuition*int64(a.Sites().Count()), mostTuition)
+		most = min(max(siteTuition*int64(a.Sites().Count()), most), mostTuition)
 	}
-	return float64(balance)
+	return float64(a.budget().Aimed.Balance() + min(a.tuition.pays(a.budget().Excess()), most))
 }
 
 // isRich reports whether aiming has spent less than it has earned.
