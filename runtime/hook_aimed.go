@@ -199,7 +199,7 @@ func rptIntend(p unsafe.Pointer, text string, op uintptr) bool {
 		switch {
 		case !wanted:
 		case r.IsFocused():
-			announce(gp, addr, packed, pc, op&protocol.OnAtomic != 0)
+			announce(gp, addr, intent, packed, pc, op&protocol.OnAtomic != 0)
 		default:
 			intend(gp, addr, intent)
 		}
@@ -211,12 +211,12 @@ func rptIntend(p unsafe.Pointer, text string, op uintptr) bool {
 }
 
 // announce is intend for a spot. An atomic has no name of its own when it is logged, so its place is found here.
-func announce(gp *g, addr uintptr, name uint64, pc uintptr, isAtomic bool) {
+func announce(gp *g, addr uintptr, intent protocol.Intent, name uint64, pc uintptr, isAtomic bool) {
 	if isAtomic {
 		gp.rpt.announced, gp.rpt.announcedPlace = uint32(addr), focused.Match(callerAt(pc).user, 0, unpackName(name).String())
 	}
 	if !isAtomic || gp.rpt.announcedPlace != 0 {
-		aimer().IntendFocused(&gp.rpt.aimed)
+		aimer().IntendFocused(&gp.rpt.aimed, addr, intent)
 	}
 }
 

@@ -13,11 +13,13 @@ import (
 // open, and a rare one gives all spots many more runs, so that its partners are logged while it is held.
 type spot struct {
 	last    int64 // when it ran, or was opened
+	woke    int64 // when it last ran after a rest
 	pause   int32 // between its last few runs, on average
 	site    uint32
 	left    int16
 	runs    uint16
 	serial  uint16 // likewise, but it wraps
+	echoes  uint8  // runs that may yet count as rare with that one
 	dives   bool   // its function's place takes in the standard library
 	matched bool
 	writes  bool
@@ -32,6 +34,7 @@ type spots struct {
 	count atomic.Int32
 	burst int64 // when a rare one last ran
 
+	vigils  vigils
 	callers [callerCount]uint16 // by a hash of each, the serial of its spot when it last came there
 }
 
@@ -85,7 +88,7 @@ func (a *Aimer) Focus(g *Goroutine, number, caller uint32, accesses int16, now i
 	}
 	g.Cost += budget.FocusCost
 	a.advance(now)
-	rare, patient := now-p.last > rareAfter, a.budget() == nil
+	rare, patient := p.isRare(now), a.budget() == nil
 	unusual := a.spots.isUnusual(p, caller) && p.matched && !p.spent
 	p.pause += (int32(min(now-p.last, rareAfter)) - p.pause) / pauseMemory
 	p.last, p.lasts, p.waits = now, unusual || p.pause > calmAfter, p.waits || unusual
@@ -118,6 +121,20 @@ func (a *Aimer) Focus(g *Goroutine, number, caller uint32, accesses int16, now i
 	}
 	if p.dives {
 		a.diveForFocus(g, g.Claim == First || patient)
+	}
+	return true
+}
+
+// isRare reports whether a run comes after a rest, or is one of the first few that follow.
+// An operation often reaches several objects at once, such as all connections, and only one of them may have a partner.
+func (p *spot) isRare(now int64) bool {
+	switch {
+	case now-p.last > rareAfter:
+		p.woke, p.echoes = now, rareEchoes
+	case p.echoes > 0 && now-p.woke < Short:
+		p.echoes--
+	default:
+		return false
 	}
 	return true
 }
@@ -231,13 +248,6 @@ func (a *Aimer) ConsiderFocused(g *Goroutine, access *sparse.Access, label proto
 			u.credit, s.probes = max(u.credit, partnerVisits), partnerProbes
 			s.grant(partnerVisits)
 		})
-	}
-}
-
-// IntendFocused is called when g is about to take a lock. Under a budget it cannot be held once it has that.
-func (a *Aimer) IntendFocused(g *Goroutine) {
-	if g.Claim == First && a.budget() != nil {
-		g.owe(hold.ForRead, hold.Strong)
 	}
 }
 

@@ -3,6 +3,7 @@ package aim
 import (
 	"testing"
 
+	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/sparse"
 )
 
@@ -129,5 +130,54 @@ func TestAHotSpotIsWatchedForItsUnusualCallers(t *testing.T) {
 	}
 	if most := share*float64(p.clocks.CPU) + Overdraft; float64(p.funds.Spent()) > most {
 		t.Errorf("spent %d of %.0f", p.funds.Spent(), most)
+	}
+}
+
+func TestTheFirstFewRunsAfterARestAreAllRare(t *testing.T) {
+	p := newProcess(1, 1)
+	writer := p.spot(writes(5000))
+	for round := range 3 {
+		p.pass(10 * Tick)
+		held := 0
+		for id := range uint8(10) {
+			g := newGoroutine(1 + id)
+			if p.runSpot(g, writer, object+0x1000*uintptr(id)); g.IsToBeHeld() && g.Rank == hold.Strong {
+				held++
+			}
+		}
+		if held != 1+rareEchoes {
+			t.Errorf("round %d: %d of 10 goroutines owe a strong hold", round, held)
+		}
+	}
+}
+
+func TestAHoldBeforeALockEndsWhenThePartnerComesToItsObject(t *testing.T) {
+	const field, other, far = 5000, 5001, 0x10000
+	for name, c := range map[string]struct {
+		read  *statement
+		addr  uintptr
+		after int64
+		want  bool
+	}{
+		"its field":              {reads(field), object, milli, true},
+		"that of a later object": {reads(field), object + far, milli, true},
+		"another field":          {reads(other), object, milli, false},
+		"another object":         {reads(field), elsewhere, milli, false},
+		"after the hold":         {reads(field), object, 2 * Short, false},
+	} {
+		p := newProcess(1, 1)
+		lock := p.spot(locks(writes(field)))
+		p.pass(10 * Tick)
+		for id := range uint8(2) {
+			g := &newGoroutine(1 + id).Goroutine
+			p.Focus(g, lock.gate.Number(), 0, 1, p.clocks.Wall)
+			p.IntendFocused(g, mutex+far*uintptr(id), lock.intent)
+		}
+		p.pass(c.after)
+		p.advance(p.clocks.Wall)
+		access := sparse.Access{Addr: c.addr, Field: c.read.label.Field()}
+		if first, second := p.EndsVigil(&access), p.EndsVigil(&access); first != c.want || second {
+			t.Errorf("%s: the first read ends it: %v; the second: %v", name, first, second)
+		}
 	}
 }

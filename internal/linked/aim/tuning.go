@@ -78,6 +78,7 @@ const (
 	burstRuns = 1024 // after a rare one: enough to come to one object among hundreds
 	earlyRuns = 4    // are held where there is no budget, and after those each run whose number is a power of two
 
+	rareEchoes   = 3                              // runs after a rare one that count as rare too; each may take a whole hold
 	pauseMemory  = 8                              // runs: more than most bursts of requests have
 	unusualAfter = 16                             // runs of a spot for other callers; one that makes half of them is never taken for unusual
 	waitingRuns  = roundRuns * Tick / roundLength // in a tick, for a spot that waits for one
