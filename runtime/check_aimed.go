@@ -31,7 +31,7 @@ func logAimed(gp *g, access *sparse.Access, name uint64, place focus.ID, pc, fp 
 	if !aimer().Log(&gp.rpt.aimed, access, &met) {
 		return
 	}
-	if aimer().Ends(access) || place != 0 && aimer().EndsVigil(access) {
+	if aimer().Ends(access, place != 0) {
 		breakHolds()
 	}
 	if span != nil {

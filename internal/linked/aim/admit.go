@@ -49,7 +49,7 @@ func (a *Aimer) admitAtSite(g *Goroutine, addr uintptr, kind uint32, label proto
 		if a.Trail.Hit(addr, kind) {
 			return FromUse
 		}
-		if a.awaited.has(label.Field(), addr) {
+		if a.vigils.find(label.Field(), addr, a.now.Load()) != nil {
 			if u := a.find(a.Sites().At(g.site), keyOf(label, kind&protocol.Write != 0)); u != nil && u.marks&hunted != 0 && u.take(label) {
 				return FromUse
 			}

@@ -164,6 +164,26 @@ func TestAnIntentAsksForAHoldOnlyWhereTheLockIsLacking(t *testing.T) {
 	}
 }
 
+func TestEachOfSeveralObjectsEndsTheHoldForIt(t *testing.T) {
+	const objects, apart = 3, 0x1000
+	for inUse := range uintptr(objects) {
+		p, sites, idle, read := newProcess(0.5, 1), server(), reads(1), reads(2)
+		serve(p, sites, 20_000, func() {
+			p.run(newGoroutine(1), idle, elsewhere)
+			p.run(newGoroutine(1), read, object+apart*inUse)
+		})
+		p.impoverish()
+		section := locks(writes(1))
+		section.intent += locks(writes(2)).intent
+		for i := range uintptr(objects) {
+			p.run(newGoroutine(2), section, mutex+apart*i)
+		}
+		if p.run(newGoroutine(1), read, object+apart*inUse); p.ended != 1 {
+			t.Errorf("object %d: holds were ended %d times", inUse, p.ended)
+		}
+	}
+}
+
 // The lock of one object stands for that of all others.
 func TestLocksAreKnownByTheirClass(t *testing.T) {
 	p, sites, read, next := newProcess(0.5, 1), server(), reads(1), uintptr(0)

@@ -28,7 +28,7 @@ type Aimer struct {
 	seen          [seenSize]uint32
 	dives         uint16
 	curious       bool // there has been a suspect
-	awaited       awaited
+	vigils        vigils
 	listed        atomic.Uint32 // the first site to survey
 	cursor        uint32        // see [Aimer.openResting]
 	surveyedSites int           // in the last round

@@ -34,7 +34,6 @@ type spots struct {
 	count atomic.Int32
 	burst int64 // when a rare one last ran
 
-	vigils  vigils
 	callers [callerCount]uint16 // by a hash of each, the serial of its spot when it last came there
 }
 
@@ -248,6 +247,17 @@ func (a *Aimer) ConsiderFocused(g *Goroutine, access *sparse.Access, label proto
 			u.credit, s.probes = max(u.credit, partnerVisits), partnerProbes
 			s.grant(partnerVisits)
 		})
+	}
+}
+
+// IntendFocused is called when g is about to take a lock. Under a budget it cannot be held once it has that.
+func (a *Aimer) IntendFocused(g *Goroutine, lock uintptr, intent protocol.Intent) {
+	if g.Claim != First || a.budget() == nil {
+		return
+	}
+	g.owe(hold.ForRead, hold.Strong)
+	for i := range intent.Len() {
+		a.vigils.add(intent.At(i).Field(), lock, a.Now(), true)
 	}
 }
 

@@ -176,7 +176,7 @@ func TestAHoldBeforeALockEndsWhenThePartnerComesToItsObject(t *testing.T) {
 		p.pass(c.after)
 		p.advance(p.clocks.Wall)
 		access := sparse.Access{Addr: c.addr, Field: c.read.label.Field()}
-		if first, second := p.EndsVigil(&access), p.EndsVigil(&access); first != c.want || second {
+		if first, second := p.Ends(&access, true), p.Ends(&access, true); first != c.want || second {
 			t.Errorf("%s: the first read ends it: %v; the second: %v", name, first, second)
 		}
 	}

@@ -32,7 +32,7 @@ func (a *Aimer) Intend(g *Goroutine, lock uintptr, intent protocol.Intent, sight
 			continue
 		}
 		a.openPartners(&at, leadingVisits, guessCredit, now)
-		if odds > best {
+		if odds > best || odds == strong {
 			best = odds
 			a.await(g, odds, lock, key)
 		}

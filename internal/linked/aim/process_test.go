@@ -183,7 +183,7 @@ func (p *process) run(g *goroutine, st *statement, addr uintptr) {
 		access.Stack = stacks.Add(hash, []uint64{uint64(number)})
 	}
 	p.Log(r, &access, &met)
-	if p.Ends(&access) {
+	if p.Ends(&access, false) {
 		p.ended++
 	}
 	p.stamps, st.logs = p.stamps+1, st.logs+1

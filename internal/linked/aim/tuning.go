@@ -129,8 +129,9 @@ const (
 
 // What is learnt.
 const (
-	nearby  = 2048 // bytes from a mutex to a field of its own struct, which in a large server can be that long
-	mostAge = 4    // so that a use's last few looks tell whether its memory is old
+	mostVigils = 4    // as many as are held for one run of a rare spot
+	nearby     = 2048 // bytes from a mutex to a field of its own struct, which in a large server can be that long
+	mostAge    = 4    // so that a use's last few looks tell whether its memory is old
 
 	pursuitLength  = 250e6 // pursuits of a field that lie closer are of one operation
 	pursuitsInVain = 5     // lower its odds by a step; the servers' races happened in one operation of every two or three

@@ -1,48 +1,60 @@
 package aim
 
 import (
-	"github.com/rpt/rpt/internal/linked/hold"
 	"github.com/rpt/rpt/internal/linked/protocol"
 	"github.com/rpt/rpt/internal/linked/sparse"
 )
 
-// A vigil is the hold of a rare spot before a lock. Its access is not logged yet, so no race can say that the partner has come.
+// A vigil is what a goroutine that is to be held waits for: a partner's access to one of some fields, in one object.
+// The sooner it then goes on, the less likely it is that an edge will have ordered the two.
 type vigil struct {
 	until  int64
-	fields uint64 // a bit for each that it will write
-	lock   uint32
+	fields uint64 // a bit for each
+	near   uint32 // the low bits of an address in the object
+	ends   bool   // the hold ends with it
 }
 
+// vigils are the latest few. An operation often reaches several objects at once, and only one of them may be in use.
 type vigils struct {
-	list [1 + rareEchoes]vigil
-	next uint8
+	list [mostVigils]vigil
+	last uint8
 }
 
+//go:nosplit
 func fieldBit(field uint16) uint64 { return 1 << (field % 64) }
 
-// IntendFocused is called when g is about to take a lock. Under a budget it cannot be held once it has that.
-func (a *Aimer) IntendFocused(g *Goroutine, lock uintptr, intent protocol.Intent) {
-	if g.Claim != First || a.budget() == nil {
-		return
+func (all *vigils) add(field uint16, near uintptr, now int64, ends bool) {
+	v := &all.list[all.last%mostVigils]
+	if v.near != uint32(near) || now >= v.until || v.ends != ends {
+		all.last++
+		v = &all.list[all.last%mostVigils]
+		*v = vigil{until: now + Short, near: uint32(near), ends: ends}
 	}
-	g.owe(hold.ForRead, hold.Strong)
-	v, all := vigil{until: a.Now() + Short, lock: uint32(lock)}, &a.spots.vigils
-	for i := range intent.Len() {
-		v.fields |= fieldBit(intent.At(i).Field())
-	}
-	if v.fields != 0 {
-		all.next++
-		all.list[int(all.next)%len(all.list)] = v
-	}
+	v.fields |= fieldBit(field)
 }
 
-// EndsVigil is [Aimer.Ends] for an access that has a place.
-func (a *Aimer) EndsVigil(access *sparse.Access) bool {
-	for i := range a.spots.vigils.list {
-		if v := &a.spots.vigils.list[i]; v.fields&fieldBit(access.Field) != 0 && isNear(v.lock, uint32(access.Addr)) {
-			v.fields = 0
-			return a.Now() < v.until
+//go:nosplit
+func (all *vigils) find(field uint16, addr uintptr, now int64) *vigil {
+	for i := range all.list {
+		if v := &all.list[i]; v.fields&fieldBit(field) != 0 && isNear(v.near, uint32(addr)) && now < v.until {
+			return v
 		}
 	}
-	return false
+	return nil
+}
+
+// Ends reports whether an access that has been logged is one that a held goroutine waits for. placed says that the focus names it.
+func (a *Aimer) Ends(access *sparse.Access, placed bool) bool {
+	v := a.vigils.find(access.Field, access.Addr, a.Now())
+	if v == nil || !v.ends || access.Rare && !placed {
+		return false
+	}
+	if !placed {
+		u := a.find(a.Sites().At(access.Site), useKey(access.Field)<<1|useKey(access.Kind&protocol.Write))
+		if u == nil || u.marks&hunted == 0 {
+			return false
+		}
+	}
+	v.fields = 0
+	return true
 }
