@@ -22,6 +22,7 @@ type spot struct {
 	echoes  uint8  // runs that may yet count as rare with that one
 	dives   bool   // its function's place takes in the standard library
 	matched bool
+	locks   bool // it takes a lock for writes, which may be a place's
 	writes  bool
 	spent   bool // its place has little more to tell
 	holds   bool // its next run may be held, though it is hot
@@ -87,7 +88,8 @@ func (a *Aimer) Focus(g *Goroutine, number, caller uint32, accesses int16, now i
 	}
 	g.Cost += budget.FocusCost
 	a.advance(now)
-	rare, patient := p.isRare(now), a.budget() == nil
+	patient := a.budget() == nil
+	rare := p.isRare(now) && (patient || !p.isBystander())
 	unusual := a.spots.isUnusual(p, caller) && p.matched && !p.spent
 	p.pause += (int32(min(now-p.last, rareAfter)) - p.pause) / pauseMemory
 	p.last, p.lasts, p.waits = now, unusual || p.pause > calmAfter, p.waits || unusual
@@ -137,6 +139,10 @@ func (p *spot) isRare(now int64) bool {
 	}
 	return true
 }
+
+// isBystander reports whether p has shown that it only shares a function with a place.
+// A hot function has many branches that seldom run, and their windows would use up what rare places need.
+func (p *spot) isBystander() bool { return p.runs >= earlyRuns && !p.matched && !p.locks && !p.dives }
 
 // isUnusual reports whether p is mostly reached from elsewhere. A hot function often races only for a rare caller, such as an error path.
 func (s *spots) isUnusual(p *spot, caller uint32) bool {
@@ -252,6 +258,9 @@ func (a *Aimer) ConsiderFocused(g *Goroutine, access *sparse.Access, label proto
 
 // IntendFocused is called when g is about to take a lock. Under a budget it cannot be held once it has that.
 func (a *Aimer) IntendFocused(g *Goroutine, lock uintptr, intent protocol.Intent) {
+	if intent.Len() > 0 {
+		a.spotOf(a.Sites().At(g.site), &spot{}).locks = true
+	}
 	if g.Claim != First || a.budget() == nil {
 		return
 	}

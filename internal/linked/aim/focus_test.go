@@ -181,3 +181,29 @@ func TestAHoldBeforeALockEndsWhenThePartnerComesToItsObject(t *testing.T) {
 		}
 	}
 }
+
+func TestASeldomBranchBesideAPlaceStopsCountingAsRare(t *testing.T) {
+	for name, c := range map[string]struct {
+		then func(*process, *Goroutine)
+		rare bool
+	}{
+		"nothing":          {func(*process, *Goroutine) {}, false},
+		"a lock for reads": {func(p *process, g *Goroutine) { p.IntendFocused(g, object, "") }, false},
+		"a lock for writes": {func(p *process, g *Goroutine) {
+			p.IntendFocused(g, object, locks(writes(5000)).intent)
+		}, true},
+		"a place": {func(p *process, g *Goroutine) { p.ConsiderFocused(g, new(sparse.Access), 0, false) }, true},
+	} {
+		p := newProcess(1, 1)
+		number := p.spot(reads(5000)).gate.Number()
+		for run := range 2 * earlyRuns {
+			p.pass(10 * Tick)
+			g := &newGoroutine(1).Goroutine
+			p.Focus(g, number, 0, 1, p.clocks.Wall)
+			if rare := g.Claim == First; rare != (c.rare || run < earlyRuns) {
+				t.Errorf("before %s, run %d: rare is %v", name, run, rare)
+			}
+			c.then(p, g)
+		}
+	}
+}
