@@ -32,6 +32,23 @@ func hookFrame(fp uintptr) uintptr {
 // innerCallers holds return addresses, doubled, plus 1 for those in a function that [isInner].
 var innerCallers [1 << 10]uintptr
 
+// outerCode has a bit for each stretch of the program's code that is known to have no such function. Thousands of places
+// allocate or lock, and would push one another out of innerCallers, and that out of the processor's caches.
+var outerCode [1 << 11]atomic.Uint32
+
+const stretchSize = 1 << 10
+
+// outerBit returns the bit for pc, which is 0 if there is none.
+//
+//go:nosplit
+func outerBit(pc uintptr) (word *atomic.Uint32, bit uint32) {
+	stretch := (pc - firstmoduledata.text) / stretchSize
+	if stretch/32 >= uintptr(len(outerCode)) {
+		return &outerCode[0], 0
+	}
+	return &outerCode[stretch/32%uintptr(len(outerCode))], 1 << (stretch % 32)
+}
+
 // isInner reports whether a function only carries out an access, a lock or an allocation for its caller.
 func isInner(function string) bool {
 	for _, prefix := range [...]string{"runtime.", "internal/runtime/", "sync.", "internal/sync.", gatePath + "."} {
@@ -48,6 +65,9 @@ func isInner(function string) bool {
 func outerFrame(gp *g, fp uintptr) uintptr {
 	for ; hasFramePointers && onStack(gp, fp); fp = callerFrame(fp) {
 		pc := returnAddress(fp)
+		if word, bit := outerBit(pc - 1); word.Load()&bit != 0 {
+			return fp
+		}
 		known := innerCallers[pc%uintptr(len(innerCallers))]
 		if known>>1 != pc {
 			systemstack(func() { known = learnCaller(pc) })
@@ -63,9 +83,25 @@ func learnCaller(pc uintptr) uintptr {
 	known := pc << 1
 	if f := findfunc(pc - 1); f.valid() && isInner(funcname(f)) {
 		known++
+	} else if word, bit := outerBit(pc - 1); bit != 0 && fromStart && isAllOuter(pc-1) { // it pays only in a long window
+		word.Or(bit)
 	}
 	innerCallers[pc%uintptr(len(innerCallers))] = known
 	return known
+}
+
+// isAllOuter reports whether the stretch of code around pc has no inner function.
+func isAllOuter(pc uintptr) bool {
+	const alignment = 16 // of a function, at least
+	start, last := pc-(pc-firstmoduledata.text)%stretchSize, uintptr(0)
+	for pc := start; pc < start+stretchSize; pc += alignment {
+		if f := findfunc(pc); f.valid() && f.entry() != last {
+			if last = f.entry(); isInner(funcname(f)) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // A caller says whose code a return address is in, inlined code included.

@@ -52,6 +52,8 @@ func actor(gp *g) *g {
 func onStack(gp *g, addr uintptr) bool { return addr-gp.stack.lo < gp.stack.hi-gp.stack.lo }
 
 // isForking reports whether this is a child between fork and exec, where no other thread would release a lock.
+//
+//go:nosplit
 func isForking() bool {
 	gp := getg().m.curg
 	return gp != nil && gp.stackguard0 == stackFork

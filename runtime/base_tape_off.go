@@ -3,3 +3,6 @@
 package runtime
 
 const tapes = false
+
+// tapeBits masks what would let assembly skip the tape.
+const tapeBits = 0

@@ -108,7 +108,7 @@ func newChecker(pp *p) *checker {
 	fixedBytes.Add(int64(size))
 	c, number := checkerAt(addr), uint32(checkers.count.Add(1))
 	c.filterSize, c.filterMask = filter, filter-1
-	c.quick = cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && !recorder.enabled && !tapes && !checksInvariants
+	c.quick = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && !recorder.enabled && !tapes && !checksInvariants
 	c.types, c.typesSize = firstmoduledata.types, firstmoduledata.etypes-firstmoduledata.types
 	c.epochs, c.wideState = uint64(number)<<48, -1
 	c.dropEpoch()
@@ -140,6 +140,8 @@ func checkerMemory(size uintptr) (addr uintptr) {
 }
 
 // newEpoch empties the filter, and ties c to gp.
+//
+//go:nosplit
 func (c *checker) newEpoch(gp *g) {
 	c.epochs++
 	c.epoch = c.epochs * 0x9e3779b97f4a7c15 << 1

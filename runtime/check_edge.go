@@ -27,11 +27,7 @@ func logEdge(gp *g, kind uint8, operand uint64) {
 	if gp == getg() && gp.rpt.held.Note != held.Stale && !recorder.enabled {
 		c = currentChecker(gp)
 	}
-	if c != nil && (kind == protocol.Acquire || kind == protocol.Lock) && c.worker.Knows(operand&(1<<bucketShift-1)) {
-		c.quota--
-		if kind == protocol.Lock {
-			countHeld(kind)
-		}
+	if c != nil && !isForking() && c.tryEdge(gp, kind, operand) {
 		return
 	}
 	systemstack(func() {
@@ -41,6 +37,36 @@ func logEdge(gp *g, kind uint8, operand uint64) {
 			c.edge(actor(gp), c.threadOf(actor(gp)), kind, operand)
 		}
 	})
+}
+
+// tryEdge is [checker.edge] for the running goroutine and an object that it has used lately. Most edges are so, and need no system stack.
+//
+//go:nosplit
+func (c *checker) tryEdge(gp *g, kind uint8, operand uint64) bool {
+	addr, bucket, how := operand&(1<<bucketShift-1), c.bucketOf(operand), live.Merging
+	switch kind {
+	case protocol.Acquire, protocol.Lock:
+		if !c.worker.TryAcquire(addr, bucket) {
+			return false
+		}
+	case protocol.Release, protocol.Exchange:
+		if how = live.Replacing; kind == protocol.Exchange {
+			how = live.Exchanging
+		}
+		fallthrough
+	case protocol.Merge, protocol.Unlock:
+		if !c.worker.TryRelease(addr, bucket, how) {
+			return false
+		}
+		c.newEpoch(gp)
+	default:
+		return false
+	}
+	c.quota--
+	if kind == protocol.Lock || kind == protocol.Unlock {
+		countHeld(kind)
+	}
+	return true
 }
 
 // edge does nothing if t is nil, for want of memory.
@@ -54,7 +80,7 @@ func (c *checker) edge(gp *g, t *live.Thread, kind uint8, operand uint64) {
 		return
 	}
 	c.quota--
-	addr, bucket := operand&(1<<bucketShift-1), operand>>bucketShift
+	addr, bucket := operand&(1<<bucketShift-1), c.bucketOf(operand)
 	if kind == protocol.Lock || kind == protocol.Unlock {
 		countHeld(kind)
 	}
@@ -63,14 +89,11 @@ func (c *checker) edge(gp *g, t *live.Thread, kind uint8, operand uint64) {
 	}
 	switch kind {
 	case protocol.Acquire, protocol.Lock:
-		if kind == protocol.Acquire && c.hasBuckets() && w.Marked(addr) {
-			c.acquireBuckets(gp, t, addr, bucket)
-			return
-		}
-		w.Acquire(t, addr)
+		c.acquire(gp, t, kind, addr, bucket)
+		return
 	case protocol.Merge, protocol.Unlock:
-		if bucket != 0 && c.hasBuckets() {
-			if w.Mark(addr); !c.provide() {
+		if bucket != 0 {
+			if w.AddBucket(addr, bucket); !c.provide() {
 				return
 			}
 			addr += bucket
@@ -90,8 +113,23 @@ func (c *checker) edge(gp *g, t *live.Thread, kind uint8, operand uint64) {
 	}
 	if kind == eventEnd {
 		gp.rpt.epoch = 0
-	} else if kind != protocol.Acquire && kind != protocol.Lock {
+	} else {
 		c.endEpoch(gp)
+	}
+}
+
+func (c *checker) acquire(gp *g, t *live.Thread, kind uint8, addr, bucket uint64) {
+	sources := c.worker.Sources(addr, bucket)
+	if recorder.enabled && sources == 0 {
+		sources = 1 // which is empty, but a trace has every event
+	}
+	for ; sources != 0 && c.provide(); sources, addr = sources>>1, addr+1 {
+		if sources&1 == 0 {
+			continue
+		}
+		if c.worker.Acquire(t, addr); recorder.enabled {
+			recorder.event(c, kind, threadID(gp), addr)
+		}
 	}
 }
 
@@ -161,22 +199,15 @@ func (c *checker) fork(parent *live.Thread, parentID uint64, child *g, origin li
 	}
 }
 
-// hasBuckets reports whether c's engine has seen all of the run. Only then are there buckets: an Add from
+// bucketOf returns that of an operand if c's engine has seen all of the run. Only then are there buckets: an Add from
 // before a window may land inside it, and pass on a store's edge under another value with nothing to show that.
-func (c *checker) hasBuckets() bool { return fromStart && c.window == 1 }
-
-// acquireBuckets takes an Acquire of a word that has buckets. Once anything else has been
-// released to the word, such as an Add, a value may stem from any store.
-func (c *checker) acquireBuckets(gp *g, t *live.Thread, addr, bucket uint64) {
-	first, last := bucket, bucket
-	if bucket == 0 || c.worker.Holds(addr) {
-		first, last = 0, protocol.Buckets
+//
+//go:nosplit
+func (c *checker) bucketOf(operand uint64) uint64 {
+	if !fromStart || c.window != 1 {
+		return 0
 	}
-	for bucket := first; bucket <= last && c.provide(); bucket++ {
-		if c.worker.Acquire(t, addr+bucket); recorder.enabled {
-			recorder.event(c, protocol.Acquire, threadID(gp), addr+bucket)
-		}
-	}
+	return operand >> bucketShift
 }
 
 func (c *checker) free(addr, size uintptr) {

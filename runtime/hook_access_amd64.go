@@ -17,6 +17,12 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool
 //go:noescape
 func rptAccessWide(p unsafe.Pointer, name string, op uintptr) bool
 
+// rptVisit is [rptVisitPortably].
+//
+//go:noescape
+//rpt:linkname rptVisit
+func rptVisit(gate *aim.Gate, op uintptr) bool
+
 // The assembly jumps to the next two, so their arguments must fit in the room for its own.
 
 //go:nosplit
@@ -44,6 +50,9 @@ const (
 	rptLeastFrames = leastFrames
 	rptBlockSize   = live.BlockSize
 	rptSecondPlace = live.SecondPlace
+
+	rptAtSettled  = aim.AtSettled
+	rptSettledBit = aim.SettledBit &^ tapeBits
 
 	rptAtState = unsafe.Offsetof(window.state)
 
@@ -77,6 +86,7 @@ const (
 	rptAtLast    = live.AtLast
 	rptAtClock   = live.AtClock
 	rptAtAnnexes = live.AtAnnexes
+	rptAtSpills  = live.AtSpills
 )
 
 // It reads Allowance and Deep as one number.

@@ -1,6 +1,6 @@
 //go:build ignore
 
-// The usual course of an access in a wide window, for a processor with BMI1 and BMI2. It does what rptAccessPortably,
+// The usual course of an access in a wide window, for a processor with AVX2, BMI1 and BMI2. It does what rptAccessPortably,
 // checker.check and live.Worker.Stamp do, and hands over to those wherever the case is not a usual one. Go's code for it has three
 // times the instructions, too many for the processor to wait for the shadow and for the context at the same time.
 //
@@ -13,6 +13,8 @@
 #define KIND      0x300
 #define REACH     0x3ff
 #define FLAGS     0xc00
+#define SPILLED   0x400
+#define ANNEXED   0x800
 #define SPREAD    0x9e3779b97f4a7c15
 
 // The caller has left room for four words.
@@ -20,6 +22,7 @@
 #define SAVED_NAME 16(SP)
 #define SAVED_SIZE 24(SP)
 #define SAVED_OP   32(SP)
+#define UNREACHED  36(SP) // the bytes of the last word that lie beyond the access, if it has several
 
 // FILTER returns if the access is a repeat. It leaves the arguments as they are for the label portably, or else
 // the checker in SI, the address in DX, the low half of the op in R8, and the filter's place and key in R9 and R10.
@@ -75,6 +78,17 @@ TEXT ·rptAccessWide<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
 portably:
 	JMP	·rptAccessWidePortably<ABIInternal>(SB)
 
+TEXT ·rptVisit<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
+	TESTB	$const_rptSettledBit, const_rptAtSettled(AX)
+	JEQ	portably
+	MOVL	·rpt_window+const_rptAtState(SB), CX
+	TESTL	$1, CX
+	JEQ	portably
+	MOVL	$1, AX
+	RET
+portably:
+	JMP	·rptVisitPortably<ABIInternal>(SB)
+
 #define OFFSET(at) const_rptAtFrames-16(SI)(at*8)
 #define RETURN(at) const_rptAtFrames-8(SI)(at*8)
 #define PATH(at)   const_rptAtPaths(SI)(at*4)
@@ -102,12 +116,29 @@ portably:
 	TESTL	$KIND, R9; \
 	JNE	label
 
-// REPEATS jumps if the new stamp agrees with old in the bits of R11.
-#define REPEATS(old, label) \
-	MOVQ	old, AX; \
+// REPEATS jumps if the new stamp tells nothing new after one in the cell.
+#define REPEATS(label) \
+	MOVL	R12, AX; \
+	ANDL	$REACH, AX; \
+	MOVQ	$0xffffffff00000000, R11; \
+	ORQ	AX, R11; \
+	MOVQ	(R8), AX; \
+	XORQ	R12, AX; \
+	TESTQ	R11, AX; \
+	JEQ	label; \
+	MOVQ	8(R8), AX; \
 	XORQ	R12, AX; \
 	TESTQ	R11, AX; \
 	JEQ	label
+
+// ADVANCE moves to the next word, and gives the new stamp the bytes that it has there.
+#define ADVANCE \
+	ADDQ	$16, R8; \
+	XORL	R9, R9; \
+	CMPQ	R8, R15; \
+	CMOVLEQ	UNREACHED, R9; \
+	ORQ	$0xff, R12; \
+	XORQ	R9, R12
 
 // CONTINUES jumps if the new stamp differs from old only in its bytes.
 #define CONTINUES(old, label) \
@@ -115,6 +146,36 @@ portably:
 	XORQ	R12, R9; \
 	TESTQ	$~(FLAGS+0xff), R9; \
 	JEQ	label
+
+// CLOCKS gives the epochs that the thread knows in the slots of a cell's two stamps. If another thread changes those meanwhile, a stamp may be lost.
+#define CLOCKS(cell, into) \
+	MOVBLZX	7(cell), CX; \
+	MOVBLZX	15(cell), DX; \
+	VMOVD	const_rptAtClock(R13)(CX*4), into; \
+	VPINSRD	$2, const_rptAtClock(R13)(DX*4), into, into
+
+// KEEP stores the four stamps, with the flag that they need. It leaves those of the spill in X2.
+#define KEEP \
+	VEXTRACTI128	$1, Y0, X2; \
+	XORL	AX, AX; \
+	VPTEST	X2, X2; \
+	SETNE	AX; \
+	IMULL	$SPILLED, AX; \
+	VMOVD	AX, X3; \
+	VPOR	X3, X0, X0; \
+	VMOVDQU	X2, (DI); \
+	VMOVDQU	X0, (R8); \
+	VZEROUPPER
+
+// The bytes, the kind and the flags of a stamp; and a bit for each of four.
+DATA stampBits<>+0(SB)/8, $0xff
+DATA stampBits<>+8(SB)/8, $KIND
+DATA stampBits<>+16(SB)/8, $FLAGS
+DATA stampBits<>+32(SB)/8, $1
+DATA stampBits<>+40(SB)/8, $2
+DATA stampBits<>+48(SB)/8, $4
+DATA stampBits<>+56(SB)/8, $8
+GLOBL stampBits<>(SB), RODATA|NOPTR, $64
 
 // check goes on from FILTER. Throughout, SI is the checker, R13 the thread, R12 the new stamp, R10 the page plus DIVIDED,
 // R8 a cell, and R15 the last cell.
@@ -126,16 +187,12 @@ TEXT check<>(SB), NOSPLIT|NOFRAME, $0-0
 	CMPQ	AX, R11
 	JCS	done // on the stack
 	MOVQ	R10, const_rptAtFilter(SI)(R9*8)
-	MOVQ	DX, AX
-	SUBQ	const_rptAtTypes(SI), AX
-	CMPQ	AX, const_rptAtTypesSize(SI)
-	JCS	done
 	CMPQ	g_syscallsp(R14), $0
 	JNE	done
 	MOVQ	DX, SAVED_ADDR
 	MOVQ	BX, SAVED_NAME
 	MOVQ	CX, SAVED_SIZE
-	MOVQ	R8, SAVED_OP
+	MOVL	R8, SAVED_OP
 	MOVL	R8, DI
 
 	// Find the first cell.
@@ -146,13 +203,13 @@ TEXT check<>(SB), NOSPLIT|NOFRAME, $0-0
 	MOVQ	DX, R9
 	ORQ	$(1<<15-1), R9
 	CMPQ	R9, (R8)
-	JNE	portably
+	JNE	noCell
 	MOVQ	8(R8), R8
 	RORXQ	$9, DX, R9
 	ANDL	$63, R9
 	MOVQ	(R8)(R9*8), R10
 	TESTB	$DIVIDED, R10
-	JEQ	portably
+	JEQ	noCell
 	MOVL	DX, R9
 	ANDL	$(PAGE_SIZE-8), R9
 	LEAQ	-DIVIDED(R10)(R9*2), R8
@@ -180,11 +237,8 @@ reached:
 	JEQ	tick
 ticked:
 	ORQ	DI, R12
-	MOVQ	$0xffffffff00000000, R11
-	ORQ	DI, R11
 look:
-	REPEATS((R8), repeated)
-	REPEATS(8(R8), repeated)
+	REPEATS(repeated)
 
 	// Follow the frames. DX is the offset of the caller's, and CX twice the number that are kept.
 	MOVQ	(g_stack+stack_hi)(R14), R11
@@ -245,13 +299,15 @@ update:
 	MOVQ	R8, DI
 	MOVQ	(R8), AX
 	MOVQ	8(R8), BX
+	TESTL	$SPILLED, AX
+	JNE	spill
 	UNKNOWN(AX, firstUnknown)
 	UNCOVERED(AX, CX)
 second:
 	UNKNOWN(BX, secondUnknown)
 	UNCOVERED(BX, DX)
 compared:
-	TESTL	$FLAGS, AX
+	TESTL	$ANNEXED, AX
 	JNE	annex
 choose:
 	MOVL	CX, R9
@@ -261,43 +317,69 @@ choose:
 	CONTINUES(BX, continueSecond)
 	TESTL	DX, DX
 	JNE	keepSecond
-replaceSecond:
 	MOVQ	R12, 8(DI)
-stamped:
 	CMPQ	R8, R15
-	JNE	nextWord
-done:
-	MOVL	$1, AX
-	RET
+	JEQ	done
+	MOVQ	AX, CX
+	MOVQ	R12, DX
+	JMP	alike
 
 replaceBoth:
 	MOVQ	R12, (DI)
 	MOVQ	R9, 8(DI)
 	CMPQ	R8, R15
+	JNE	bothAlike
+done:
+	MOVL	$1, AX
+	RET
+
+	// Neighbouring words often have the same history, AX and BX, and so the same future, CX and DX.
+bothAlike:
+	MOVQ	R12, CX
+alike:
+	CMPQ	DI, R8
+	JNE	nextWord
+	CMPB	R12, $0xff
+	JNE	nextWord
+nextAlike:
+	ADVANCE
+	MOVQ	(R8), DI
+	MOVQ	8(R8), R11
+	XORQ	AX, DI
+	XORQ	BX, R11
+	ORQ	DI, R9
+	ORQ	R11, R9
+	JNE	word
+	MOVQ	CX, (R8)
+	MOVQ	DX, 8(R8)
+	CMPQ	R8, R15
+	JNE	nextAlike
+	JMP	done
+
+replaceSecond:
+	MOVQ	R12, 8(DI)
+stamped:
+	CMPQ	R8, R15
 	JEQ	done
 nextWord:
-	ADDQ	$16, R8
-	MOVQ	$0xffffffff00000000, R11
-	MOVL	R12, AX
-	ANDL	$REACH, AX
-	ORQ	AX, R11
-	REPEATS((R8), stamped)
-	REPEATS(8(R8), stamped)
+	ADVANCE
+word:
+	REPEATS(stamped)
 	JMP	update
 
 repeated:
-	ADDQ	$16, R8
 	CMPQ	R8, R15
-	JLS	look
-	MOVL	$1, AX
-	RET
+	JEQ	done
+	ADVANCE
+	JMP	look
 
 keepSecond:
 	TESTL	CX, CX
 	JEQ	replaceFirst
 	CMPQ	DI, R8
-	JEQ	settle
-	XORL	AX, BX // an annex is full: see cell.victim
+	JEQ	full
+victim:
+	XORL	AX, BX // see cell.victim
 	TESTL	$0x100, BX
 	JEQ	either
 	TESTL	$0x100, AX
@@ -356,16 +438,120 @@ annexSecond:
 	UNCOVERED(BX, DX)
 	JMP	choose
 
+full:
+	ANDL	AX, BX
+	ANDL	R12, BX
+	CMPB	BX, $0xff
+	JEQ	settle // it needs an annex
+
+	// This is Worker.settle for the four stamps of a cell and its spill, at DI. It has no branch that is hard to predict,
+	// and takes a quarter of the time. Y0 has the stamps, and Y1 the new one four times.
+spill:
+	MOVQ	R8, R9
+	SUBQ	R10, R9
+	INCL	R9
+	RORXL	$7, R9, DI
+	ANDL	$7, DI
+	MOVQ	const_rptAtSpills-DIVIDED(R10)(DI*8), DI
+	TESTQ	DI, DI
+	JEQ	settle
+	ANDL	$0x70, R9
+	ADDQ	R9, DI
+	VMOVDQU	(R8), X0
+	VINSERTI128	$1, (DI), Y0, Y0
+	VMOVQ	R12, X1
+	VPBROADCASTQ	X1, Y1
+	CLOCKS(R8, X2)
+	CLOCKS(DI, X3)
+	VINSERTI128	$1, X3, Y2, Y2
+	VPSRLQ	$32, Y0, Y3
+	VPCMPGTQ	Y2, Y3, Y2 // unknown
+	VPBROADCASTQ	stampBits<>+0(SB), Y8
+	VPBROADCASTQ	stampBits<>+8(SB), Y9
+	VPBROADCASTQ	stampBits<>+16(SB), Y10
+	VPAND	Y8, Y1, Y3
+	VPAND	Y0, Y3, Y3 // the bytes in common
+	VPOR	Y0, Y1, Y4
+	VPAND	Y9, Y4, Y4
+	VPCMPEQQ	Y9, Y4, Y5
+	VPAND	Y2, Y5, Y5
+	VPTEST	Y3, Y5
+	JNE	settleVectors // a race
+	VMOVMSKPD	Y2, CX
+	TESTL	$ANNEXED, AX
+	JNE	annexVectors
+	TESTL	$SPILLED, AX
+	JEQ	firstSpill
+thin:
+	VPAND	Y9, Y1, Y5
+	VPCMPEQQ	Y5, Y4, Y4 // covered
+	VPANDN	Y4, Y2, Y4
+	VPAND	Y4, Y3, Y3
+	VPOR	Y10, Y3, Y3
+	VPANDN	Y0, Y3, Y0 // without those bytes, and without flags
+	VPXOR	Y6, Y6, Y6
+	VPAND	Y8, Y0, Y3
+	VPCMPEQQ	Y6, Y3, Y3 // empty
+	VPANDN	Y0, Y3, Y0
+	VPXOR	Y0, Y1, Y4
+	VPANDN	Y4, Y8, Y4
+	VPCMPEQQ	Y6, Y4, Y4 // continued
+	VMOVMSKPD	Y3, DX
+	VMOVMSKPD	Y4, R9
+	TESTL	R9, R9
+	CMOVLNE	R9, DX
+	BLSIL	DX, DX // its place
+	JEQ	noPlace
+	VMOVD	DX, X3
+	VPBROADCASTQ	X3, Y3
+	VPCMPEQQ	stampBits<>+32(SB), Y3, Y3
+	VPAND	Y1, Y3, Y3
+	VPOR	Y3, Y0, Y0
+	KEEP
+	JMP	stamped
+
+noPlace:
+	TESTL	CX, CX
+	JNE	settleVectors
+	KEEP
+	VMOVQ	X2, AX
+	VPEXTRQ	$1, X2, BX
+	JMP	victim
+
+firstSpill:
+	TESTL	CX, CX
+	JEQ	thin
+settleVectors:
+	VZEROUPPER
+	JMP	settle
+
+annexVectors:
+	VZEROUPPER
+	JMP	annex
+
 severalWords:
-	ORL	BX, DX
-	TESTL	$7, DX
-	JNE	portably
-	ADDL	BX, R9
+	LEAL	-1(R9)(AX*1), R9
 	CMPL	R9, $PAGE_SIZE
-	JHI	portably
-	ORL	$0xff, DI
-	LEAQ	-16(R8)(BX*2), R15
+	JCC	portably
+	MOVL	$0xff, BX
+	SHLXL	DX, BX, BX
+	ORB	BX, DI
+	DECL	AX
+	MOVL	AX, DX
+	ANDL	$~7, DX
+	LEAQ	(R8)(DX*2), R15
+	ANDL	$7, AX
+	MOVL	$0xfe, BX
+	SHLXL	AX, BX, BX
+	MOVBLZX	BX, BX
+	MOVL	BX, UNREACHED
 	JMP	reached
+
+noCell:
+	SUBQ	const_rptAtTypes(SI), DX
+	CMPQ	DX, const_rptAtTypesSize(SI)
+	JCS	done
+	JMP	portably
 
 tick:
 	MOVL	const_rptAtLast(R13), R12
@@ -441,23 +627,28 @@ extend:
 	JMP	followed
 
 secondPlace:
-	ADDQ	$const_rptSecondPlace, CX
-	ANDQ	const_rptAtChildMask(SI), CX
-	MOVQ	(BX)(CX*8), AX
+	LEAQ	const_rptSecondPlace(CX), DI
+	ANDQ	const_rptAtChildMask(SI), DI
+	MOVQ	(BX)(DI*8), R9
 	XORQ	DX, AX
-	CMPQ	AX, $(1<<19)
-	JCS	found
+	XORQ	R9, DX
+	CMPQ	DX, $(1<<19)
+	JCC	portably
+	MOVQ	AX, (BX)(DI*8) // they change places, or one that ran only once would keep the first
+	MOVQ	R9, (BX)(CX*8)
+	MOVL	DX, AX
+	JMP	found
 
 portably:
 	MOVQ	SAVED_ADDR, AX
 	MOVQ	SAVED_NAME, BX
 	MOVQ	SAVED_SIZE, CX
-	MOVQ	SAVED_OP, DI
+	MOVL	SAVED_OP, DI
 	JMP	·rptCheckPortably<ABIInternal>(SB)
 
 settle:
 	MOVQ	SAVED_ADDR, AX
-	MOVQ	SAVED_OP, BX
+	MOVL	SAVED_OP, BX
 	MOVL	R12, CX
 	SHRL	$12, CX
 	LEAQ	-DIVIDED(R10), DI

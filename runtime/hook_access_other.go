@@ -5,6 +5,7 @@ package runtime
 import "unsafe"
 
 //rpt:linkname rptAccessPortably runtime.rptAccess
+//rpt:linkname rptVisitPortably runtime.rptVisit
 
 //go:nosplit
 func rptAccessWide(p unsafe.Pointer, name string, op uintptr) bool {

@@ -12,12 +12,11 @@ import (
 	"github.com/rpt/rpt/runtime/internal/sys"
 )
 
-// rptVisit is called when a site's gate is open, or the lease has run out. It reports whether to run the rest of the hook.
+// rptVisitPortably is called when a site's gate is open, or the lease has run out. It reports whether to run the rest of the hook.
 //
 //go:nosplit
 //go:noinline
-//rpt:linkname rptVisit
-func rptVisit(gate *aim.Gate, op uintptr) bool {
+func rptVisitPortably(gate *aim.Gate, op uintptr) bool {
 	if tapes {
 		onTape(getg(), tape.Visit, 0, sys.GetCallerPC(), op, uint32(uintptr(unsafe.Pointer(gate))))
 	}

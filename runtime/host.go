@@ -16,7 +16,7 @@ var _ = []any{
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccessPortably, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
-	rptAPI, rptVisit, rptPinned, rptSwaps, rptSignal, rptLeaveLibrary, rptMayWake, rptShuffle,
+	rptAPI, rptVisitPortably, rptPinned, rptSwaps, rptSignal, rptLeaveLibrary, rptMayWake, rptShuffle,
 	rptPanicked, rptMapFault, rptAllocated, rptRelabel, rptFocusFile, rptIntend, rptFewThreads, rptWaits, rptBeginWrite, rptEndWrite,
 }
 

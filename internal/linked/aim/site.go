@@ -14,12 +14,15 @@ import (
 type Gate struct {
 	_      [0]uint32
 	Shut   bool
-	high   uint8 // with settledBit
+	high   uint8 // with SettledBit
 	number uint16
 }
 
-// settledBit says that a wide window has nothing to learn from a run of the site.
-const settledBit = 1 << 7
+// SettledBit says that a wide window has nothing to learn from a run of the site.
+const SettledBit = 1 << 7
+
+// AtSettled is the byte of a gate that has it, for assembly.
+const AtSettled = unsafe.Offsetof(Gate{}.high)
 
 //go:nosplit
 func (g *Gate) word() *atomic.Uint32 { return (*atomic.Uint32)(unsafe.Pointer(g)) }
@@ -33,16 +36,16 @@ func (g Gate) bits() uint32 { return *(*uint32)(unsafe.Pointer(&g)) }
 func (g *Gate) Number() uint32 {
 	word := g.word().Load()
 	g = (*Gate)(unsafe.Pointer(&word))
-	return uint32(g.high&^settledBit)<<16 | uint32(g.number)
+	return uint32(g.high&^SettledBit)<<16 | uint32(g.number)
 }
 
 // Settled reports whether a wide window may skip the site's record.
 //
 //go:nosplit
-func (g *Gate) Settled() bool { return g.high&settledBit != 0 }
+func (g *Gate) Settled() bool { return g.high&SettledBit != 0 }
 
 // Settle makes it so, until the site is armed.
-func (g *Gate) Settle() { g.word().Or(Gate{high: settledBit}.bits()) }
+func (g *Gate) Settle() { g.word().Or(Gate{high: SettledBit}.bits()) }
 
 // Open opens the gate.
 func (g *Gate) Open() { g.open() }
@@ -180,4 +183,4 @@ func (all *Sites) OpenAll(unsettle bool) {
 	}
 }
 
-func (g *Gate) unsettle() { g.word().And(^Gate{Shut: true, high: settledBit}.bits()) }
+func (g *Gate) unsettle() { g.word().And(^Gate{Shut: true, high: SettledBit}.bits()) }

@@ -46,29 +46,51 @@ func (w *Worker) checkWords(p *page, addr, end uint64, s stamp) {
 		case s.repeats(old[0]) || s.repeats(old[1]):
 		case !w.tryCell(p, i, s):
 			w.checkCell(p, i, addr, s)
-		case s&maskBits == maskBits && (old[0]|c[0].get())&flagBits == 0:
-			before, after = old, [2]stamp{c[0].get(), c[1].get()}
+		case s&maskBits == maskBits:
+			if now := [2]stamp{c[0].get(), c[1].get()}; leadsTo(old, s, now) {
+				before, after = old, now
+			}
 		}
 	}
 }
 
+// leadsTo reports whether a cell that had the stamps old, and no others, can have come to have those of now by s alone.
+// Another thread may have stamped that word meanwhile, and its stamp must not be copied to the next.
+func leadsTo(old [2]stamp, s stamp, now [2]stamp) bool {
+	for j := range now {
+		if now[j] != 0 && now[j] != s && now[j] != old[j] {
+			return false
+		}
+	}
+	return old[0]&flagBits == 0
+}
+
 // tryCell stamps a word, if that finds no race and needs no memory.
 func (w *Worker) tryCell(p *page, i uint64, s stamp) bool {
-	return w.update(p, i, s) || w.settle(p, i, s, false)
+	return w.update(p, i, s) || w.settle(p, i, s, false) == settled
 }
 
 // checkCell is [Worker.tryCell] for when that gave up.
 func (w *Worker) checkCell(p *page, i, addr uint64, s stamp) {
 	w.reportRaces(p.cell(i), addr, s)
+	flags := p.cell(i)[0].get()
+	if more := p.spill(i); more != nil && flags&spilledBit != 0 {
+		w.reportRaces(more, addr, s)
+	}
 	for group := range uint32(groups) {
-		if a := p.annex(group); a != nil && p.cell(i)[0].get()&flagBits != 0 && p.firstGroup(a) == group {
+		if a := p.annex(group); a != nil && flags&annexedBit != 0 && p.firstGroup(a) == group {
 			w.reportRaces(a.cell(i), addr, s)
 		}
 	}
-	if !w.settle(p, i, s, true) {
+	switch w.settle(p, i, s, true) {
+	case needsSpill:
+		w.addSpill(p, i)
+	case needsAnnex:
 		w.addAnnex(p)
-		w.settle(p, i, s, true)
+	default:
+		return
 	}
+	w.settle(p, i, s, true)
 }
 
 func (w *Worker) reportRaces(c *cell, addr uint64, s stamp) {

@@ -6,3 +6,6 @@ const hasVectors = true
 //
 //go:noescape
 func joinVectors(into, from *epoch, n int) bool
+
+// prefetch starts loading size bytes at addr into the cache. It does not fault.
+func prefetch(addr, size uintptr)

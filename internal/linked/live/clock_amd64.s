@@ -28,3 +28,14 @@ next:
 	VZEROUPPER
 	MOVB AX, ret+24(FP)
 	RET
+
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVQ addr+0(FP), SI
+	MOVQ size+8(FP), CX
+
+line:
+	PREFETCHT0 (SI)
+	ADDQ       $64, SI
+	SUBQ       $64, CX
+	JGT        line
+	RET

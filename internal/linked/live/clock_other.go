@@ -4,4 +4,6 @@ package live
 
 const hasVectors = false
 
+func prefetch(_, _ uintptr) {}
+
 func joinVectors(_, _ *epoch, _ int) bool { return false }

@@ -6,18 +6,87 @@ import (
 	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
-// Knows reports whether it is clear at a glance that the running thread has nothing to acquire from addr, and that addr is not marked.
+// Acquire orders what was released to addr before all that t will do.
+func (w *Worker) Acquire(t *Thread, addr uint64) { w.acquire(t, w.object(addr)) }
+
+// TryAcquire is Acquire by the running thread, of each of the [Worker.Sources] of addr. It gives up, with no harm done, if one is not cached.
 //
 //go:nosplit
-func (w *Worker) Knows(addr uint64) bool {
-	k := w.knownObject(addr)
-	o := offheap.At[object](k.object)
-	return k.life == w.Running().life && k.serial == w.serial && k.tag == uint32(addr) && o.addr == addr && k.turns == o.turns.Load() && !o.marked.Load()
+func (w *Worker) TryAcquire(addr, bucket uint64) bool {
+	k := w.cached(addr)
+	if k == nil {
+		return false
+	}
+	sources := k.get().sources(bucket)
+	if sources&1 != 0 {
+		w.acquire(w.Running(), k)
+	}
+	for sources >>= 1; sources != 0; sources >>= 1 {
+		if addr++; sources&1 == 0 {
+			continue
+		}
+		if k = w.cached(addr); k == nil {
+			return false
+		}
+		w.acquire(w.Running(), k)
+	}
+	return true
 }
 
-// lock locks o, and makes its clock as wide as t's. It returns the turns that o had, and whether it was empty.
-func (w *Worker) lock(o *object, t *Thread) (turns int64, empty bool) {
-	turns = o.turns.Load() &^ 1
+//go:nosplit
+func (w *Worker) acquire(t *Thread, k *knownObject) {
+	if turns := k.get().turns.Load(); k.turns != turns || k.life != t.life {
+		k.life, k.turns = t.life, turns
+		w.learn(t, k.get().epochs())
+	}
+}
+
+// A Manner says what a release does with what its object held.
+type Manner uint8
+
+// Each manner is that of one method.
+const (
+	Merging Manner = iota
+	Replacing
+	Exchanging
+)
+
+// Merge adds all that t has done to what addr holds.
+func (w *Worker) Merge(t *Thread, addr uint64) { w.lockAndRelease(t, addr, Merging) }
+
+// Release replaces what addr holds with all that t has done.
+func (w *Worker) Release(t *Thread, addr uint64) { w.lockAndRelease(t, addr, Replacing) }
+
+// Exchange is a Release and an Acquire of what addr held before, as a slot of a channel's buffer needs.
+func (w *Worker) Exchange(t *Thread, addr uint64) { w.lockAndRelease(t, addr, Exchanging) }
+
+// TryRelease is a release by the running thread, to a bucket of addr or for 0 to addr itself.
+// It does nothing, and returns false, if that would take a search, a wait or memory.
+//
+//go:nosplit
+func (w *Worker) TryRelease(addr, bucket uint64, how Manner) bool {
+	t, k := w.Running(), w.cached(addr)
+	if k != nil && bucket != 0 {
+		if k.get().buckets.Load()>>bucket&1 == 0 {
+			return false
+		}
+		k = w.cached(addr + bucket)
+	}
+	if k == nil || k.get().width.Load() < t.width {
+		return false
+	}
+	turns := k.get().turns.Load() &^ 1
+	if !k.get().turns.CompareAndSwap(turns, turns+1) {
+		return false
+	}
+	w.release(t, k, how, turns, false)
+	return true
+}
+
+func (w *Worker) lockAndRelease(t *Thread, addr uint64, how Manner) {
+	k := w.object(addr)
+	o := k.get()
+	turns := o.turns.Load() &^ 1
 	for tries := 0; !o.turns.CompareAndSwap(turns, turns+1); {
 		for turns = o.turns.Load(); turns&1 != 0; turns = o.turns.Load() {
 			tries++
@@ -35,57 +104,35 @@ func (w *Worker) lock(o *object, t *Thread) (turns int64, empty bool) {
 		copy(offheap.Slice[epoch](o.clock.Load(), int(t.width))[len(old):], t.clock[len(old):])
 		o.width.Store(t.width)
 	}
-	return turns, len(old) == 0
+	w.release(t, k, how, turns, len(old) == 0)
 }
 
-// unlock ends a release by t. known says that t knows all that o now holds.
-func (o *object) unlock(t *Thread, turns int64, k *knownObject, known bool) {
+// release changes an object that is as wide as t's clock, and unlocks it. It had some turns before it was locked.
+// copied says that its clock is t's already.
+//
+//go:nosplit
+func (w *Worker) release(t *Thread, k *knownObject, how Manner, turns int64, copied bool) {
+	o := k.get()
+	clock, before := o.epochs(), 0
+	switch {
+	case copied:
+	case how == Exchanging:
+		before = copy(w.scratch[:], clock)
+		fallthrough
+	case how == Replacing:
+		copy(clock, t.clock[:])
+	case o.includes != t.version:
+		w.join(clock, t.epochs())
+	case t.last != 0:
+		own := offheap.At[epoch](o.clock.Load() + uintptr(t.last>>slotShift)*unsafe.Sizeof(t.last))
+		*own = max(*own, t.clock[t.last>>slotShift])
+	}
 	o.includes, t.now = t.version, 0
 	o.turns.Store(turns + 2)
-	if known {
-		k.life, k.turns = t.life, turns+2
+	if copied || how != Merging || k.life == t.life && k.turns == turns {
+		k.life, k.turns = t.life, turns+2 // t knows all that it holds
 	}
-}
-
-// Acquire orders what was released to addr before all that t will do.
-func (w *Worker) Acquire(t *Thread, addr uint64) {
-	o, k := w.object(addr)
-	if turns := o.turns.Load(); k.turns != turns || k.life != t.life {
-		k.life, k.turns = t.life, turns
-		w.learn(t, o.epochs())
+	if before > 0 {
+		w.learn(t, offheap.Slice[epoch](uintptr(unsafe.Pointer(&w.scratch)), before))
 	}
-}
-
-// Merge adds all that t has done to what addr holds.
-func (w *Worker) Merge(t *Thread, addr uint64) {
-	o, k := w.object(addr)
-	turns, empty := w.lock(o, t)
-	switch clock := o.epochs(); {
-	case empty: // lock has copied the clock
-	case o.includes != t.version:
-		w.join(clock, t.clock[:t.width])
-	case t.last != 0:
-		own := t.last >> slotShift
-		clock[own] = max(clock[own], t.clock[own])
-	}
-	o.unlock(t, turns, k, empty || k.life == t.life && k.turns == turns)
-}
-
-// Release replaces what addr holds with all that t has done.
-func (w *Worker) Release(t *Thread, addr uint64) {
-	o, k := w.object(addr)
-	turns, _ := w.lock(o, t)
-	copy(o.epochs(), t.clock[:])
-	o.unlock(t, turns, k, true)
-}
-
-// Exchange is a Release and an Acquire of what addr held before, as a slot of a channel's buffer needs.
-func (w *Worker) Exchange(t *Thread, addr uint64) {
-	o, k := w.object(addr)
-	turns, _ := w.lock(o, t)
-	clock := o.epochs()
-	before := w.scratch[:copy(w.scratch[:], clock)]
-	copy(clock, t.clock[:])
-	o.unlock(t, turns, k, true)
-	w.learn(t, before)
 }

@@ -101,7 +101,7 @@ type store struct {
 	next, end uintptr // the unused part of the newest chunk
 	used      uintptr
 
-	spareObjects, spareAnnexes atomic.Uintptr // batches; see [pool]
+	spareObjects, spareAnnexes, spareSpills atomic.Uintptr // batches; see [pool]
 }
 
 // piece returns the address of pieceSize bytes, or 0.

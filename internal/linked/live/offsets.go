@@ -17,6 +17,7 @@ const (
 	AtLast    = unsafe.Offsetof(Thread{}.last)
 	AtClock   = unsafe.Offsetof(Thread{}.clock)
 	AtAnnexes = unsafe.Offsetof(page{}.annexes)
+	AtSpills  = unsafe.Offsetof(page{}.spills)
 
 	BlockSize   = blockSize
 	SecondPlace = leastChildren / 2

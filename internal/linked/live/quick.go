@@ -72,11 +72,11 @@ func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
 	}
 	s := t.now | stamp(context)<<contextShift | g.reach
 	if addr%wordSize+size <= wordSize {
-		return w.update(p, wordIndex(addr), s) || w.settle(p, wordIndex(addr), s, false)
+		return w.update(p, wordIndex(addr), s) || w.settle(p, wordIndex(addr), s, false) == settled
 	}
 	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
 		c, s := p.cell(wordIndex(addr)), s&^maskBits|maskOf(addr, end)
-		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.update(p, wordIndex(addr), s) && !w.settle(p, wordIndex(addr), s, false) {
+		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.update(p, wordIndex(addr), s) && w.settle(p, wordIndex(addr), s, false) != settled {
 			return false
 		}
 	}
@@ -90,7 +90,7 @@ func (w *Worker) Settle(at uintptr, addr, size uint64, kind Kind, context Contex
 	p, first := offheap.At[page](at), w.Running().now|stamp(context)<<contextShift|bitsOf(kind)
 	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
 		c, s := p.cell(wordIndex(addr)), first|maskOf(addr, end)
-		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.settle(p, wordIndex(addr), s, false) {
+		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && w.settle(p, wordIndex(addr), s, false) != settled {
 			return false
 		}
 	}
@@ -108,7 +108,10 @@ func (w *Worker) update(p *page, i uint64, s stamp) bool {
 	if !knowsA && s.conflicts(a) || !knowsB && s.conflicts(b) {
 		return false
 	}
-	shared := a&flagBits != 0
+	shared := a&annexedBit != 0
+	if a&spilledBit != 0 && (!shared || t.racesIn(p.spill(i), s)) {
+		return false
+	}
 	if shared {
 		// Other groups need no look if their kinds cannot race with s, and the flags already have its own.
 		own, kinds := p.annex(w.group), b>>flagShift&kindBits
@@ -137,96 +140,4 @@ func (w *Worker) update(p *page, i uint64, s stamp) bool {
 		return false
 	}
 	return true
-}
-
-// settle is update in full: it looks at every stamp of the word, and drops what s makes needless.
-// It gives up if it finds a race or needs memory. If its races have been reported, they count as order:
-// one report for each pair is enough.
-//
-//go:nosplit
-func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) bool {
-	t, first := w.Running(), p.cell(i)
-	var annexed stamp // all that stays in the annexes
-	group := uint32(0)
-	if first[0].get()&flagBits != 0 {
-		group = w.Engine().groups.Load()
-	}
-	for c := first; c != nil; {
-		for j := range c {
-			old := c[j].get()
-			if old&s&maskBits != 0 {
-				ordered := t.knows(old)
-				if !ordered && s.conflicts(old) {
-					if ordered = reported; !reported {
-						return false
-					}
-				}
-				if ordered && (s | maskBits).covers(old) {
-					// Whatever races with old from now on races with s too.
-					if old &^= s & maskBits; old&maskBits == 0 {
-						old &= flagBits
-					}
-					c[j].set(old)
-				}
-			}
-			if c != first {
-				annexed |= old
-			}
-		}
-		for c = nil; c == nil && group > 0; group-- {
-			if a := p.annex(group - 1); a != nil {
-				c = a.cell(i)
-			}
-		}
-	}
-	// Once a word has stamps in an annex, reads keep out of its cell.
-	home := first.home(s, annexed == 0 || s&writeBit != 0)
-	if home == nil {
-		own := p.annex(w.group)
-		if own == nil {
-			return false
-		}
-		if home, annexed = own.cell(i).home(s, true), annexed|s; home == nil {
-			home = own.cell(i).victim(s)
-		}
-	}
-	if old := home.get(); s.continues(old) {
-		s |= old
-	}
-	home.set(s)
-	first[0].setFlags(min(annexed&maskBits, 1) * flagBits)
-	first[1].setFlags(annexed & kindBits << flagShift)
-	return true
-}
-
-// home returns the place of a stamp that s continues, or else if free is set an empty place, or nil.
-//
-//go:nosplit
-func (c *cell) home(s stamp, free bool) *place {
-	switch a, b := c[0].get(), c[1].get(); {
-	case s.continues(b):
-		return &c[1]
-	case s.continues(a) || free && a&maskBits == 0:
-		return &c[0]
-	case free && b&maskBits == 0:
-		return &c[1]
-	}
-	return nil
-}
-
-// victim returns the place in a full annex that s is to take: a read's before a write's, and otherwise either.
-//
-//go:nosplit
-func (c *cell) victim(s stamp) *place {
-	if a, b := c[0].get(), c[1].get(); (a^b)&writeBit != 0 {
-		return &c[a/writeBit%2]
-	}
-	return &c[s*spread>>63]
-}
-
-//go:nosplit
-func (p *place) setFlags(flags stamp) {
-	if s := p.get(); s&flagBits != flags {
-		p.set(s&^flagBits | flags)
-	}
 }

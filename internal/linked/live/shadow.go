@@ -8,7 +8,7 @@ import (
 )
 
 // The shadow of an address stays that address's until the engine goes, so a thread that is late with a stamp never puts it
-// on other memory. Only when a whole page is freed, so that no thread can be accessing it, do its annexes go to others.
+// on other memory. Only when a whole page is freed, so that no thread can be accessing it, do its annexes and spills go to others.
 
 const (
 	wordSize   = 8
@@ -19,18 +19,25 @@ const (
 	groups = 8
 )
 
-// A cell shadows one word. Two stamps, such as a write and a read, are nearly always enough. The flags of the
-// first say that the annexes may have more, and those of the second are all the kinds of those.
+// A cell shadows one word. Two stamps, such as a write and a read, are nearly always enough.
 type cell [2]place
 
-// A page has the cells of pageSize bytes. An annex has a further cell for each. Goroutines that read the same
-// memory leave their stamps in the annexes of their own processors, and so do not fight over cache lines.
+// A page has the cells of pageSize bytes. A word that needs more has them for one of two reasons. Goroutines that read it at
+// once leave their stamps in the annexes of their own processors, and so do not fight over cache lines. And the stamps of
+// its several small fields go on in a spill, so that the next access has one place to look, whichever processor makes it.
 type page struct {
 	cells   annex
 	annexes [groups]atomic.Uintptr
+	spills  [64 / spillWords]atomic.Uintptr
 }
 
-type annex [64]cell
+// An annex has a further cell for each word of a page, and a spill for each of a few words.
+type (
+	annex [64]cell
+	spill [spillWords]cell
+)
+
+const spillWords = 8
 
 // A region has a page of summaries. While all the words of a page have the same history, as in a buffer
 // that is copied or swept, its summary is one cell for them all. Otherwise it is divided.
@@ -69,6 +76,22 @@ func (p *page) cell(i uint64) *cell { return (*annex)(unsafe.Pointer(p)).cell(i)
 func (p *page) annex(group uint32) *annex {
 	link := uintptr(unsafe.Pointer(p)) + unsafe.Offsetof(p.annexes) + uintptr(group)*unsafe.Sizeof(p.annexes[0])
 	return offheap.At[annex](offheap.At[atomic.Uintptr](link).Load())
+}
+
+//go:nosplit
+func (p *page) spillLink(i uint64) *atomic.Uintptr {
+	return offheap.At[atomic.Uintptr](uintptr(unsafe.Pointer(p)) + unsafe.Offsetof(p.spills) + uintptr(i/spillWords)*unsafe.Sizeof(p.spills[0]))
+}
+
+// spill returns the cell that word i has in a spill, or nil.
+//
+//go:nosplit
+func (p *page) spill(i uint64) *cell {
+	at := p.spillLink(i).Load()
+	if at == 0 {
+		return nil
+	}
+	return offheap.At[cell](at + uintptr(i%spillWords)*unsafe.Sizeof(cell{}))
 }
 
 //go:nosplit
@@ -142,7 +165,7 @@ func (w *Worker) divide(r *region, i uint64) *page {
 		p.cells.fill(first, second)
 	}
 	for group := range uint32(groups) {
-		if from := r.summaries.annex(group); first&flagBits != 0 && from != nil && from[i] != (cell{}) && w.Ready() {
+		if from := r.summaries.annex(group); first&annexedBit != 0 && from != nil && from[i] != (cell{}) && w.Ready() {
 			w.installAnnex(&p.annexes[group]).fill(from[i][0].get(), from[i][1].get())
 		}
 	}
@@ -157,7 +180,7 @@ func (a *annex) fill(first, second stamp) {
 	}
 }
 
-// unite undoes divide, if all the cells are equal and need no annex.
+// unite undoes divide, if all the cells are equal and need no others.
 func (r *region) unite(i uint64, p *page) {
 	first, second := p.cells[0][0].get(), p.cells[0][1].get()
 	for j := range p.cells {
@@ -171,65 +194,17 @@ func (r *region) unite(i uint64, p *page) {
 	r.page(i).Store(uintptr(unsafe.Pointer(p)))
 }
 
-// addAnnex gives w's group an annex. Once the engine has many, a page's groups share one.
-func (w *Worker) addAnnex(p *page) {
-	link, e := &p.annexes[w.group], w.Engine()
-	for group := range uint32(groups) {
-		if other := p.annex(group); other != nil {
-			if uintptr(e.annexes.Add(1))*unsafe.Sizeof(annex{}) > e.used/16+1<<20 {
-				e.annexes.Add(-1)
-				link.CompareAndSwap(0, uintptr(unsafe.Pointer(other)))
-			}
-			break
-		}
-	}
-	w.installAnnex(link)
-}
-
-// installAnnex is install for an annex.
-func (w *Worker) installAnnex(link *atomic.Uintptr) *annex {
-	if e := w.Engine(); link.Load() == 0 {
-		if at := w.spareAnnexes.take(e, &e.spareAnnexes); at != 0 {
-			offheap.At[annex](at).forget(0, 64)
-			link.CompareAndSwap(0, at)
-		}
-	}
-	return offheap.At[annex](w.install(link, unsafe.Sizeof(annex{})))
-}
-
-// dropAnnexes takes those of a page that is free. Otherwise every page of a heap would have some in the end.
-func (w *Worker) dropAnnexes(p *page) {
-	e, dropped := w.Engine(), int32(0)
-	for group := e.groups.Load(); group > 0; group-- {
-		a := p.annex(group - 1)
-		if a == nil {
-			continue
-		}
-		if p.firstGroup(a) == group-1 {
-			w.spareAnnexes.put(e, &e.spareAnnexes, uintptr(unsafe.Pointer(a)))
-			dropped++
-		}
-		p.annexes[group-1] = atomic.Uintptr{}
-	}
-	if dropped > 1 {
-		e.annexes.Store(max(e.annexes.Load()-dropped+1, 0)) // it need not be exact
-	}
-}
-
-// firstGroup returns the first of the groups that share an annex.
-func (p *page) firstGroup(a *annex) (group uint32) {
-	for p.annex(group) != a {
-		group++
-	}
-	return group
-}
-
 // forget empties some cells.
 func (p *page) forget(from, to uint64) {
 	(*annex)(unsafe.Pointer(p)).forget(from, to)
 	for group := range uint32(groups) {
 		if a := p.annex(group); a != nil {
 			a.forget(from, to)
+		}
+	}
+	for i := from; i < to; i = i | (spillWords - 1) + 1 {
+		if c := p.spill(i); c != nil {
+			clear(offheap.Slice[cell](uintptr(unsafe.Pointer(c)), int(min(to, i|(spillWords-1)+1)-i)))
 		}
 	}
 }
@@ -251,6 +226,7 @@ func (w *Worker) Free(addr, size uint64) {
 			} else if at&divided != 0 {
 				r.page(i).Store(at - divided)
 				w.dropAnnexes(offheap.At[page](at - divided))
+				w.dropSpills(offheap.At[page](at - divided))
 			}
 			r.summary().forget(i, i+1)
 			if c := r.chainsOf(i).Load(); c != 0 {

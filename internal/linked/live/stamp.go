@@ -15,6 +15,10 @@ const (
 	plainBit stamp = 1 << 9 // not atomic
 	flagBits stamp = 3 << 10
 
+	// The flags of a cell's first stamp say where the word has more. Those of its second are all the kinds in the annexes.
+	spilledBit stamp = 1 << 10
+	annexedBit stamp = 1 << 11
+
 	contextShift = 12
 	flagShift    = 2 // from a kind to flags
 	epochShift   = 32

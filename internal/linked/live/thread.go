@@ -95,11 +95,18 @@ func (w *Worker) End(t *Thread) {
 
 // Fork orders all that parent has done before all that child will do.
 func (w *Worker) Fork(parent, child *Thread) {
-	w.learn(child, parent.clock[:parent.width])
+	w.learn(child, parent.epochs())
 	parent.now = 0
 }
 
+//go:nosplit
+func (t *Thread) epochs() []epoch {
+	return offheap.Slice[epoch](uintptr(unsafe.Pointer(&t.clock)), int(t.width))
+}
+
 // learn joins a clock into t's.
+//
+//go:nosplit
 func (w *Worker) learn(t *Thread, clock []epoch) {
 	if w.join(t.clock[:], clock) {
 		t.version, t.width = w.newNumber(), max(t.width, int32(len(clock)))

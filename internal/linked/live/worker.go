@@ -14,6 +14,8 @@ type Worker struct {
 	serial uint32  // the engine's
 	group  uint32  // of processors; see [groups]
 
+	vectors bool // the system's
+
 	salt knownChild // the engine's, so that the contexts of earlier ones are not found
 
 	// The caches, each with its number of entries less one.
@@ -25,7 +27,7 @@ type Worker struct {
 	unique             uint64  // the last number that it gave out
 	node, lastNode     Context // unused
 
-	spareObjects, spareAnnexes pool
+	spareObjects, spareAnnexes, spareSpills pool
 
 	scratch [maxSlots]epoch
 }
@@ -63,8 +65,9 @@ func (w *Worker) Attach(e *Engine) {
 	}
 	w.salt = knownChild(Path(0).To(uintptr(e.serial)).To(0))
 	w.engine, w.serial, w.thread = uintptr(unsafe.Pointer(e)), e.serial, 0
+	w.vectors = e.sys().vectors
 	w.next, w.end, w.reserve, w.node, w.lastNode = 0, 0, 0, 0, 0
-	w.spareObjects, w.spareAnnexes = pool{}, pool{}
+	w.spareObjects, w.spareAnnexes, w.spareSpills = pool{}, pool{}, pool{}
 	clear(offheap.Slice[knownRegion](w.regions, int(w.regionMask)+1))
 }
 
@@ -83,6 +86,7 @@ func (w *Worker) Run(t *Thread) { w.thread = uintptr(unsafe.Pointer(t)) }
 //go:nosplit
 func (w *Worker) Running() *Thread { return offheap.At[Thread](w.thread) }
 
+//go:nosplit
 func (w *Worker) newNumber() uint64 {
 	w.unique++
 	return w.unique

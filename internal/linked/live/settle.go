@@ -1,0 +1,147 @@
+package live
+
+// An outcome says why [Worker.settle] gave up, if it did.
+type outcome uint8
+
+const (
+	settled outcome = iota
+	foundRace
+	needsSpill
+	needsAnnex
+)
+
+// settle is [Worker.update] in full: it looks at every stamp of the word, and drops what s makes needless.
+// If its races have been reported, they count as order: one report for each pair is enough.
+//
+//go:nosplit
+func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) outcome {
+	t, first := w.Running(), p.cell(i)
+	var more *cell
+	flags := first[0].get()
+	if flags&spilledBit != 0 {
+		more = p.spill(i)
+	}
+	if !t.thin(first, s, reported) || more != nil && !t.thin(more, s, reported) {
+		return foundRace
+	}
+	var annexed stamp // all that stays in the annexes
+	for group := w.Engine().groups.Load(); flags&annexedBit != 0 && group > 0; group-- {
+		if a := p.annex(group - 1); a != nil {
+			if !t.thin(a.cell(i), s, reported) {
+				return foundRace
+			}
+			annexed |= a.cell(i).union()
+		}
+	}
+	// Once a word has stamps in an annex, reads keep out of its other cells.
+	home := homeIn(first, more, s, annexed == 0 || s&writeBit != 0)
+	switch {
+	case home != nil:
+	case more != nil && annexed == 0 && t.knowsBoth(first) && t.knowsBoth(more):
+		home = more.victim(s)
+	case more == nil && first.isCrowded(s) && (s&kindBits == kindBits || annexed == 0 && t.knowsBoth(first)):
+		if more = p.spill(i); more == nil {
+			return needsSpill
+		}
+		home = &more[0]
+	case p.annex(w.group) == nil:
+		return needsAnnex
+	default:
+		own := p.annex(w.group).cell(i)
+		if home, annexed = homeIn(own, nil, s, true), annexed|s; home == nil {
+			home = own.victim(s)
+		}
+	}
+	if old := home.get(); s.continues(old) {
+		s |= old
+	}
+	home.set(s)
+	flags = min(annexed&maskBits, 1) * annexedBit
+	if more != nil && more.union() != 0 {
+		flags |= spilledBit
+	}
+	first[0].setFlags(flags)
+	first[1].setFlags(annexed & kindBits << flagShift)
+	return settled
+}
+
+// thin takes the bytes of s from the stamps in c that it makes needless. It returns false if it finds a race.
+//
+//go:nosplit
+func (t *Thread) thin(c *cell, s stamp, reported bool) bool {
+	for j := range c {
+		old := c[j].get()
+		if old&s&maskBits == 0 {
+			continue
+		}
+		ordered := t.knows(old)
+		if !ordered && s.conflicts(old) {
+			if ordered = reported; !reported {
+				return false
+			}
+		}
+		if ordered && (s | maskBits).covers(old) {
+			// Whatever races with old from now on races with s too.
+			if old &^= s & maskBits; old&maskBits == 0 {
+				old &= flagBits
+			}
+			c[j].set(old)
+		}
+	}
+	return true
+}
+
+// racesIn reports whether s, which is t's, races with a stamp in c. c may be nil.
+//
+//go:nosplit
+func (t *Thread) racesIn(c *cell, s stamp) bool {
+	if c == nil {
+		return false
+	}
+	a, b := c[0].get(), c[1].get()
+	return s.conflicts(a) && !t.knows(a) || s.conflicts(b) && !t.knows(b)
+}
+
+//go:nosplit
+func (t *Thread) knowsBoth(c *cell) bool { return t.knows(c[0].get()) && t.knows(c[1].get()) }
+
+//go:nosplit
+func (c *cell) union() stamp { return c[0].get() | c[1].get() }
+
+// isCrowded reports whether c and s need more room because some of them are of only a part of the word.
+//
+//go:nosplit
+func (c *cell) isCrowded(s stamp) bool { return c[0].get()&c[1].get()&s&maskBits != maskBits }
+
+// homeIn returns the place of a stamp that s continues, or else if free is set the first empty place, or nil. more may be nil.
+//
+//go:nosplit
+func homeIn(c, more *cell, s stamp, free bool) (home *place) {
+	for ; c != nil; c, more = more, nil {
+		for j := range c {
+			if old := c[j].get(); s.continues(old) {
+				return &c[j]
+			} else if free && home == nil && old&maskBits == 0 {
+				home = &c[j]
+			}
+		}
+	}
+	return home
+}
+
+// victim returns the place in a full annex or spill that s is to take: a read's before a write's, and otherwise either.
+//
+//go:nosplit
+func (c *cell) victim(s stamp) *place {
+	if a, b := c[0].get(), c[1].get(); (a^b)&writeBit != 0 {
+		return &c[a/writeBit%2]
+	}
+	return &c[s*spread>>63]
+}
+
+//go:nosplit
+func (p *place) setFlags(flags stamp) {
+	if s := p.get(); s&flagBits != flags {
+		p.set(s&^flagBits | flags)
+	}
+}
