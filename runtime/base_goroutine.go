@@ -20,8 +20,10 @@ type rptGoroutine struct {
 	held  held.Set
 	aimed aim.Goroutine
 
-	announced      uint32 // the low bits of the address of an atomic that it is about to use
+	announced      uint16 // the low bits of the address of an atomic that it is about to use
 	announcedPlace focus.ID
+
+	entered uint32 // see [markedCode]. It is last, so that its place does not depend on the version of Go.
 }
 
 // threadID returns the detector's name for gp. Timers run on a thread's system stack,

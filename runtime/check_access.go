@@ -48,6 +48,7 @@ func admit(gp *g) *checker {
 				c.wideState = state
 			}
 			c.newEpoch(gp)
+			c.doubt = inDoubt
 		}
 		addr = uintptr(unsafe.Pointer(c))
 	})
@@ -84,7 +85,10 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 	if hasFramePointers {
 		fp := callerFrame(getfp())
 		pc = returnAddress(fp) - accessSkew
-		path := c.followFrames(gp, callerFrame(fp)).With(uint16(gp.rpt.held.Note))
+		if c.quickSalt == noSalt || !rptFollow(c, callerFrame(fp)) {
+			c.followFrames(gp, callerFrame(fp))
+		}
+		path := c.paths[c.depth].With(uint16(gp.rpt.held.Note))
 		if context = c.worker.Recall(path, pc); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
 			return
 		}

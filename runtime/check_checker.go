@@ -21,19 +21,21 @@ type checker struct {
 	quickSalt  uint64  // the same if the window is wide and quick is set; otherwise noSalt
 	filterMask uintptr // its entries in use, less one
 
+	text, markedCode uintptr // for assembly
 	types, typesSize uintptr // the descriptions of types, which reflection reads a lot, and nothing writes
 
 	quota      int32 // events that may be checked before the index is advanced
 	granted    int32
-	forks      int32 // among the events since then
-	depth      int32 // frames in use
+	forks      int32  // among the events since then
+	depth      int32  // frames in use
+	leastDepth int32  // leastFrames if those do not reach the bottom of the stack, and otherwise 0
+	doubt      uint32 // 0 if they were the goroutine's when it last cleared its mark, and otherwise all ones
 	epochs     uint64
 	fitted     uint64 // epochs, when the filter was last fitted to them
 	filterSize uintptr
 	since      int64  // when the quota was granted
 	phase      uint32 // window.phase then
 	wide       bool   // and whether the window was
-	truncated  bool   // frames does not reach the bottom of the stack
 	quick      bool   // assembly may take accesses
 	meter      meter
 
@@ -110,6 +112,7 @@ func newChecker(pp *p) *checker {
 	c.filterSize, c.filterMask = filter, filter-1
 	c.quick = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && !recorder.enabled && !tapes && !checksInvariants
 	c.types, c.typesSize = firstmoduledata.types, firstmoduledata.etypes-firstmoduledata.types
+	c.text, c.markedCode = firstmoduledata.text, uintptr(unsafe.Pointer(&markedCode))
 	c.epochs, c.wideState = uint64(number)<<48, -1
 	c.dropEpoch()
 	pp.rpt, c.owner = addr, puintptr(unsafe.Pointer(pp))

@@ -12,7 +12,7 @@ import (
 
 // placeOf returns the place of the access that gp is about to make, or 0.
 func placeOf(gp *g, addr uintptr, name uint64, kind uint8) focus.ID {
-	if place := gp.rpt.announcedPlace; place != 0 && kind&protocol.Atomic != 0 && gp.rpt.announced == uint32(addr) {
+	if place := gp.rpt.announcedPlace; place != 0 && kind&protocol.Atomic != 0 && gp.rpt.announced == uint16(addr) {
 		gp.rpt.announcedPlace = 0
 		return place
 	}

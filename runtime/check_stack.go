@@ -23,23 +23,23 @@ type frame struct {
 	pc     uintptr
 }
 
-// followFrames makes the checker's stack that of gp, from the frame at fp outwards, and returns its path.
+// followFrames makes the checker's stack that of gp, from the frame at fp outwards.
 //
 // A chain of frame pointers is slow to follow, as each load waits for the last. But a return
 // address fixes the size of the caller's frame. So once the chain meets a remembered frame,
 // and the return addresses outside it are still in place, the rest is known.
 //
 //go:nosplit
-func (c *checker) followFrames(gp *g, fp uintptr) live.Path {
+func (c *checker) followFrames(gp *g, fp uintptr) {
+	c.doubt = inDoubt
 	top, n := gp.stack.hi, int(c.depth)
 	for n > 0 && c.frames[uint8(n-1)].offset < fp-top {
 		n--
 	}
 	n = c.framesInPlace(n, top)
-	if c.depth = int32(n); n == 0 || c.frames[uint8(n-1)].offset != fp-top || c.truncated && n < leastFrames {
+	if c.depth = int32(n); n == 0 || c.frames[uint8(n-1)].offset != fp-top || n < int(c.leastDepth) {
 		c.walkFrames(gp, fp, n)
 	}
-	return c.paths[c.depth]
 }
 
 // framesInPlace returns how many of the first n frames, from the outermost, still have their return addresses.
@@ -75,9 +75,9 @@ func (c *checker) walkFrames(gp *g, start uintptr, keep int) {
 			n++
 		}
 		if !met {
-			keep, c.truncated = 0, n == freshFrames
+			keep, c.leastDepth = 0, int32(n/freshFrames*leastFrames)
 		}
-		if keep+n <= maxFrames && (!c.truncated || keep+n >= leastFrames) {
+		if keep+n <= maxFrames && keep+n >= int(c.leastDepth) {
 			c.setFrames(keep, n)
 			return
 		}
@@ -131,6 +131,9 @@ func (c *checker) context() (context live.Context, ok bool) {
 		if context = c.worker.Child(context, c.frames[n].pc, 0); context == 0 {
 			c.dropEpoch()
 			return 0, false
+		}
+		if c.quick && n >= fewFrames/2 {
+			learnMarked(c.frames[n].pc)
 		}
 		c.worker.Remember(c.paths[n], c.frames[n].pc, context)
 	}

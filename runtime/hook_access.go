@@ -106,8 +106,7 @@ func observeWide(addr, size uintptr, kind uint32, name string) bool {
 }
 
 //go:nosplit
-//rpt:linkname rptRange
-func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool {
+func rptRangePortably(p unsafe.Pointer, n int, name string, op uintptr) bool {
 	swept := op&protocol.EachAnEvent != 0
 	if swept && n >= longSweep {
 		markExact()
@@ -136,11 +135,10 @@ func rptAppend(p unsafe.Pointer, length, capacity, n int, name string, size uint
 //go:nosplit
 func dataOf(x any) unsafe.Pointer { return (*[2]unsafe.Pointer)(unsafe.Pointer(&x))[1] }
 
-// rptMap checks a map as the first byte of its header.
+// rptMapPortably checks a map as the first byte of its header.
 //
 //go:nosplit
-//rpt:linkname rptMap
-func rptMap(m any, name string, kind uintptr) bool {
+func rptMapPortably(m any, name string, kind uintptr) bool {
 	if p := dataOf(m); !tapes && p != nil && isWide() && !isWanted(getg()) {
 		return rptAccessWide(p, name, 1<<protocol.SizeShift|kind)
 	}

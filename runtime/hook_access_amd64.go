@@ -4,8 +4,10 @@ import (
 	"unsafe"
 
 	"github.com/rpt/rpt/internal/linked/aim"
+	"github.com/rpt/rpt/internal/linked/copies"
 	"github.com/rpt/rpt/internal/linked/live"
 	"github.com/rpt/rpt/internal/linked/protocol"
+	"github.com/rpt/rpt/runtime/lease"
 )
 
 // rptAccess is [rptAccessPortably], and rptAccessWide is [rptAccessWidePortably].
@@ -17,11 +19,24 @@ func rptAccess(p unsafe.Pointer, name string, op uintptr) bool
 //go:noescape
 func rptAccessWide(p unsafe.Pointer, name string, op uintptr) bool
 
-// rptVisit is [rptVisitPortably].
-//
+// The next three are likewise.
+
+//go:noescape
+//rpt:linkname rptRange
+func rptRange(p unsafe.Pointer, n int, name string, op uintptr) bool
+
+//go:noescape
+//rpt:linkname rptMap
+func rptMap(m any, name string, kind uintptr) bool
+
 //go:noescape
 //rpt:linkname rptVisit
 func rptVisit(gate *aim.Gate, op uintptr) bool
+
+// rptFollow is the usual course of [checker.followFrames] for the running goroutine, and reports whether this was one.
+//
+//go:noescape
+func rptFollow(c *checker, fp uintptr) bool
 
 // The assembly jumps to the next two, so their arguments must fit in the room for its own.
 
@@ -47,7 +62,11 @@ const (
 	rptSaltFactor  = saltFactor
 	rptAccessSkew  = accessSkew
 	rptMaxFrames   = maxFrames
-	rptLeastFrames = leastFrames
+	rptFewFrames   = fewFrames
+	rptGrainShift  = grainShift
+	rptGrains      = len(markedCode)
+	rptLongSweep   = longSweep
+	rptEachAnEvent = protocol.EachAnEvent
 	rptBlockSize   = live.BlockSize
 	rptSecondPlace = live.SecondPlace
 
@@ -57,6 +76,7 @@ const (
 	rptAtState = unsafe.Offsetof(window.state)
 
 	inGoroutine     = unsafe.Offsetof(g{}.rpt)
+	rptAtEntered    = copies.AtEntered
 	rptAtEpoch      = inGoroutine + unsafe.Offsetof(rptGoroutine{}.epoch)
 	rptAtNote       = inGoroutine + unsafe.Offsetof(rptGoroutine{}.held) + unsafe.Offsetof(rptGoroutine{}.held.Note)
 	rptAtAllowances = inGoroutine + unsafe.Offsetof(rptGoroutine{}.aimed) + unsafe.Offsetof(aim.Goroutine{}.Allowance)
@@ -68,7 +88,10 @@ const (
 	rptAtTypes      = unsafe.Offsetof(checker{}.types)
 	rptAtTypesSize  = unsafe.Offsetof(checker{}.typesSize)
 	rptAtDepth      = unsafe.Offsetof(checker{}.depth)
-	rptAtTruncated  = unsafe.Offsetof(checker{}.truncated)
+	rptAtLeastDepth = unsafe.Offsetof(checker{}.leastDepth)
+	rptAtDoubt      = unsafe.Offsetof(checker{}.doubt)
+	rptAtText       = unsafe.Offsetof(checker{}.text)
+	rptAtMarkedCode = unsafe.Offsetof(checker{}.markedCode)
 	rptAtFrames     = unsafe.Offsetof(checker{}.frames)
 	rptAtPaths      = unsafe.Offsetof(checker{}.paths)
 	rptAtScratch    = unsafe.Offsetof(checker{}.scratch)
@@ -91,3 +114,6 @@ const (
 
 // It reads Allowance and Deep as one number.
 var _ = [1]struct{}{}[unsafe.Offsetof(aim.Goroutine{}.Deep)-unsafe.Offsetof(aim.Goroutine{}.Allowance)-2]
+
+// Our part of the g ends at its lease.
+var _ = [1]struct{}{}[lease.RptOffset-unsafe.Sizeof(rptGoroutine{})+unsafe.Offsetof(rptGoroutine{}.entered)-copies.AtEntered]

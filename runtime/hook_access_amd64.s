@@ -24,16 +24,19 @@
 #define SAVED_OP   32(SP)
 #define UNREACHED  36(SP) // the bytes of the last word that lie beyond the access, if it has several
 
+#define CHECKER(into) \
+	MOVQ	g_m(R14), into; \
+	MOVQ	m_p(into), into; \
+	TESTQ	into, into; \
+	JEQ	portably; \
+	MOVQ	p_rpt(into), into; \
+	TESTQ	into, into; \
+	JEQ	portably
+
 // FILTER returns if the access is a repeat. It leaves the arguments as they are for the label portably, or else
 // the checker in SI, the address in DX, the low half of the op in R8, and the filter's place and key in R9 and R10.
 #define FILTER \
-	MOVQ	g_m(R14), SI; \
-	MOVQ	m_p(SI), SI; \
-	TESTQ	SI, SI; \
-	JEQ	portably; \
-	MOVQ	p_rpt(SI), SI; \
-	TESTQ	SI, SI; \
-	JEQ	portably; \
+	CHECKER(SI); \
 	IMUL3Q	$const_rptSaltFactor, ·rpt_window+const_rptAtState(SB), R10; \
 	XORQ	const_rptAtEpoch(R14), R10; \
 	CMPQ	R10, const_rptAtQuickSalt(SI); \
@@ -78,11 +81,61 @@ TEXT ·rptAccessWide<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
 portably:
 	JMP	·rptAccessWidePortably<ABIInternal>(SB)
 
+// A short range or a map is an access like any other, which then has no frames of ours to follow.
+TEXT ·rptRange<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
+	TESTB	$1, ·rpt_window+const_rptAtState(SB)
+	JEQ	portably
+	TESTQ	AX, AX
+	JEQ	portably
+	MOVQ	SI, DX
+	ANDQ	$~3, DX
+	MOVQ	DX, R8
+	ORQ	BX, R8
+	IMULQ	BX, DX
+	ORQ	DX, R8
+	CMPQ	R8, $0xffff
+	JHI	portably
+	TESTQ	DX, DX
+	JEQ	portably
+	TESTB	$const_rptEachAnEvent, SI
+	JNE	swept
+short:
+	MOVQ	CX, BX
+	MOVQ	DI, CX
+	ANDL	$1, SI
+	LEAL	(DX)(SI*1), DI
+	JMP	·rptAccess<ABIInternal>(SB)
+swept:
+	CMPQ	BX, $const_rptLongSweep
+	JCC	portably
+	CHECKER(R8)
+	IMUL3Q	$const_rptSaltFactor, ·rpt_window+const_rptAtState(SB), R10
+	XORQ	const_rptAtEpoch(R14), R10
+	CMPQ	R10, const_rptAtQuickSalt(R8)
+	JNE	portably
+	DECL	BX
+	SUBL	BX, const_rptAtQuota(R8)
+	JMP	short
+portably:
+	JMP	·rptRangePortably<ABIInternal>(SB)
+
+TEXT ·rptMap<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
+	TESTB	$1, ·rpt_window+const_rptAtState(SB)
+	JEQ	portably
+	TESTQ	BX, BX
+	JEQ	portably
+	MOVQ	BX, AX
+	MOVQ	CX, BX
+	MOVQ	DI, CX
+	LEAL	4(SI), DI
+	JMP	·rptAccess<ABIInternal>(SB)
+portably:
+	JMP	·rptMapPortably<ABIInternal>(SB)
+
 TEXT ·rptVisit<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
 	TESTB	$const_rptSettledBit, const_rptAtSettled(AX)
 	JEQ	portably
-	MOVL	·rpt_window+const_rptAtState(SB), CX
-	TESTL	$1, CX
+	TESTB	$1, ·rpt_window+const_rptAtState(SB)
 	JEQ	portably
 	MOVL	$1, AX
 	RET
@@ -92,6 +145,132 @@ portably:
 #define OFFSET(at) const_rptAtFrames-16(SI)(at*8)
 #define RETURN(at) const_rptAtFrames-8(SI)(at*8)
 #define PATH(at)   const_rptAtPaths(SI)(at*4)
+
+// FOLLOW is checker.followFrames, from the frame at DI outwards. It gives the path in AX, or jumps to portably.
+// It has its rarer branches in WALK. New frames go to the scratch at R9, until the chain meets one that is kept. CX is twice their number.
+#define FOLLOW \
+	MOVQ	(g_stack+stack_hi)(R14), R11; \
+	MOVL	const_rptAtDepth(SI), CX; \
+	ADDL	CX, CX; \
+	JEQ	portably; \
+	LEAQ	const_rptAtScratch(SI), R9; \
+step: \
+	MOVQ	DI, DX; \
+	SUBQ	R11, DX; \
+	JCC	portably; \
+	MOVQ	8(DI), AX; \
+meet: \
+	CMPQ	OFFSET(CX), DX; \
+	JNE	apart; \
+	CMPQ	AX, RETURN(CX); \
+	JNE	other; \
+	MOVL	CX, BX; \
+	CMPL	BX, $(2*const_rptFewFrames); \
+	JHI	deep; \
+verify: \
+	IN_PLACE; \
+	JNE	moved; \
+	SUBL	$2, BX; \
+	JNE	verify; \
+verified: \
+	MOVQ	PATH(CX), AX; \
+	LEAQ	const_rptAtScratch(SI), DI; \
+	CMPQ	R9, DI; \
+	JNE	extend; \
+followed: \
+	SHRL	$1, CX; \
+	MOVL	CX, const_rptAtDepth(SI); \
+	MOVL	$0, const_rptAtEntered(R14); \
+	MOVL	$0, const_rptAtDoubt(SI); \
+	CMPL	CX, const_rptAtLeastDepth(SI); \
+	JLT	portably
+
+#define IN_PLACE \
+	MOVQ	OFFSET(BX), AX; \
+	MOVQ	8(R11)(AX*1), AX; \
+	CMPQ	AX, RETURN(BX)
+
+// A deep stack is verified only as far as a frame that cannot be new: see markedCode.
+#define WALK \
+deep: \
+	MOVL	const_rptAtEntered(R14), DX; \
+	ORL	const_rptAtDoubt(SI), DX; \
+outer: \
+	CMPL	const_rptAtFrames-32(SI)(BX*8), DX; \
+	JCS	unmarked; \
+	MOVQ	RETURN(BX), AX; \
+	SUBQ	const_rptAtText(SI), AX; \
+	SHRQ	$const_rptGrainShift, AX; \
+	CMPQ	AX, $const_rptGrains; \
+	JCC	unmarked; \
+	ADDQ	const_rptAtMarkedCode(SI), AX; \
+	CMPB	(AX), $0; \
+	JNE	verified; \
+unmarked: \
+	SUBL	$2, BX; \
+	IN_PLACE; \
+	JNE	moved; \
+	CMPL	BX, $2; \
+	JHI	outer; \
+	JMP	verified; \
+apart: \
+	JHI	push; \
+	SUBL	$2, CX; \
+	JNE	meet; \
+	JMP	portably; \
+moved: \
+	MOVL	BX, CX; \
+	MOVQ	DI, DX; \
+	SUBQ	R11, DX; \
+	MOVQ	8(DI), AX; \
+other: \
+	SUBL	$2, CX; \
+	JEQ	portably; \
+push: \
+	LEAQ	const_rptAtScratch+16*const_rptMaxFrames(SI), BX; \
+	CMPQ	R9, BX; \
+	JEQ	portably; \
+	MOVQ	DX, (R9); \
+	MOVQ	AX, 8(R9); \
+	ADDQ	$16, R9; \
+	MOVQ	DI, AX; \
+	MOVQ	(DI), DI; \
+	CMPQ	DI, AX; \
+	JHI	step; \
+	JMP	portably; \
+extend: \
+	LEAQ	(R9)(CX*8), DX; \
+	SUBQ	DI, DX; \
+	CMPQ	DX, $(16*const_rptMaxFrames); \
+	JHI	portably; \
+	MOVQ	$SPREAD, BX; \
+inner: \
+	SUBQ	$16, R9; \
+	ADDL	$2, CX; \
+	MOVQ	(R9), DX; \
+	MOVQ	DX, OFFSET(CX); \
+	MOVQ	8(R9), DX; \
+	MOVQ	DX, RETURN(CX); \
+	XORQ	DX, AX; \
+	IMULQ	BX, AX; \
+	MOVQ	AX, DX; \
+	SHRQ	$32, DX; \
+	XORQ	DX, AX; \
+	MOVQ	AX, PATH(CX); \
+	CMPQ	R9, DI; \
+	JNE	inner; \
+	JMP	followed
+
+TEXT ·rptFollow<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
+	MOVQ	AX, SI
+	MOVQ	BX, DI
+	FOLLOW
+	MOVL	$1, AX
+	RET
+	WALK
+portably:
+	XORL	AX, AX
+	RET
 
 // UNKNOWN jumps if the thread does not know the epoch of the stamp old.
 #define UNKNOWN(old, label) \
@@ -240,37 +419,9 @@ ticked:
 look:
 	REPEATS(repeated)
 
-	// Follow the frames. DX is the offset of the caller's, and CX twice the number that are kept.
-	MOVQ	(g_stack+stack_hi)(R14), R11
-	MOVQ	BP, DX
-	SUBQ	R11, DX
-	MOVL	const_rptAtDepth(SI), CX
-	LEAL	2(CX)(CX*1), CX
-pop:
-	SUBL	$2, CX
-	JEQ	portably
-	CMPQ	OFFSET(CX), DX
-	JCS	pop
-	MOVL	CX, BX
-verify:
-	MOVQ	OFFSET(BX), AX
-	MOVQ	8(R11)(AX*1), AX
-	CMPQ	AX, RETURN(BX)
-	JNE	moved
-	SUBL	$2, BX
-	JNE	verify
-	CMPQ	OFFSET(CX), DX
-	JNE	walk
-	MOVQ	PATH(CX), AX
-followed:
-	SHRL	$1, CX
-	MOVL	CX, const_rptAtDepth(SI)
-	CMPB	const_rptAtTruncated(SI), $0
-	JEQ	lookUp
-	CMPL	CX, $const_rptLeastFrames
-	JCS	portably
+	MOVQ	BP, DI
+	FOLLOW
 
-lookUp:
 	MOVWLZX	const_rptAtNote(R14), CX
 	MOVQ	$SPREAD, BX
 	IMULQ	BX, CX
@@ -571,60 +722,7 @@ tick:
 	MOVQ	R12, const_rptAtNow(R13)
 	JMP	ticked
 
-moved:
-	SUBL	$2, BX
-	JEQ	portably
-	MOVL	BX, CX
-	JMP	verify
-
-	// The chain at DI is followed, into the scratch frames at R9, until it meets a frame that is kept.
-walk:
-	MOVL	$(2*const_rptMaxFrames), BX // less twice the frames that there would be
-	SUBL	CX, BX
-	JEQ	portably
-	MOVQ	BP, DI
-	LEAQ	const_rptAtScratch(SI), R9
-step:
-	MOVQ	DI, AX
-	SUBQ	R11, AX
-	CMPQ	AX, DX
-	JCS	portably // it has left the stack
-meet:
-	CMPQ	OFFSET(CX), AX
-	JEQ	met
-	JHI	push
-	SUBL	$2, CX
-	JNE	meet
-	JMP	portably
-push:
-	MOVQ	AX, (R9)
-	MOVQ	8(DI), AX
-	MOVQ	AX, 8(R9)
-	ADDQ	$16, R9
-	MOVQ	(DI), DI
-	SUBL	$2, BX
-	JNE	step
-	JMP	portably
-met:
-	MOVQ	PATH(CX), AX
-	MOVQ	$SPREAD, BX
-	LEAQ	const_rptAtScratch(SI), DI
-extend:
-	SUBQ	$16, R9
-	ADDL	$2, CX
-	MOVQ	(R9), DX
-	MOVQ	DX, OFFSET(CX)
-	MOVQ	8(R9), DX
-	MOVQ	DX, RETURN(CX)
-	XORQ	DX, AX
-	IMULQ	BX, AX
-	MOVQ	AX, DX
-	SHRQ	$32, DX
-	XORQ	DX, AX
-	MOVQ	AX, PATH(CX)
-	CMPQ	R9, DI
-	JNE	extend
-	JMP	followed
+	WALK
 
 secondPlace:
 	LEAQ	const_rptSecondPlace(CX), DI

@@ -213,7 +213,7 @@ func rptIntend(p unsafe.Pointer, text string, op uintptr) bool {
 // announce is intend for a spot. An atomic has no name of its own when it is logged, so its place is found here.
 func announce(gp *g, addr uintptr, intent protocol.Intent, name uint64, pc uintptr, isAtomic bool) {
 	if isAtomic {
-		gp.rpt.announced, gp.rpt.announcedPlace = uint32(addr), focused.Match(callerAt(pc).user, 0, unpackName(name).String())
+		gp.rpt.announced, gp.rpt.announcedPlace = uint16(addr), focused.Match(callerAt(pc).user, 0, unpackName(name).String())
 	}
 	if !isAtomic || gp.rpt.announcedPlace != 0 {
 		aimer().IntendFocused(&gp.rpt.aimed, addr, intent)

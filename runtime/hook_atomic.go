@@ -67,7 +67,7 @@ func offerAtomic(p unsafe.Pointer, size uintptr, kind uint32, isLock bool) {
 		onTape(getg(), tape.Atomic, uint8(kind), uintptr(p), size, lock)
 	}
 	if isAimed() {
-		if gp := getg(); gp.rpt.announcedPlace != 0 && gp.rpt.announced == uint32(uintptr(p)) {
+		if gp := getg(); gp.rpt.announcedPlace != 0 && gp.rpt.announced == uint16(uintptr(p)) {
 			offerAccess(p, size, kind, "", aim.FromFocus)
 		} else if source := aimer().AdmitAtomic(&getg().rpt.aimed, uintptr(p), kind, isLock, isDeep()); source != aim.Nowhere {
 			offerAccess(p, size, kind, "", source)

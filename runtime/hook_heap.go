@@ -22,9 +22,12 @@ func rptAllocated(p unsafe.Pointer) {
 	}
 	// Without the allocator's own frames, the stack is mostly that of the last access.
 	var pc uintptr
-	if fp := outerFrame(gp, hookFrame(getfp())); c != nil && fp != 0 {
+	if fp := outerFrame(gp, hookFrame(hookFrame(getfp()))); c != nil && fp != 0 {
 		pc = returnAddress(fp)
-		context := c.worker.Recall(c.followFrames(gp, callerFrame(fp)), pc)
+		if c.quickSalt == noSalt || !rptFollow(c, callerFrame(fp)) {
+			c.followFrames(gp, callerFrame(fp))
+		}
+		context := c.worker.Recall(c.paths[c.depth], pc)
 		gp.m.locks++ // Go's functions for spans could otherwise be preempted, where nothing is inlined
 		done := context != 0 && c.trySetAllocation(uintptr(p), context)
 		if gp.m.locks--; done {

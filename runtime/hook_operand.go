@@ -24,7 +24,7 @@ func rptRangeOf(x any, from, n int, name string, kind uintptr) bool {
 	d, size := dynamicOf(x), uintptr(1)
 	switch d.typ.Kind() {
 	case abi.Map:
-		return rptMap(x, name, kind)
+		return rptMapPortably(x, name, kind)
 	case abi.Slice:
 		size = d.typ.Elem().Size_
 		fallthrough

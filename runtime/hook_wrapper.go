@@ -69,8 +69,12 @@ func readForWrapper(gp *g, addr, size, pc, fp uintptr) bool {
 	}
 	c.quota--
 	op := uint32(min(size, most))<<protocol.SizeShift | protocol.Read
-	if onStack(gp, addr) || c.repeats(addr, op, c.salt) {
+	if onStack(gp, addr) {
 		return true
+	}
+	if c.repeats(addr, op, c.salt) {
+		// Behind an interface lies another wrapper, with a hook of its own. Along a chain of contexts, each would follow all the rest.
+		return size != unsafe.Sizeof(dynamic{})
 	}
 	*c.filterSlot(addr) = filterKey(addr, op, c.salt)
 	if !isGoMemory(addr) { // an interface that holds a value points to a copy, which is often a constant

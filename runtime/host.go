@@ -15,7 +15,7 @@ var _ = []any{
 	rptStart, rptExit, rptCrash, rptFault, rptFork, rptResume, rptSuspend, rptLeaveCall, rptPulse, rptInPlainCopy, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptForget, rptFreeNow, rptCopy,
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
-	rptAccessPortably, rptRange, rptAppend, rptMap, rptEdge, rptPool, rptAtomic, rptSuppressions,
+	rptAccessPortably, rptRangePortably, rptAppend, rptEdge, rptPool, rptAtomic, rptSuppressions,
 	rptAPI, rptVisitPortably, rptPinned, rptSwaps, rptSignal, rptLeaveLibrary, rptMayWake, rptShuffle,
 	rptPanicked, rptMapFault, rptAllocated, rptRelabel, rptFocusFile, rptIntend, rptFewThreads, rptWaits, rptBeginWrite, rptEndWrite,
 }

@@ -1,4 +1,4 @@
 package runtime
 
 // These are defined in assembly, or called from there.
-var _ = []any{rptAccess, rptAccessWidePortably, rptCheckPortably, rptSettle}
+var _ = []any{rptAccess, rptRange, rptMap, rptVisit, rptAccessWidePortably, rptCheckPortably, rptSettle}

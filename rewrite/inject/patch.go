@@ -128,7 +128,7 @@ func (p *patcher) addFields(spec ast.Spec) {
 		added += "; rptStay rptStay"
 	case "g":
 		// At the end, since assembly and some libraries know the offsets of the other fields.
-		added = "rpt rptGoroutine; _ [RptOffset - unsafe.Sizeof(rptUnpadded{})]byte; rptLease int"
+		added = "_ [RptOffset - unsafe.Sizeof(rptUnpadded{})]byte; rpt rptGoroutine; rptLease int"
 		p.Append("type rptG = g; type rptUnpadded struct " + body + "rpt rptGoroutine }")
 		p.Append("var _ [0]struct{} = [unsafe.Offsetof(g0.rptLease) - RptOffset]struct{}{}")
 	}

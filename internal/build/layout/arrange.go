@@ -90,6 +90,9 @@ func (fn *function) arrange() {
 	} else {
 		before, after := fn.hookWrapper(entry.twin)
 		cold = slices.Concat(before, cold, after)
+		if fn.machine.entry != "" {
+			cold = slices.Insert(cold, 0, &instruction{bytes: []byte(fn.machine.entry), next: cold[0], main: true})
+		}
 		gate := fn.gateAtEntry(fn.file.Refer(plainGate), entry, cold[0])
 		for _, in := range hot {
 			if fn.restarts(in) {

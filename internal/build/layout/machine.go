@@ -1,6 +1,9 @@
 package layout
 
-import "github.com/rpt/rpt/internal/build/object"
+import (
+	"github.com/rpt/rpt/internal/build/object"
+	"github.com/rpt/rpt/internal/linked/copies"
+)
 
 // A Machine is all that the pass knows of one architecture.
 type Machine struct {
@@ -24,6 +27,9 @@ type Machine struct {
 	// entryGate makes the read of a gate at a function's entry, and a test that holds if that is open.
 	entryGate func(variable *object.Symbol) (read instruction, test uint32)
 
+	// entry is what a watched copy starts with, if anything.
+	entry string
+
 	// hook makes the code that runs for a wrapper if its gate is open.
 	hook func(wrapperHook) instruction
 
@@ -39,7 +45,7 @@ func For(goarch string) *Machine {
 
 var amd64 = Machine{
 	pcUnit: 1, opcodeSize: 1, decode: decodeAMD64, gate: gateAMD64, encode: encodeAMD64, hook: hookAMD64,
-	cross: crossAMD64, branchesCross: true, entryGate: entryGateAMD64, padding: paddingAMD64, fillers: fillersAMD64,
+	cross: crossAMD64, branchesCross: true, entryGate: entryGateAMD64, entry: copies.Entry, padding: paddingAMD64, fillers: fillersAMD64,
 }
 
 var arm64 = Machine{

@@ -70,3 +70,17 @@ func Find(table uintptr, from Copy, offset uintptr) (other uintptr, ok bool) {
 	}
 	return 0, false
 }
+
+// On amd64 a watched copy starts with Entry, which tells the runtime that frames from its own inwards are new.
+// It raises the 32 bits at AtEntered in the goroutine's g to its distance from the top of the stack, which is negative.
+// R12 and R13 hold nothing when a function is entered.
+const (
+	AtEntered = 0x26c
+
+	Entry = "\x41\x89\xe4" + // MOVL SP, R12
+		"\x45\x2b\x66\x08" + // SUBL g.stack.hi, R12
+		"\x45\x8b\xae\x6c\x02\x00\x00" + // MOVL AtEntered(g), R13
+		"\x45\x39\xec" + // CMPL R12, R13
+		"\x45\x0f\x42\xe5" + // CMOVLCS R13, R12
+		"\x45\x89\xa6\x6c\x02\x00\x00" // MOVL R12, AtEntered(g)
+)

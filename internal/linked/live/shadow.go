@@ -221,6 +221,9 @@ func (w *Worker) Free(addr, size uint64) {
 		for ; r != nil && addr < regionEnd; addr = addr | (pageSize - 1) + 1 {
 			i, stop := pageIndex(addr), min(end, addr|(pageSize-1)+1)
 			at := r.page(i).Load()
+			if ahead := r.page((i + 2) % 64).Load(); ahead&divided != 0 { // a sweep goes upwards, through memory that is cold
+				prefetch(ahead-divided+unsafe.Offsetof(page{}.annexes), unsafe.Sizeof(page{})-unsafe.Offsetof(page{}.annexes))
+			}
 			if at&divided != 0 && stop-addr < pageSize {
 				offheap.At[page](at-divided).forget(wordIndex(addr), wordIndex(stop-1)+1)
 			} else if at&divided != 0 {
