@@ -8,7 +8,7 @@ import (
 
 // rptGoroutine is our part of a g.
 type rptGoroutine struct {
-	epoch   uint64  // of the checker that last took its accesses; 0 if it needs another
+	checker uintptr // that last took its accesses; 0 if it needs a new epoch. In a wide window it is never another P's while the goroutine runs.
 	thread  uintptr // in the engine whose serial is era
 	era     uint32
 	granted int32

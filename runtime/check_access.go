@@ -12,7 +12,7 @@ import (
 //
 //go:nosplit
 func currentChecker(gp *g) *checker {
-	if c := checkerOf(gp); c != nil && c.epoch == gp.rpt.epoch && c.state == window.state.Load() && c.quota > 0 {
+	if c := checkerOf(gp); c != nil && c.isTiedTo(gp) && c.state == window.state.Load() && c.quota > 0 {
 		return c
 	}
 	return nil
@@ -37,15 +37,18 @@ func admit(gp *g) *checker {
 		}
 		// If the window has just changed, this access is still of the old one, and the next comes back here.
 		state := window.state.Load()&^(1<<32-1) | int64(c.window)
-		if c.epoch != gp.rpt.epoch || c.state != state {
+		if !c.isTiedTo(gp) || c.state != state {
 			t := c.threadOf(gp)
 			if t == nil {
 				return
 			}
 			c.worker.Run(t)
 			reviewLocks(gp)
-			if c.state, c.wideState = state, -1; c.wide && c.phase == window.phase.Load() {
+			if c.state, c.wideState = state, noState; c.wide && c.phase == window.phase.Load() {
 				c.wideState = state
+			}
+			if c.quick {
+				c.quickState = c.wideState
 			}
 			c.newEpoch(gp)
 			c.doubt = inDoubt
@@ -66,7 +69,7 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 	gp := getg()
 	if checksInvariants {
 		invariant(c.window != 0, "an access goes to an engine that was let go")
-		invariant(c.epoch == gp.rpt.epoch, "an access is logged for another goroutine")
+		invariant(c.isTiedTo(gp), "an access is logged for another goroutine")
 		invariant(!onStack(gp, addr), "an access to the stack is logged")
 	}
 	*c.filterSlot(addr) = filterKey(addr, op, c.salt)
@@ -85,7 +88,7 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 	if hasFramePointers {
 		fp := callerFrame(getfp())
 		pc = returnAddress(fp) - accessSkew
-		if c.quickSalt == noSalt || !rptFollow(c, callerFrame(fp)) {
+		if c.quickState == noState || !rptFollow(c, callerFrame(fp)) {
 			c.followFrames(gp, callerFrame(fp))
 		}
 		path := c.paths[c.depth].With(uint16(gp.rpt.held.Note))

@@ -14,11 +14,11 @@ import (
 // It lives outside Go's heap.
 type checker struct {
 	// While these match, the goroutine may have accesses checked at once.
+	goroutine  uintptr // its g, or 0
 	state      int64
-	wideState  int64   // state, if the window is wide; otherwise it matches none
-	epoch      uint64  // unique to a goroutine's stay between two releases
-	salt       uint64  // of the filter
-	quickSalt  uint64  // the same if the window is wide and quick is set; otherwise noSalt
+	wideState  int64   // state, if the window is wide; otherwise noState
+	quickState int64   // wideState, if quick is set; otherwise noState
+	salt       uint64  // of the filter: unique to a goroutine's stay between two releases
 	filterMask uintptr // its entries in use, less one
 
 	text, markedCode uintptr // for assembly
@@ -79,7 +79,7 @@ func checkerOn(pp puintptr) *checker {
 	return checkerAt(*offheap.At[uintptr](uintptr(pp) + unsafe.Offsetof(pp.ptr().rpt)))
 }
 
-const noEpoch, noSalt = 2, 1
+const noState = -1
 
 // checkerSizes returns the entries of a new checker's filter, and its caches. Under a cap on memory, all checkers
 // together get an eighth of it if they can do with that.
@@ -113,7 +113,7 @@ func newChecker(pp *p) *checker {
 	c.quick = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && !recorder.enabled && !tapes && !checksInvariants
 	c.types, c.typesSize = firstmoduledata.types, firstmoduledata.etypes-firstmoduledata.types
 	c.text, c.markedCode = firstmoduledata.text, uintptr(unsafe.Pointer(&markedCode))
-	c.epochs, c.wideState = uint64(number)<<48, -1
+	c.wideState, c.quickState = noState, noState
 	c.dropEpoch()
 	pp.rpt, c.owner = addr, puintptr(unsafe.Pointer(pp))
 	c.worker.Init(number, caches, addr+header)
@@ -147,17 +147,21 @@ func checkerMemory(size uintptr) (addr uintptr) {
 //go:nosplit
 func (c *checker) newEpoch(gp *g) {
 	c.epochs++
-	c.epoch = c.epochs * 0x9e3779b97f4a7c15 << 1
-	gp.rpt.epoch, c.salt, c.quickSalt = c.epoch, saltOf(c.epoch, c.wideState), noSalt
-	if c.wideState != -1 && c.quick {
-		c.quickSalt = c.salt
-	}
+	c.salt = c.epochs * 0x9e3779b97f4a7c15 << 1 // even, to leave the bit of a write alone
+	c.goroutine, gp.rpt.checker = uintptr(unsafe.Pointer(gp)), uintptr(unsafe.Pointer(c))
+}
+
+// isTiedTo reports whether c's filter and thread are still those of gp.
+//
+//go:nosplit
+func (c *checker) isTiedTo(gp *g) bool {
+	return c.goroutine == uintptr(unsafe.Pointer(gp)) && gp.rpt.checker == uintptr(unsafe.Pointer(c))
 }
 
 // dropEpoch sends c's next access to the slow path.
 //
 //go:nosplit
-func (c *checker) dropEpoch() { c.epoch, c.quickSalt = noEpoch, noSalt }
+func (c *checker) dropEpoch() { c.goroutine = 0 }
 
 // ready returns the calling thread's checker, with quota and memory for one event in the open window.
 // It returns nil only after a moment with no window open. It runs on the system stack.

@@ -112,7 +112,7 @@ func (c *checker) edge(gp *g, t *live.Thread, kind uint8, operand uint64) {
 		recorder.event(c, kind, threadID(gp), addr)
 	}
 	if kind == eventEnd {
-		gp.rpt.epoch = 0
+		gp.rpt.checker = 0
 	} else {
 		c.endEpoch(gp)
 	}
@@ -135,10 +135,10 @@ func (c *checker) acquire(gp *g, t *live.Thread, kind uint8, addr, bucket uint64
 
 // endEpoch follows a release by gp: what it does next is no repeat of what it did before.
 func (c *checker) endEpoch(gp *g) {
-	if gp.rpt.epoch == c.epoch {
+	if c.isTiedTo(gp) {
 		c.newEpoch(gp)
 	} else {
-		gp.rpt.epoch = 0
+		gp.rpt.checker = 0
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 )
 
 // The filter drops repeats of an access: until the goroutine's next release they tell nothing new.
-// It holds a hash of each access, salted with the goroutine's epoch and the window's state. A collision only loses an access.
+// It holds a hash of each access, salted with the goroutine's epoch. A collision only loses an access.
 const minFilter, maxFilter = 1 << 8, 1 << 13
 
 // fitFilter uses only as much of the filter as the epochs of the last events needed. A server's have about ten
@@ -26,13 +26,6 @@ func (c *checker) fitFilter(events int64) {
 func (c *checker) filterSlot(addr uintptr) *uint64 {
 	return offheap.At[uint64](uintptr(unsafe.Pointer(&c.filter)) + (addr>>3^addr*(maxFilter/8))&c.filterMask*8)
 }
-
-// saltOf is even, to leave the bit of a write alone.
-//
-//go:nosplit
-func saltOf(epoch uint64, state int64) uint64 { return epoch ^ uint64(state*saltFactor) }
-
-const saltFactor = 0x6b43a9b6
 
 //go:nosplit
 func filterKey(addr uintptr, op uint32, salt uint64) uint64 {

@@ -15,23 +15,18 @@ import (
 //go:noinline
 func rptAccessPortably(p unsafe.Pointer, name string, op uintptr) bool {
 	addr, short := uintptr(p)+op>>protocol.OffsetShift, uint32(uint16(op))
-	if pp := getg().m.p; !tapes && pp != 0 && getg().rpt.aimed.Allowance|getg().rpt.aimed.Deep == 0 {
-		if c := checkerOn(pp); c != nil && c.quota > 0 {
-			// Only a wide window puts this salt into the filter.
-			state := window.state.Load()
-			if c.repeats(addr, short, saltOf(getg().rpt.epoch, state)) {
-				c.quota--
-				return true
+	gp := getg()
+	if c := checkerAt(gp.rpt.checker); !tapes && c != nil && p != nil && gp.rpt.aimed.Allowance|gp.rpt.aimed.Deep == 0 {
+		if c.goroutine == uintptr(unsafe.Pointer(gp)) && c.wideState == window.state.Load() && c.quota > 0 {
+			if checksInvariants {
+				invariant(c == checkerOf(gp) || gp.syscallsp != 0, "a goroutine keeps the checker of another P")
 			}
-			if uint64(c.wideState^state)|(c.epoch^getg().rpt.epoch) == 0 && p != nil {
-				if c.quota--; !onStack(getg(), addr) {
-					c.check(addr, short, name)
-				}
-				return true
+			if c.quota--; !c.repeats(addr, short, c.salt) && !onStack(gp, addr) {
+				c.check(addr, short, name)
 			}
+			return true
 		}
 	}
-	gp := getg()
 	if p == nil {
 		return !rptRenew()
 	}

@@ -59,7 +59,6 @@ func rptSettle(addr uintptr, op uint32, context live.Context, page uintptr) bool
 //
 //nolint:unused // only the assembly does
 const (
-	rptSaltFactor  = saltFactor
 	rptAccessSkew  = accessSkew
 	rptMaxFrames   = maxFrames
 	rptFewFrames   = fewFrames
@@ -77,11 +76,13 @@ const (
 
 	inGoroutine     = unsafe.Offsetof(g{}.rpt)
 	rptAtEntered    = copies.AtEntered
-	rptAtEpoch      = inGoroutine + unsafe.Offsetof(rptGoroutine{}.epoch)
+	rptAtChecker    = inGoroutine + unsafe.Offsetof(rptGoroutine{}.checker)
 	rptAtNote       = inGoroutine + unsafe.Offsetof(rptGoroutine{}.held) + unsafe.Offsetof(rptGoroutine{}.held.Note)
 	rptAtAllowances = inGoroutine + unsafe.Offsetof(rptGoroutine{}.aimed) + unsafe.Offsetof(aim.Goroutine{}.Allowance)
 
-	rptAtQuickSalt  = unsafe.Offsetof(checker{}.quickSalt)
+	rptAtGoroutine  = unsafe.Offsetof(checker{}.goroutine)
+	rptAtQuickState = unsafe.Offsetof(checker{}.quickState)
+	rptAtSalt       = unsafe.Offsetof(checker{}.salt)
 	rptAtQuota      = unsafe.Offsetof(checker{}.quota)
 	rptAtFilterMask = unsafe.Offsetof(checker{}.filterMask)
 	rptAtFilter     = unsafe.Offsetof(checker{}.filter)

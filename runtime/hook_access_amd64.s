@@ -24,36 +24,34 @@
 #define SAVED_OP   32(SP)
 #define UNREACHED  36(SP) // the bytes of the last word that lie beyond the access, if it has several
 
+// CHECKER gives the goroutine's, if that may take its accesses at once.
 #define CHECKER(into) \
-	MOVQ	g_m(R14), into; \
-	MOVQ	m_p(into), into; \
+	MOVQ	const_rptAtChecker(R14), into; \
 	TESTQ	into, into; \
 	JEQ	portably; \
-	MOVQ	p_rpt(into), into; \
-	TESTQ	into, into; \
-	JEQ	portably
+	CMPQ	R14, const_rptAtGoroutine(into); \
+	JNE	portably; \
+	MOVQ	·rpt_window+const_rptAtState(SB), R10; \
+	CMPQ	R10, const_rptAtQuickState(into); \
+	JNE	portably
 
 // FILTER returns if the access is a repeat. It leaves the arguments as they are for the label portably, or else
 // the checker in SI, the address in DX, the low half of the op in R8, and the filter's place and key in R9 and R10.
 #define FILTER \
 	CHECKER(SI); \
-	IMUL3Q	$const_rptSaltFactor, ·rpt_window+const_rptAtState(SB), R10; \
-	XORQ	const_rptAtEpoch(R14), R10; \
-	CMPQ	R10, const_rptAtQuickSalt(SI); \
-	JNE	portably; \
 	SUBL	$1, const_rptAtQuota(SI); \
 	JLT	uncount; \
-	MOVQ	DI, DX; \
-	SHRQ	$16, DX; \
+	MOVL	DI, DX; \
+	SHRL	$16, DX; \
 	ADDQ	AX, DX; \
 	MOVWLZX	DI, R8; \
 	RORXQ	$3, DX, R9; \
 	RORXQ	$(64-10), DX, R11; \
 	XORQ	R11, R9; \
 	ANDQ	const_rptAtFilterMask(SI), R9; \
-	RORXQ	$(64-16), DX, R11; \
+	RORXQ	$(64-16), DX, R10; \
 	XORQ	R8, R10; \
-	XORQ	R11, R10; \
+	XORQ	const_rptAtSalt(SI), R10; \
 	MOVQ	const_rptAtFilter(SI)(R9*8), R11; \
 	XORQ	R10, R11; \
 	MOVQ	DI, R12; \
@@ -109,10 +107,6 @@ swept:
 	CMPQ	BX, $const_rptLongSweep
 	JCC	portably
 	CHECKER(R8)
-	IMUL3Q	$const_rptSaltFactor, ·rpt_window+const_rptAtState(SB), R10
-	XORQ	const_rptAtEpoch(R14), R10
-	CMPQ	R10, const_rptAtQuickSalt(R8)
-	JNE	portably
 	DECL	BX
 	SUBL	BX, const_rptAtQuota(R8)
 	JMP	short

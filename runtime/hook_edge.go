@@ -23,7 +23,7 @@ func rptEnterCleanup() {
 		if c != nil {
 			parent = c.threadOf(gp)
 		}
-		if gp.rpt.cleanup, gp.rpt.epoch = uint16(cleanups.Add(1))|1<<15, 0; parent != nil {
+		if gp.rpt.cleanup, gp.rpt.checker = uint16(cleanups.Add(1))|1<<15, 0; parent != nil {
 			c.fork(parent, outer, gp, 0)
 		}
 	})
@@ -32,7 +32,7 @@ func rptEnterCleanup() {
 func rptLeaveCleanup() {
 	if gp := getg(); gp.rpt.cleanup != 0 {
 		logEdge(gp, eventEnd, 0)
-		gp.rpt.cleanup, gp.rpt.epoch = 0, 0
+		gp.rpt.cleanup, gp.rpt.checker = 0, 0
 	}
 }
 
@@ -165,8 +165,8 @@ func rptFork(child *g) {
 
 //go:noinline
 func logStart(child *g) {
-	if child.rpt.epoch != 0 { // a write would take the line from another core
-		child.rpt.epoch = 0
+	if child.rpt.checker != 0 { // a write would take the line from another core
+		child.rpt.checker = 0
 	}
 	child.rpt.held.Begin(uint16(edgeEra.Load()), true)
 	if parent := getg().m.curg; !aiming.forked && parent != nil {

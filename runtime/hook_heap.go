@@ -24,7 +24,7 @@ func rptAllocated(p unsafe.Pointer) {
 	var pc uintptr
 	if fp := outerFrame(gp, hookFrame(hookFrame(getfp()))); c != nil && fp != 0 {
 		pc = returnAddress(fp)
-		if c.quickSalt == noSalt || !rptFollow(c, callerFrame(fp)) {
+		if c.quickState == noState || !rptFollow(c, callerFrame(fp)) {
 			c.followFrames(gp, callerFrame(fp))
 		}
 		context := c.worker.Recall(c.paths[c.depth], pc)

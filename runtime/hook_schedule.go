@@ -1,14 +1,33 @@
 package runtime
 
+import "unsafe"
+
 // Go's scheduler calls these only while the plain gate is open.
 
 // rptResume is called when gp is about to run. Go preempts a goroutine
 // every 10 ms or so, which bounds the wait for the debts of one whose loops never test their lease.
 func rptResume(gp *g) {
 	renewLease(gp)
-	rptMove(gp)
+	rptSwitch(gp)
 	beginStay(gp)
 	switchMeter(gp)
+}
+
+// rptSwitch is the part of that which a coroutine needs too.
+func rptSwitch(gp *g) {
+	if gp.rpt.checker != uintptr(unsafe.Pointer(checkerOf(getg()))) {
+		gp.rpt.checker = 0
+	}
+	rptMove(gp)
+}
+
+// rptTakeP is called when a thread gets a P. Its goroutine may be coming from a system call, and have had another.
+//
+//go:nosplit
+func rptTakeP() {
+	if gp := getg().m.curg; gp != nil {
+		gp.rpt.checker = 0
+	}
 }
 
 // rptSuspend is called when the thread's goroutine stops running.

@@ -12,7 +12,7 @@ import (
 
 // These are called from outside: by Go's runtime, by rewritten code, and by package rpt.
 var _ = []any{
-	rptStart, rptExit, rptCrash, rptFault, rptFork, rptResume, rptSuspend, rptLeaveCall, rptPulse, rptInPlainCopy, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptForget, rptFreeNow, rptCopy,
+	rptStart, rptExit, rptCrash, rptFault, rptFork, rptResume, rptTakeP, rptSuspend, rptLeaveCall, rptPulse, rptInPlainCopy, rptEnd, rptEnterCleanup, rptLeaveCleanup, rptSweep, rptForget, rptFreeNow, rptCopy,
 	raceacquire, racerelease, racereleasemerge, racereleaseacquire, racegoend, racefingo,
 	racereadpc, racewritepc, raceReadObjectPC, raceWriteObjectPC,
 	rptAccessPortably, rptRangePortably, rptAppend, rptEdge, rptPool, rptAtomic, rptSuppressions,

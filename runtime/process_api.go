@@ -117,7 +117,7 @@ func apiWatch(delta int) {
 func apiIgnore(delta int) {
 	gp := getg()
 	gp.rpt.ignore += int16(delta)
-	gp.rpt.epoch = 0
+	gp.rpt.checker = 0
 }
 
 // apiAnnotate may not be preempted while it has only the address: the object could be freed, and its edges forgotten.
