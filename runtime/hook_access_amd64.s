@@ -387,6 +387,7 @@ TEXT check<>(SB), NOSPLIT|NOFRAME, $0-0
 	ANDL	$(PAGE_SIZE-8), R9
 	LEAQ	-DIVIDED(R10)(R9*2), R8
 	PREFETCHT0	64(R8) // the next fields are likely to follow
+	PREFETCHT0	128(R8)
 
 	// Make the stamp, with no context yet.
 	RORXL	$2, DI, BX
@@ -427,6 +428,7 @@ look:
 	ANDQ	const_rptAtChildMask(SI), CX
 	MOVQ	const_rptAtChildren(SI), BX
 	PREFETCHT0	64(BX)(CX*8)
+	PREFETCHT0	128(BX)(CX*8)
 	SHLQ	$19, DX
 	XORQ	const_rptAtChildSalt(SI), AX
 	XORQ	AX, DX

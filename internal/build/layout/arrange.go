@@ -6,25 +6,24 @@ import (
 	"github.com/rpt/rpt/internal/build/object"
 )
 
-// split returns the hot instructions, and then the others: the watched copy, and the hooks.
+// split returns the hot instructions, and then the others: the watched copy, with the hooks.
 func (fn *function) split() (hot, cold []*instruction) {
-	var hooks []*instruction
+	var hooks, watched []*instruction
 	for i := range fn.code {
 		switch in := &fn.code[i]; {
 		case in.copied:
 			twin := *in
 			twin.hot, in.twin = false, &twin
-			hot, cold = append(hot, in), append(cold, &twin)
+			hot, watched = append(hot, in), append(watched, &twin)
 		case in.hot:
 			hot = append(hot, in)
 		case in.main && fn.apart:
-			cold = append(cold, in)
+			watched = append(watched, in)
 		default:
 			in.main, hooks = false, append(hooks, in)
 		}
 	}
-	cold = append(cold, hooks...)
-	for _, in := range cold {
+	for _, in := range slices.Concat(watched, hooks) {
 		var back *instruction
 		if in.gate != nil && in.gate.reads(plainGate) {
 			back, _ = in.shutWay()
@@ -47,7 +46,7 @@ func (fn *function) split() (hot, cold []*instruction) {
 		}
 	}
 	fn.dropMarks(hot)
-	return hot, cold
+	return hot, straighten(watched, hooks)
 }
 
 // dropMarks removes the fillers that mark inlined calls, of which hooks add many. [function.keepInlined] puts those that

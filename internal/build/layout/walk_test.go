@@ -2,7 +2,9 @@ package layout
 
 import (
 	"bytes"
+	"bytes"
 	"cmp"
+	"errors"
 	"encoding/binary"
 	"fmt"
 	"reflect"
@@ -76,7 +78,10 @@ func (a architecture) compare(old *object.Symbol, now parts) error {
 		for len(next) == 1 {
 			_, _, next = a.effectAt(now, next[0])
 		}
-		work = []place{{now: next[0], shut: true}, {now: next[1]}}
+		if next[1] != secondPart || !bytes.HasPrefix(now[1].Data, []byte(a.entry)) {
+			return errors.New("the watched copy does not start with its mark")
+		}
+		work = []place{{now: next[0], shut: true}, {now: secondPart + len(a.entry)}}
 	}
 	start := work[0]
 	for i, pc := range (parts{old}).cases(0) {
