@@ -2,7 +2,6 @@ package layout
 
 import (
 	"bytes"
-	"bytes"
 	"cmp"
 	"errors"
 	"encoding/binary"
