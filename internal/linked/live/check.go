@@ -1,6 +1,10 @@
 package live
 
-import "github.com/rpt/rpt/internal/linked/offheap"
+import (
+	"unsafe"
+
+	"github.com/rpt/rpt/internal/linked/offheap"
+)
 
 // Access checks an access by the running thread against earlier ones, and remembers it.
 func (w *Worker) Access(addr, size uint64, kind Kind, context Context) {
@@ -33,25 +37,41 @@ func (w *Worker) Access(addr, size uint64, kind Kind, context Context) {
 }
 
 func (w *Worker) checkWords(p *page, addr, end uint64, s stamp) {
-	// Neighbouring words often have the same history, and so the same future.
-	var before, after [2]stamp
-	before[0] = flagBits | epochBits
 	for ; addr < end; addr = addr | (wordSize - 1) + 1 {
 		i, s := wordIndex(addr), s|maskOf(addr, end)
 		c := p.cell(i)
-		switch old := [2]stamp{c[0].get(), c[1].get()}; {
-		case old == before && s&maskBits == maskBits:
-			c[0].set(after[0])
-			c[1].set(after[1])
-		case s.repeats(old[0]) || s.repeats(old[1]):
-		case !w.tryCell(p, i, s):
-			w.checkCell(p, i, addr, s)
-		case s&maskBits == maskBits:
-			if now := [2]stamp{c[0].get(), c[1].get()}; leadsTo(old, s, now) {
-				before, after = old, now
+		old := [2]stamp{c[0].get(), c[1].get()}
+		now := old
+		if !s.repeats(old[0]) && !s.repeats(old[1]) {
+			if !w.tryCell(p, i, s) {
+				w.checkCell(p, i, addr, s)
+				continue
+			}
+			if now = [2]stamp{c[0].get(), c[1].get()}; !leadsTo(old, s, now) {
+				continue
 			}
 		}
+		if s&maskBits == maskBits {
+			addr += wordSize * repeatChange(offheap.Slice[cell](uintptr(unsafe.Pointer(p.cell(i+1))), int((end-addr)/wordSize-1)), old, now)
+		}
 	}
+}
+
+// repeatChange gives the stamps of now to the first cells, as far as they have those of old, and returns their number.
+// Neighbouring words often have the same history, and so the same future.
+func repeatChange(cells []cell, old, now [2]stamp) uint64 {
+	a, b, changes := old[0], old[1], old != now
+	for i := range cells {
+		c := &cells[i]
+		if c[0].get() != a || c[1].get() != b {
+			return uint64(i)
+		}
+		if changes {
+			c[0].set(now[0])
+			c[1].set(now[1])
+		}
+	}
+	return uint64(len(cells))
 }
 
 // leadsTo reports whether a cell that had the stamps old, and no others, can have come to have those of now by s alone.
@@ -62,7 +82,7 @@ func leadsTo(old [2]stamp, s stamp, now [2]stamp) bool {
 			return false
 		}
 	}
-	return old[0]&flagBits == 0
+	return old[0]&flagBits == 0 && now != old
 }
 
 // tryCell stamps a word, if that finds no race and needs no memory.
