@@ -12,7 +12,7 @@ import (
 //
 //go:nosplit
 func currentChecker(gp *g) *checker {
-	if c := checkerOf(gp); c != nil && c.isTiedTo(gp) && c.state == window.state.Load() && c.quota > 0 {
+	if c := checkerAt(gp.rpt.checker); c != nil && c.owner == gp.m.p && c.goroutine == uintptr(unsafe.Pointer(gp)) && c.state == window.state.Load() && c.quota > 0 {
 		return c
 	}
 	return nil

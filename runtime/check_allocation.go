@@ -41,10 +41,14 @@ func (c *checker) setAllocation(addr uintptr, context live.Context) {
 		return
 	}
 	o := &s.rptAllocations
-	o.serial.Store(0)
+	// Go uses a span's record again for objects of other sizes. If it kept the longest list, those would come to be half of the heap's size.
+	reused := context != 0 && o.serial.Load() == c.worker.Engine().Serial()
+	if o.serial.Store(0); reused {
+		c.worker.Put(o.contexts, uintptr(o.room)*unsafe.Sizeof(context))
+	}
 	_, room := allocationIndex(s, addr)
-	if size := room * unsafe.Sizeof(context); context != 0 && size <= live.MaxAlloc && c.worker.Ready() {
-		o.contexts, o.room = c.worker.Alloc(size), uint32(room)
+	if size := room * unsafe.Sizeof(context); context != 0 && size <= live.MaxBlock && c.worker.Ready() {
+		o.contexts, o.room = c.worker.Take(size), uint32(room)
 		o.serial.Store(c.worker.Engine().Serial())
 		c.trySetAllocation(addr, context)
 	}
@@ -60,7 +64,7 @@ func (c *checker) trySetAllocation(addr uintptr, context live.Context) bool {
 	}
 	o := &s.rptAllocations
 	index, room := allocationIndex(s, addr)
-	if o.serial.Load() != c.worker.Engine().Serial() || uintptr(o.room) < room {
+	if o.serial.Load() != c.worker.Engine().Serial() || uintptr(o.room) != room {
 		return false
 	}
 	list := o.list()

@@ -33,11 +33,6 @@ func rptMap(m any, name string, kind uintptr) bool
 //rpt:linkname rptVisit
 func rptVisit(gate *aim.Gate, op uintptr) bool
 
-// rptFollow is the usual course of [checker.followFrames] for the running goroutine, and reports whether this was one.
-//
-//go:noescape
-func rptFollow(c *checker, fp uintptr) bool
-
 // The assembly jumps to the next two, so their arguments must fit in the room for its own.
 
 //go:nosplit
@@ -49,7 +44,7 @@ func rptCheckPortably(addr uintptr, name string, op uint32) bool {
 //go:nosplit
 func rptSettle(addr uintptr, op uint32, context live.Context, page uintptr) bool {
 	c, size := checkerOn(getg().m.p), uint64(op>>protocol.SizeShift)
-	if !c.worker.Settle(page, uint64(addr), size, kindOf(op), context) {
+	if !c.worker.Stamp(live.GlanceAt(page, uint64(addr), size, kindOf(op)), uint64(addr), size, context) {
 		c.checkSlowly(addr, op, 0, context, "")
 	}
 	return true
@@ -110,6 +105,7 @@ const (
 	rptAtLast    = live.AtLast
 	rptAtClock   = live.AtClock
 	rptAtAnnexes = live.AtAnnexes
+	rptAtExtras  = live.AtExtras
 	rptAtSpills  = live.AtSpills
 )
 

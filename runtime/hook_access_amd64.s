@@ -320,6 +320,16 @@ portably:
 	TESTQ	$~(FLAGS+0xff), R9; \
 	JEQ	label
 
+// EXTRAS gives the page's in DI, and in R9 the distance of the cell from its first.
+#define EXTRAS \
+	MOVQ	const_rptAtExtras(R10), DI; \
+	TESTQ	DI, DI; \
+	JEQ	settle; \
+	MOVQ	(R10), R9; \
+	ANDQ	$~3, R9; \
+	NEGQ	R9; \
+	ADDQ	R8, R9
+
 // CLOCKS gives the epochs that the thread knows in the slots of a cell's two stamps. If another thread changes those meanwhile, a stamp may be lost.
 #define CLOCKS(cell, into) \
 	MOVBLZX	7(cell), CX; \
@@ -350,7 +360,7 @@ DATA stampBits<>+48(SB)/8, $4
 DATA stampBits<>+56(SB)/8, $8
 GLOBL stampBits<>(SB), RODATA|NOPTR, $64
 
-// check goes on from FILTER. Throughout, SI is the checker, R13 the thread, R12 the new stamp, R10 the page plus DIVIDED,
+// check goes on from FILTER. Throughout, SI is the checker, R13 the thread, R12 the new stamp, R10 the page,
 // R8 a cell, and R15 the last cell.
 TEXT check<>(SB), NOSPLIT|NOFRAME, $0-0
 	MOVQ	DX, AX
@@ -378,14 +388,15 @@ TEXT check<>(SB), NOSPLIT|NOFRAME, $0-0
 	CMPQ	R9, (R8)
 	JNE	noCell
 	MOVQ	8(R8), R8
-	RORXQ	$9, DX, R9
-	ANDL	$63, R9
-	MOVQ	(R8)(R9*8), R10
-	TESTB	$DIVIDED, R10
+	RORXQ	$5, DX, R10
+	ANDL	$(63*16), R10
+	ADDQ	R8, R10
+	MOVQ	(R10), R8
+	TESTB	$DIVIDED, R8
 	JEQ	noCell
 	MOVL	DX, R9
 	ANDL	$(PAGE_SIZE-8), R9
-	LEAQ	-DIVIDED(R10)(R9*2), R8
+	LEAQ	-DIVIDED(R8)(R9*2), R8
 	PREFETCHT0	64(R8) // the next fields are likely to follow
 	PREFETCHT0	128(R8)
 
@@ -535,8 +546,10 @@ replaceFirst:
 	MOVQ	R12, (DI)
 	JMP	stamped
 either:
-	MOVQ	$SPREAD, AX
-	IMULQ	R12, AX
+	MOVQ	$(0xffffffff00000000+REACH), AX
+	MOVQ	$SPREAD, BX
+	ANDQ	R12, AX
+	IMULQ	BX, AX
 	TESTQ	AX, AX
 	JMI	replaceSecond
 	JMP	replaceFirst
@@ -567,12 +580,12 @@ annex:
 	ANDNL	R12, BX, BX
 	TESTL	$KIND, BX
 	JNE	settle
-	MOVL	const_rptAtGroup(SI), DI
-	MOVQ	const_rptAtAnnexes-DIVIDED(R10)(DI*8), DI
+	EXTRAS
+	MOVL	const_rptAtGroup(SI), CX
+	MOVQ	const_rptAtAnnexes(DI)(CX*8), DI
 	TESTQ	DI, DI
 	JEQ	settle
-	LEAQ	DIVIDED(DI)(R8*1), DI
-	SUBQ	R10, DI
+	ADDQ	R9, DI
 	PREFETCHT0	64(DI)
 	MOVQ	(DI), AX
 	MOVQ	8(DI), BX
@@ -594,12 +607,10 @@ full:
 	// This is Worker.settle for the four stamps of a cell and its spill, at DI. It has no branch that is hard to predict,
 	// and takes a quarter of the time. Y0 has the stamps, and Y1 the new one four times.
 spill:
-	MOVQ	R8, R9
-	SUBQ	R10, R9
-	INCL	R9
-	RORXL	$7, R9, DI
-	ANDL	$7, DI
-	MOVQ	const_rptAtSpills-DIVIDED(R10)(DI*8), DI
+	EXTRAS
+	MOVL	R9, CX
+	SHRL	$7, CX
+	MOVQ	const_rptAtSpills(DI)(CX*8), DI
 	TESTQ	DI, DI
 	JEQ	settle
 	ANDL	$0x70, R9
@@ -745,5 +756,5 @@ settle:
 	MOVL	SAVED_OP, BX
 	MOVL	R12, CX
 	SHRL	$12, CX
-	LEAQ	-DIVIDED(R10), DI
+	MOVQ	R10, DI
 	JMP	·rptSettle<ABIInternal>(SB)

@@ -13,6 +13,3 @@ import "unsafe"
 func rptAccessWide(p unsafe.Pointer, name string, op uintptr) bool {
 	return rptAccessWidePortably(p, name, op)
 }
-
-//go:nosplit
-func rptFollow(*checker, uintptr) bool { return false }

@@ -31,7 +31,10 @@ func TestAssemblyReportsWhatThePortableCodeDoes(t *testing.T) {
 			t.Errorf("seed %d has only %d races", seed, len(want))
 		}
 		if !slices.Equal(got, want) {
-			t.Fatalf("seed %d: assembly reports\n%s\nand the portable code\n%s", seed, got, want)
+			only := func(a, b []string) []string {
+				return slices.DeleteFunc(slices.Clone(a), func(race string) bool { return slices.Contains(b, race) })
+			}
+			t.Fatalf("seed %d: only assembly reports\n%s\nand only the portable code\n%s", seed, only(got, want), only(want, got))
 		}
 	}
 }

@@ -3,8 +3,8 @@ package layout
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -77,10 +77,10 @@ func (a architecture) compare(old *object.Symbol, now parts) error {
 		for len(next) == 1 {
 			_, _, next = a.effectAt(now, next[0])
 		}
-		if next[1] != secondPart || !bytes.HasPrefix(now[1].Data, []byte(a.entry)) {
+		if a.entry != "" && (next[1] != secondPart || !bytes.HasPrefix(now[1].Data, []byte(a.entry))) {
 			return errors.New("the watched copy does not start with its mark")
 		}
-		work = []place{{now: next[0], shut: true}, {now: secondPart + len(a.entry)}}
+		work = []place{{now: next[0], shut: true}, {now: next[1] + len(a.entry)}}
 	}
 	start := work[0]
 	for i, pc := range (parts{old}).cases(0) {

@@ -16,13 +16,13 @@ func (w *Worker) Access(addr, size uint64, kind Kind, context Context) {
 	for end := min(addr+size, 1<<48); addr < end && !e.Full() && w.Ready(); addr = addr | (pageSize - 1) + 1 {
 		r, i, stop := w.region(addr), pageIndex(addr), min(end, addr|(pageSize-1)+1)
 		whole := stop-addr == pageSize
-		switch summary := r.summary().cell(i); {
-		case r.page(i).Load()&divided != 0:
+		switch summary := r.summaryOf(i); {
+		case r.page(i).isDivided():
 		case (s | maskBits).repeats(summary[0].get()) || (s | maskBits).repeats(summary[1].get()):
 			continue
 		case whole:
-			if !w.tryCell(r.summary(), i, s|maskBits) {
-				w.checkCell(r.summary(), i, addr, s|maskBits)
+			if !w.tryCell(&r.summary, i, s|maskBits) {
+				w.checkCell(&r.summary, i, addr, s|maskBits)
 			}
 			continue
 		}
@@ -31,7 +31,7 @@ func (w *Worker) Access(addr, size uint64, kind Kind, context Context) {
 			return
 		}
 		if w.checkWords(p, addr, stop, s); whole {
-			r.unite(i, p)
+			r.unite(i)
 		}
 	}
 }

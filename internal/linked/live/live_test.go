@@ -84,6 +84,19 @@ func access(w *Worker, t *Thread, addr, size uint64, kind Kind, context Context)
 	}
 }
 
+// acquire and release are likewise.
+func acquire(w *Worker, t *Thread, addr uint64) {
+	if w.Run(t); !w.TryAcquire(addr, 0) {
+		ready(w).Acquire(t, addr)
+	}
+}
+
+func release(w *Worker, t *Thread, addr uint64, how Manner) {
+	if w.Run(t); !w.TryRelease(addr, 0, how) {
+		ready(w).lockAndRelease(t, addr, how)
+	}
+}
+
 const base = 0xc0000000 - 3*pageSize // near the edge of a region
 
 // Workers run at once, on memory that real locks guard. Neighbours share words, pages and chains.
@@ -110,10 +123,10 @@ func TestThreadsInventNoRace(t *testing.T) {
 					case n < 60:
 						g.RLock()
 						if !racy || n > 1 {
-							ready(w).Acquire(thread, writers)
+							acquire(w, thread, writers)
 						}
 						access(w, thread, base+g.addr, g.size, Read, 1)
-						ready(w).Merge(thread, readers)
+						release(w, thread, readers, Merging)
 						g.RUnlock()
 					case n < 63 && g.size%wordSize == 0:
 						g.Lock()
@@ -122,10 +135,10 @@ func TestThreadsInventNoRace(t *testing.T) {
 						g.Unlock()
 					default:
 						g.Lock()
-						ready(w).Acquire(thread, writers)
-						ready(w).Acquire(thread, readers)
+						acquire(w, thread, writers)
+						acquire(w, thread, readers)
 						access(w, thread, base+g.addr, 1+dice.Uint64N(g.size), Write, 2)
-						ready(w).Merge(thread, writers)
+						release(w, thread, writers, Merging)
 						g.Unlock()
 					}
 				}

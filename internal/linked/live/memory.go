@@ -101,7 +101,8 @@ type store struct {
 	next, end uintptr // the unused part of the newest chunk
 	used      uintptr
 
-	spareObjects, spareAnnexes, spareSpills atomic.Uintptr // batches; see [pool]
+	spareObjects atomic.Uintptr // batches; see [pool]
+	spareBlocks  [blockSizes]atomic.Uintptr
 }
 
 // piece returns the address of pieceSize bytes, or 0.
@@ -144,12 +145,6 @@ func (w *Worker) Ready() bool {
 	}
 	return w.reserve != 0
 }
-
-// Alloc is alloc for the caller's own records, of at most [MaxAlloc] bytes. They last as long as the engine.
-func (w *Worker) Alloc(size uintptr) uintptr { return w.alloc(size) }
-
-// MaxAlloc is described with [Worker.Alloc].
-const MaxAlloc = pieceSize
 
 // alloc returns the address of size zero bytes, which share no cache line with others.
 func (w *Worker) alloc(size uintptr) uintptr {

@@ -2,7 +2,10 @@ package live
 
 import (
 	"math/bits"
+	"slices"
 	"testing"
+
+	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
 func (h *testHost) mappedBytes() (total uintptr) {
@@ -66,6 +69,27 @@ func TestCachesAreTheLargestThatFit(t *testing.T) {
 			if bits.OnesCount(uint(entries)) != 1 {
 				t.Fatalf("%+v cannot be masked", k)
 			}
+		}
+	}
+}
+
+func TestBlocksAreEmptyAndServeAgain(t *testing.T) {
+	h := newHost(t)
+	e := h.system.NewEngine()
+	taker, putter := h.worker(e, 0), h.worker(e, 1)
+	for size := uintptr(4); size <= MaxBlock; size += size/2 + 1 {
+		made := map[uintptr]bool{}
+		for range 4 * batchSize {
+			at := ready(taker).Take(size)
+			block := offheap.Slice[byte](at, int(size))
+			if slices.Max(block) != 0 {
+				t.Fatalf("a block of %d bytes is not empty", size)
+			}
+			block[0], block[size-1], made[at] = 1, 1, true
+			putter.Put(at, size)
+		}
+		if len(made) > 2*batchSize {
+			t.Errorf("%d blocks of %d bytes were made, for one at a time", len(made), size)
 		}
 	}
 }

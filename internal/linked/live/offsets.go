@@ -16,8 +16,9 @@ const (
 	AtNow     = unsafe.Offsetof(Thread{}.now)
 	AtLast    = unsafe.Offsetof(Thread{}.last)
 	AtClock   = unsafe.Offsetof(Thread{}.clock)
-	AtAnnexes = unsafe.Offsetof(page{}.annexes)
-	AtSpills  = unsafe.Offsetof(page{}.spills)
+	AtAnnexes = unsafe.Offsetof(extras{}.annexes)
+	AtSpills  = unsafe.Offsetof(extras{}.spills)
+	AtExtras  = unsafe.Offsetof(page{}.extras)
 
 	BlockSize   = blockSize
 	SecondPlace = leastChildren / 2

@@ -49,3 +49,43 @@ func (p *pool) put(e *Engine, batches *atomic.Uintptr, at uintptr) {
 	offheap.At[link](at).next, p.first = p.first, at
 	p.count++
 }
+
+// Blocks that come and go have sizes that are powers of two, with a pool for each.
+const (
+	blockSizes = 9
+
+	// MaxBlock is the most bytes that [Worker.Take] gives.
+	MaxBlock = cacheLine << (blockSizes - 1)
+)
+
+func blockClass(size uintptr) (class int) {
+	for cacheLine<<class < size {
+		class++
+	}
+	return class
+}
+
+// Take returns the address of size zero bytes. They last as long as the engine, unless they are given to [Worker.Put].
+func (w *Worker) Take(size uintptr) uintptr {
+	e, class := w.Engine(), blockClass(size)
+	at := w.spareBlocks[class].take(e, &e.spareBlocks[class])
+	if at == 0 {
+		return w.alloc(cacheLine << class)
+	}
+	clear(offheap.Slice[byte](at, int(size)))
+	return at
+}
+
+// Put gives back what any worker of the engine has taken. No thread may be using it.
+func (w *Worker) Put(at, size uintptr) {
+	e, class := w.Engine(), blockClass(size)
+	w.spareBlocks[class].put(e, &e.spareBlocks[class], at)
+}
+
+// installSpare is [Worker.install] for such a block.
+func (w *Worker) installSpare(link *atomic.Uintptr, size uintptr) uintptr {
+	if link.Load() == 0 {
+		link.CompareAndSwap(0, w.Take(size))
+	}
+	return link.Load()
+}

@@ -26,7 +26,10 @@ func (g Glance) Repeats() bool { return g.page == repeated }
 //
 //go:nosplit
 func (g Glance) Cell(addr uint64) uintptr {
-	return g.page + uintptr(wordIndex(addr))*unsafe.Sizeof(cell{})
+	if g.page == 0 {
+		return 0
+	}
+	return uintptr(unsafe.Pointer(offheap.At[page](g.page).cell(wordIndex(addr))))
 }
 
 // maxQuick is the most bytes that an access may have.
@@ -41,25 +44,23 @@ func (w *Worker) Look(addr, size uint64, kind Kind) Glance {
 		return Glance{}
 	}
 	r, reach := offheap.At[region](k.region), bitsOf(kind)|maskOf(addr, addr+size)
-	at, s := r.page(pageIndex(addr)).Load(), w.Running().now|reach
+	p, s, c := r.page(pageIndex(addr)), w.Running().now|reach, r.summaryOf(pageIndex(addr))
+	var g Glance
+	if p.isDivided() {
+		g, c = Glance{uintptr(unsafe.Pointer(p)), reach}, p.cell(wordIndex(addr))
+	}
 	if addr%wordSize+size > wordSize {
 		if size > maxQuick || addr%pageSize+size > pageSize {
 			return Glance{}
-		} else if at&divided != 0 {
-			return Glance{at - divided, reach}
+		} else if g.page != 0 {
+			return g
 		}
 		s |= maskBits
-	}
-	c := r.summary().cell(pageIndex(addr))
-	if at&divided != 0 {
-		c = offheap.At[page](at - divided).cell(wordIndex(addr))
-	} else {
-		at = divided
 	}
 	if s.repeats(c[0].get()) || s.repeats(c[1].get()) {
 		return Glance{page: repeated}
 	}
-	return Glance{at - divided, reach}
+	return g
 }
 
 // Stamp finishes an access, and reports whether it could.
@@ -83,18 +84,11 @@ func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
 	return true
 }
 
-// Settle is [Worker.Stamp] for an access to a divided page, whose usual cases have been tried.
+// GlanceAt returns what [Worker.Look] would, for a divided page that assembly has found.
 //
 //go:nosplit
-func (w *Worker) Settle(at uintptr, addr, size uint64, kind Kind, context Context) bool {
-	p, first := offheap.At[page](at), w.Running().now|stamp(context)<<contextShift|bitsOf(kind)
-	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
-		c, s := p.cell(wordIndex(addr)), first|maskOf(addr, end)
-		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && w.settle(p, wordIndex(addr), s, false) != settled {
-			return false
-		}
-	}
-	return true
+func GlanceAt(page uintptr, addr, size uint64, kind Kind) Glance {
+	return Glance{page, bitsOf(kind) | maskOf(addr, addr+size)}
 }
 
 // update is FastTrack's rule for one word, in the usual cases, and reports whether this was one. The rest are for

@@ -75,13 +75,13 @@ func (h *testHost) play(workers []*Worker, events []detector.Event, seed uint64)
 		case detector.OpAccess:
 			access(w, t, e.Addr, e.Size, Kind(e.Kind), Context(e.Context))
 		case detector.OpAcquire:
-			ready(w).Acquire(t, e.Addr)
+			acquire(w, t, e.Addr)
 		case detector.OpMerge:
-			ready(w).Merge(t, e.Addr)
+			release(w, t, e.Addr, Merging)
 		case detector.OpRelease:
-			ready(w).Release(t, e.Addr)
+			release(w, t, e.Addr, Replacing)
 		case detector.OpExchange:
-			ready(w).Exchange(t, e.Addr)
+			release(w, t, e.Addr, Exchanging)
 		case detector.OpFork:
 			w.Fork(t, thread(detector.Thread(e.Addr)))
 		case detector.OpEnd:

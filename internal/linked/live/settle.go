@@ -136,7 +136,7 @@ func (c *cell) victim(s stamp) *place {
 	if a, b := c[0].get(), c[1].get(); (a^b)&writeBit != 0 {
 		return &c[a/writeBit%2]
 	}
-	return &c[s*spread>>63]
+	return &c[s&(epochBits|reachBits)*spread>>63] // without the context, whose number depends on the frames of hooks
 }
 
 //go:nosplit

@@ -8,7 +8,7 @@ import (
 )
 
 // The shadow of an address stays that address's until the engine goes, so a thread that is late with a stamp never puts it
-// on other memory. Only when a whole page is freed, so that no thread can be accessing it, do its annexes and spills go to others.
+// on other memory. Only when a whole page is freed, so that no thread can be accessing it, do its extras go to others.
 
 const (
 	wordSize   = 8
@@ -22,35 +22,28 @@ const (
 // A cell shadows one word. Two stamps, such as a write and a read, are nearly always enough.
 type cell [2]place
 
-// A page has the cells of pageSize bytes. A word that needs more has them for one of two reasons. Goroutines that read it at
-// once leave their stamps in the annexes of their own processors, and so do not fight over cache lines. And the stamps of
-// its several small fields go on in a spill, so that the next access has one place to look, whichever processor makes it.
+// A page stands for pageSize bytes. While all its words have the same history, as in a buffer
+// that is copied or swept, one cell of its region's summary serves them all. Otherwise it is divided.
 type page struct {
-	cells   annex
-	annexes [groups]atomic.Uintptr
-	spills  [64 / spillWords]atomic.Uintptr
-}
-
-// An annex has a further cell for each word of a page, and a spill for each of a few words.
-type (
-	annex [64]cell
-	spill [spillWords]cell
-)
-
-const spillWords = 8
-
-// A region has a page of summaries. While all the words of a page have the same history, as in a buffer
-// that is copied or swept, its summary is one cell for them all. Otherwise it is divided.
-type region struct {
-	pages     [64]atomic.Uintptr // with the bits divided and dividing
-	chains    [64]atomic.Uintptr
-	summaries page
+	cells  atomic.Uintptr // of an annex, with the bits divided and dividing; it keeps that once it has one
+	extras atomic.Uintptr
 }
 
 const (
 	divided  = 1
 	dividing = 2 // a thread is filling the cells
 )
+
+// An annex has a cell for each word of a page.
+type annex [64]cell
+
+// A region has the pages of regionSize bytes.
+type region struct {
+	pages     [64]page
+	chains    [64]atomic.Uintptr
+	summaries annex
+	summary   page // whose words are the others
+}
 
 // A branch is the root of the tree that leads to the regions, by 48 bits of the address.
 type branch [1 << 9]atomic.Uintptr
@@ -70,40 +63,27 @@ func (a *annex) cell(i uint64) *cell {
 }
 
 //go:nosplit
-func (p *page) cell(i uint64) *cell { return (*annex)(unsafe.Pointer(p)).cell(i) }
+func (p *page) isDivided() bool { return p.cells.Load()&divided != 0 }
 
-//go:nosplit
-func (p *page) annex(group uint32) *annex {
-	link := uintptr(unsafe.Pointer(p)) + unsafe.Offsetof(p.annexes) + uintptr(group)*unsafe.Sizeof(p.annexes[0])
-	return offheap.At[annex](offheap.At[atomic.Uintptr](link).Load())
-}
-
-//go:nosplit
-func (p *page) spillLink(i uint64) *atomic.Uintptr {
-	return offheap.At[atomic.Uintptr](uintptr(unsafe.Pointer(p)) + unsafe.Offsetof(p.spills) + uintptr(i/spillWords)*unsafe.Sizeof(p.spills[0]))
-}
-
-// spill returns the cell that word i has in a spill, or nil.
+// cell is for a page that has been divided.
 //
 //go:nosplit
-func (p *page) spill(i uint64) *cell {
-	at := p.spillLink(i).Load()
-	if at == 0 {
-		return nil
-	}
-	return offheap.At[cell](at + uintptr(i%spillWords)*unsafe.Sizeof(cell{}))
+func (p *page) cell(i uint64) *cell {
+	return offheap.At[cell](p.cells.Load()&^(divided|dividing) + uintptr(i)*unsafe.Sizeof(cell{}))
 }
 
 //go:nosplit
-func (r *region) page(i uint64) *atomic.Uintptr {
-	return offheap.At[atomic.Uintptr](uintptr(unsafe.Pointer(r)) + uintptr(i)*unsafe.Sizeof(r.pages[0]))
+func (r *region) page(i uint64) *page {
+	return offheap.At[page](uintptr(unsafe.Pointer(r)) + uintptr(i)*unsafe.Sizeof(page{}))
 }
 
-func (r *region) chainsOf(i uint64) *atomic.Uintptr { return r.page(uint64(len(r.pages)) + i) }
-
 //go:nosplit
-func (r *region) summary() *page {
-	return offheap.At[page](uintptr(unsafe.Pointer(r)) + unsafe.Offsetof(r.summaries))
+func (r *region) summaryOf(i uint64) *cell {
+	return offheap.At[annex](uintptr(unsafe.Pointer(r)) + unsafe.Offsetof(r.summaries)).cell(i)
+}
+
+func (r *region) chainsOf(i uint64) *atomic.Uintptr {
+	return offheap.At[atomic.Uintptr](uintptr(unsafe.Pointer(r)) + unsafe.Offsetof(r.chains) + uintptr(i)*unsafe.Sizeof(r.chains[0]))
 }
 
 //go:nosplit
@@ -132,44 +112,48 @@ func (w *Worker) findRegion(addr uint64, create bool) *region {
 		}
 		link = &offheap.At[twig](w.install(link, unsafe.Sizeof(twig{})))[uint8(addr>>shift)]
 	}
-	if link.Load() == 0 && !create {
-		return nil
+	if link.Load() == 0 {
+		if !create {
+			return nil
+		}
+		r := offheap.At[region](w.alloc(unsafe.Sizeof(region{})))
+		r.summary.cells.Store(uintptr(unsafe.Pointer(&r.summaries)))
+		link.CompareAndSwap(0, uintptr(unsafe.Pointer(r)))
 	}
-	*k = knownRegion{addr | (regionSize - 1), w.install(link, unsafe.Sizeof(region{}))}
+	*k = knownRegion{addr | (regionSize - 1), link.Load()}
 	return offheap.At[region](k.region)
 }
 
 // A twig is a node below the root.
 type twig [1 << 8]atomic.Uintptr
 
-// divide gives each word of page i its own cell, and returns those.
+// divide gives each word of page i its own cell, and returns the page.
 // Only one thread may do it: a second would wipe the stamps that the first goes on to make.
 func (w *Worker) divide(r *region, i uint64) *page {
-	var at uintptr
+	p, at := r.page(i), uintptr(0)
 	for tries := 0; ; tries++ {
-		if at = r.page(i).Load(); at&divided != 0 {
-			return offheap.At[page](at - divided)
-		} else if at&dividing == 0 && r.page(i).CompareAndSwap(at, at|dividing) {
+		if at = p.cells.Load(); at&divided != 0 {
+			return p
+		} else if at&dividing == 0 && p.cells.CompareAndSwap(at, at|dividing) {
 			break
 		}
 		w.Engine().sys().pause(tries)
 	}
 	if at == 0 {
-		at = w.alloc(unsafe.Sizeof(page{}))
+		at = w.alloc(unsafe.Sizeof(annex{}))
 	} else {
-		offheap.At[page](at).forget(0, 64)
+		p.forget(0, 64)
 	}
-	p, summary := offheap.At[page](at), &r.summaries.cells[i]
-	first, second := summary[0].get(), summary[1].get()
+	first, second := r.summaries[i][0].get(), r.summaries[i][1].get()
 	if first|second != 0 {
-		p.cells.fill(first, second)
+		offheap.At[annex](at).fill(first, second)
 	}
-	for group := range uint32(groups) {
-		if from := r.summaries.annex(group); first&annexedBit != 0 && from != nil && from[i] != (cell{}) && w.Ready() {
-			w.installAnnex(&p.annexes[group]).fill(from[i][0].get(), from[i][1].get())
+	for group := uint32(0); group < groups && first&annexedBit != 0; group++ {
+		if from := r.summary.annex(group); from != nil && from[i] != (cell{}) && w.Ready() {
+			w.installAnnex(p, group).fill(from[i][0].get(), from[i][1].get())
 		}
 	}
-	r.page(i).Store(at | divided)
+	p.cells.Store(at | divided)
 	return p
 }
 
@@ -181,31 +165,33 @@ func (a *annex) fill(first, second stamp) {
 }
 
 // unite undoes divide, if all the cells are equal and need no others.
-func (r *region) unite(i uint64, p *page) {
-	first, second := p.cells[0][0].get(), p.cells[0][1].get()
-	for j := range p.cells {
-		if c := &p.cells[j]; c[0].get() != first&^flagBits || c[1].get() != second {
+func (r *region) unite(i uint64) {
+	cells := (*annex)(unsafe.Pointer(r.page(i).cell(0)))
+	first, second := cells[0][0].get(), cells[0][1].get()
+	for j := range cells {
+		if c := &cells[j]; c[0].get() != first&^flagBits || c[1].get() != second {
 			return
 		}
 	}
-	r.summaries.forget(i, i+1)
-	r.summaries.cells[i][0].set(first)
-	r.summaries.cells[i][1].set(second)
-	r.page(i).Store(uintptr(unsafe.Pointer(p)))
+	r.forgetSummary(i)
+	r.summaries[i][0].set(first)
+	r.summaries[i][1].set(second)
+	r.page(i).cells.Store(uintptr(unsafe.Pointer(cells)))
+}
+
+func (r *region) forgetSummary(i uint64) {
+	r.summaries[i][0].set(0)
+	r.summaries[i][1].set(0)
+	if x := r.summary.more(); x != nil {
+		x.forget(i, i+1)
+	}
 }
 
 // forget empties some cells.
 func (p *page) forget(from, to uint64) {
-	(*annex)(unsafe.Pointer(p)).forget(from, to)
-	for group := range uint32(groups) {
-		if a := p.annex(group); a != nil {
-			a.forget(from, to)
-		}
-	}
-	for i := from; i < to; i = i | (spillWords - 1) + 1 {
-		if c := p.spill(i); c != nil {
-			clear(offheap.Slice[cell](uintptr(unsafe.Pointer(c)), int(min(to, i|(spillWords-1)+1)-i)))
-		}
+	(*annex)(unsafe.Pointer(p.cell(0))).forget(from, to)
+	if x := p.more(); x != nil {
+		x.forget(from, to)
 	}
 }
 
@@ -220,18 +206,13 @@ func (w *Worker) Free(addr, size uint64) {
 		r, regionEnd := w.findRegion(addr, false), min(end, addr|(regionSize-1)+1)
 		for ; r != nil && addr < regionEnd; addr = addr | (pageSize - 1) + 1 {
 			i, stop := pageIndex(addr), min(end, addr|(pageSize-1)+1)
-			at := r.page(i).Load()
-			if ahead := r.page((i + 2) % 64).Load(); ahead&divided != 0 { // a sweep goes upwards, through memory that is cold
-				prefetch(ahead-divided+unsafe.Offsetof(page{}.annexes), unsafe.Sizeof(page{})-unsafe.Offsetof(page{}.annexes))
+			if p := r.page(i); p.isDivided() && stop-addr < pageSize {
+				p.forget(wordIndex(addr), wordIndex(stop-1)+1)
+			} else if p.isDivided() {
+				p.cells.Store(p.cells.Load() &^ divided)
+				w.dropExtras(p)
 			}
-			if at&divided != 0 && stop-addr < pageSize {
-				offheap.At[page](at-divided).forget(wordIndex(addr), wordIndex(stop-1)+1)
-			} else if at&divided != 0 {
-				r.page(i).Store(at - divided)
-				w.dropAnnexes(offheap.At[page](at - divided))
-				w.dropSpills(offheap.At[page](at - divided))
-			}
-			r.summary().forget(i, i+1)
+			r.forgetSummary(i)
 			if c := r.chainsOf(i).Load(); c != 0 {
 				w.freeObjects(offheap.At[chains](c), addr, stop)
 			}

@@ -27,7 +27,8 @@ type Worker struct {
 	unique             uint64  // the last number that it gave out
 	node, lastNode     Context // unused
 
-	spareObjects, spareAnnexes, spareSpills pool
+	spareObjects pool
+	spareBlocks  [blockSizes]pool
 
 	scratch [maxSlots]epoch
 }
@@ -67,7 +68,7 @@ func (w *Worker) Attach(e *Engine) {
 	w.engine, w.serial, w.thread = uintptr(unsafe.Pointer(e)), e.serial, 0
 	w.vectors = e.sys().vectors
 	w.next, w.end, w.reserve, w.node, w.lastNode = 0, 0, 0, 0, 0
-	w.spareObjects, w.spareAnnexes, w.spareSpills = pool{}, pool{}, pool{}
+	w.spareObjects, w.spareBlocks = pool{}, [blockSizes]pool{}
 	clear(offheap.Slice[knownRegion](w.regions, int(w.regionMask)+1))
 }
 

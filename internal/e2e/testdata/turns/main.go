@@ -19,6 +19,8 @@ type record struct {
 	triple  [3]int
 	bytes   [40]byte
 	counter int64
+	halves  [4]uint16
+	names   map[int]int
 }
 
 var (
@@ -68,6 +70,19 @@ func access(r *record, kind, i int) (n int) {
 		r.counter++
 	case 13:
 		n = sum(*r)
+	case 14:
+		r.halves[0] = 1
+		r.halves[1] = 2
+		r.halves[2+i%2] = 3
+		n = access(r, 15, i)
+	case 15:
+		n = int(r.halves[i/2%4])
+	case 16:
+		n = r.names[0]
+	case 17:
+		r.names[0] = i
+	case 18:
+		n = len(string(r.bytes[i%7 : 10+i%30]))
 	}
 	return n
 }
@@ -83,11 +98,53 @@ func left(dice *rand.Rand, depth int) { descend(dice, depth-1) }
 //go:noinline
 func right(dice *rand.Rand, depth int) { descend(dice, depth-1) }
 
+// A tunnel makes the same frames each time, and no access on the way. Only the line that it was called from tells two stacks apart.
+var tunnels = []func(r *record, kind, i, depth int){looping, straight, mixed}
+
+// looping has two copies, and so marks its entry.
+//
+//go:noinline
+func looping(r *record, kind, i, depth int) {
+	for again := true; again; again = i < 0 {
+		if depth == 0 {
+			access(r, kind, i)
+		} else {
+			looping(r, kind, i, depth-1)
+		}
+	}
+}
+
+//go:noinline
+//go:norace
+func straight(r *record, kind, i, depth int) {
+	if depth == 0 {
+		access(r, kind, i)
+	} else {
+		straight(r, kind, i, depth-1)
+	}
+}
+
+//go:noinline
+//go:norace
+func mixed(r *record, kind, i, depth int) {
+	if depth == 0 {
+		looping(r, kind, i, 2)
+	} else {
+		mixed(r, kind, i, depth-1)
+	}
+}
+
 func descend(dice *rand.Rand, depth int) {
 	for again := true; again; again = dice.IntN(depth*depth+3) == 0 {
 		switch {
 		case depth == 0:
-			access(&records[dice.IntN(len(records))], dice.IntN(14), dice.IntN(120))
+			r, kind, i := &records[dice.IntN(len(records))], dice.IntN(19), dice.IntN(120)
+			if tunnel := tunnels[dice.IntN(len(tunnels))]; i%3 == 0 {
+				tunnel(r, kind, i, 10)
+				tunnel(r, (kind+i)%19, i, 10)
+			} else {
+				access(r, kind, i)
+			}
 		case dice.IntN(2) == 0:
 			left(dice, depth)
 		default:
@@ -98,6 +155,9 @@ func descend(dice *rand.Rand, depth int) {
 
 func main() {
 	seed, _ := strconv.ParseUint(os.Args[1], 10, 64)
+	for i := range records {
+		records[i].names = map[int]int{}
+	}
 	var wg sync.WaitGroup
 	for id := range goroutines {
 		wg.Go(func() {
