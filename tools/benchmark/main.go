@@ -98,12 +98,12 @@ func (b *bench) buildCommand(build string, args ...string) *exec.Cmd {
 	return exec.Command(words[0], slices.Concat(words[1:], args)...)
 }
 
-// command returns a command that runs a program under testprograms, or the server, which it builds the first time.
+// command returns a command that runs a program under testprograms, or a driver, which it builds the first time.
 func (b *bench) command(s setting, program string, args ...string) *exec.Cmd {
 	binary := filepath.Join(b.dir, program+"."+s.build)
 	if _, err := os.Stat(binary); err != nil {
 		build := b.buildCommand(s.build, "-o", binary, ".")
-		if build.Dir = "testprograms/" + program; program == server {
+		if build.Dir = "testprograms/" + program; program == server || program == libraries {
 			build.Dir = "tools/drivers/" + program
 		}
 		check(launch.Run(build))

@@ -17,12 +17,16 @@ import (
 	"github.com/rpt/rpt/internal/linked/schedule"
 )
 
-// server is the program with a real server and its clients. The other jobs are in testprograms/workloads.
-const server = "nats"
+// These programs are in tools/drivers, and run public modules. The other jobs are in testprograms/workloads.
+const (
+	server    = "nats"
+	libraries = "libraries"
+)
 
 var (
-	jobs       = strings.Fields("json flate regexp parser template stencil http cache pipeline spawn")
-	serverJobs = []string{"core", "stream"}
+	jobs        = strings.Fields("json flate regexp parser template stencil http cache pipeline spawn")
+	serverJobs  = []string{"core", "stream"}
+	libraryJobs = strings.Fields("grpc toml yaml btree decimal")
 )
 
 func (b *bench) overhead() {
@@ -40,6 +44,9 @@ func (b *bench) overhead() {
 	fmt.Println(" | | | |")
 	for _, job := range serverJobs {
 		b.overheadOf(server, job)
+	}
+	for _, job := range libraryJobs {
+		b.overheadOf(libraries, job)
 	}
 }
 
