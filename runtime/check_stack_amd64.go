@@ -1,7 +1,6 @@
 package runtime
 
 // rptFollow is the usual course of [checker.followFrames] for the running goroutine, and reports whether this was one.
-// It is in hook_access_amd64.s.
 //
 //go:noescape
 func rptFollow(c *checker, fp uintptr) bool

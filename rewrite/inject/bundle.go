@@ -213,8 +213,12 @@ func Assembly(goarch string) []byte {
 		clocks = append(clocks, bytes.ReplaceAll(text, []byte("TEXT ·"), []byte("TEXT runtime·rpt_"+pkg+"_"))...)
 	}
 	wrapper, _ := rpt.Sources.ReadFile("runtime/hook_wrapper_" + goarch + ".s")
-	access, _ := rpt.Sources.ReadFile("runtime/hook_access_" + goarch + ".s")
-	_, access, _ = bytes.Cut(access, []byte("\n")) // its build constraint
+	var access []byte
+	for _, name := range []string{"hook_access", "check_stack", "check_access"} {
+		text, _ := rpt.Sources.ReadFile("runtime/" + name + "_" + goarch + ".s")
+		_, text, _ = bytes.Cut(text, []byte("\n")) // its build constraint
+		access = append(access, text...)
+	}
 	return slices.Concat(clocks, wrapper, access)
 }
 

@@ -1,0 +1,135 @@
+//go:build ignore
+
+// See hook_access_amd64.s. SI is the checker.
+
+#define SPREAD 0x9e3779b97f4a7c15
+
+#define OFFSET(at) const_rptAtFrames-16(SI)(at*8)
+#define RETURN(at) const_rptAtFrames-8(SI)(at*8)
+#define PATH(at)   const_rptAtPaths(SI)(at*4)
+
+// FOLLOW is checker.followFrames, from the frame at DI outwards. It gives the path in AX, or jumps to portably.
+// It has its rarer branches in WALK. New frames go to the scratch at R9, until the chain meets one that is kept. CX is twice their number.
+#define FOLLOW \
+	MOVQ	(g_stack+stack_hi)(R14), R11; \
+	MOVL	const_rptAtDepth(SI), CX; \
+	ADDL	CX, CX; \
+	JEQ	portably; \
+	LEAQ	const_rptAtScratch(SI), R9; \
+step: \
+	MOVQ	DI, DX; \
+	SUBQ	R11, DX; \
+	JCC	portably; \
+	MOVQ	8(DI), AX; \
+meet: \
+	CMPQ	OFFSET(CX), DX; \
+	JNE	apart; \
+	CMPQ	AX, RETURN(CX); \
+	JNE	other; \
+	MOVL	CX, BX; \
+	CMPL	BX, $(2*const_rptFewFrames); \
+	JHI	deep; \
+verify: \
+	IN_PLACE; \
+	JNE	moved; \
+	SUBL	$2, BX; \
+	JNE	verify; \
+verified: \
+	MOVQ	PATH(CX), AX; \
+	LEAQ	const_rptAtScratch(SI), DI; \
+	CMPQ	R9, DI; \
+	JNE	extend; \
+followed: \
+	SHRL	$1, CX; \
+	MOVL	CX, const_rptAtDepth(SI); \
+	MOVL	$0, const_rptAtEntered(R14); \
+	MOVL	$0, const_rptAtDoubt(SI); \
+	CMPL	CX, const_rptAtLeastDepth(SI); \
+	JLT	portably
+
+#define IN_PLACE \
+	MOVQ	OFFSET(BX), AX; \
+	MOVQ	8(R11)(AX*1), AX; \
+	CMPQ	AX, RETURN(BX)
+
+// A deep stack is verified only as far as a frame that cannot be new: see markedCode.
+#define WALK \
+deep: \
+	MOVL	const_rptAtEntered(R14), DX; \
+	ORL	const_rptAtDoubt(SI), DX; \
+outer: \
+	CMPL	const_rptAtFrames-32(SI)(BX*8), DX; \
+	JCS	unmarked; \
+	MOVQ	RETURN(BX), AX; \
+	SUBQ	const_rptAtText(SI), AX; \
+	SHRQ	$const_rptGrainShift, AX; \
+	CMPQ	AX, $const_rptGrains; \
+	JCC	unmarked; \
+	ADDQ	const_rptAtMarkedCode(SI), AX; \
+	CMPB	(AX), $0; \
+	JNE	verified; \
+unmarked: \
+	SUBL	$2, BX; \
+	IN_PLACE; \
+	JNE	moved; \
+	CMPL	BX, $2; \
+	JHI	outer; \
+	JMP	verified; \
+apart: \
+	JHI	push; \
+	SUBL	$2, CX; \
+	JNE	meet; \
+	JMP	portably; \
+moved: \
+	MOVL	BX, CX; \
+	MOVQ	DI, DX; \
+	SUBQ	R11, DX; \
+	MOVQ	8(DI), AX; \
+other: \
+	SUBL	$2, CX; \
+	JEQ	portably; \
+push: \
+	LEAQ	const_rptAtScratch+16*const_rptMaxFrames(SI), BX; \
+	CMPQ	R9, BX; \
+	JEQ	portably; \
+	MOVQ	DX, (R9); \
+	MOVQ	AX, 8(R9); \
+	ADDQ	$16, R9; \
+	MOVQ	DI, AX; \
+	MOVQ	(DI), DI; \
+	CMPQ	DI, AX; \
+	JHI	step; \
+	JMP	portably; \
+extend: \
+	LEAQ	(R9)(CX*8), DX; \
+	SUBQ	DI, DX; \
+	CMPQ	DX, $(16*const_rptMaxFrames); \
+	JHI	portably; \
+	MOVQ	$SPREAD, BX; \
+inner: \
+	SUBQ	$16, R9; \
+	ADDL	$2, CX; \
+	MOVQ	(R9), DX; \
+	MOVQ	DX, OFFSET(CX); \
+	MOVQ	8(R9), DX; \
+	MOVQ	DX, RETURN(CX); \
+	XORQ	DX, AX; \
+	IMULQ	BX, AX; \
+	MOVQ	AX, DX; \
+	SHRQ	$32, DX; \
+	XORQ	DX, AX; \
+	MOVQ	AX, PATH(CX); \
+	CMPQ	R9, DI; \
+	JNE	inner; \
+	JMP	followed
+
+TEXT ·rptFollow<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
+	MOVQ	AX, SI
+	MOVQ	BX, DI
+	FOLLOW
+	MOVL	$1, AX
+	RET
+	WALK
+portably:
+	XORL	AX, AX
+	RET
