@@ -47,12 +47,14 @@ followed: \
 	CMPL	CX, const_rptAtLeastDepth(SI); \
 	JLT	portably
 
+// IN_PLACE compares the return address of the kept frame BX with what the stack has there.
 #define IN_PLACE \
 	MOVQ	OFFSET(BX), AX; \
 	MOVQ	8(R11)(AX*1), AX; \
 	CMPQ	AX, RETURN(BX)
 
-// A deep stack is verified only as far as a frame that cannot be new: see markedCode.
+// From deep on, a stack is verified only as far as a frame that cannot be new: see markedCode. From apart on, the chain
+// has not met a kept frame yet. And extend puts the new frames inside those that are kept.
 #define WALK \
 deep: \
 	MOVL	const_rptAtEntered(R14), DX; \

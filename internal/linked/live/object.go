@@ -135,7 +135,7 @@ func (w *Worker) newObject() uintptr {
 	return at
 }
 
-// freeObjects forgets the objects of a page that lie in [addr, end).
+// freeObjects forgets the objects of a page that lie in the words of [addr, end).
 func (w *Worker) freeObjects(c *chains, addr, end uint64) {
 	e, words := w.Engine(), ^uint64(0)>>(63-wordIndex(end-1))&(^uint64(0)<<wordIndex(addr))
 	c.lock.lock(e.sys())
@@ -149,7 +149,7 @@ func (w *Worker) freeObjects(c *chains, addr, end uint64) {
 	for i := range c.first {
 		for link := &c.first[i]; *link != 0 && words&(uint64(chain)<<i) != 0; {
 			at, o := *link, offheap.At[object](*link)
-			if o.addr < addr || o.addr >= end {
+			if words>>wordIndex(o.addr)&1 == 0 {
 				link = &o.next
 				continue
 			}
