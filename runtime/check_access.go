@@ -106,8 +106,8 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 func (c *checker) checkSlowly(addr uintptr, op uint32, pc uintptr, context live.Context, name string) {
 	gp := getg()
 	systemstack(func() {
-		context := context
-		if context == 0 {
+		context, first := context, context == 0
+		if first {
 			if !hasFramePointers {
 				c.unwind(gp)
 			}
@@ -116,15 +116,20 @@ func (c *checker) checkSlowly(addr uintptr, op uint32, pc uintptr, context live.
 			}
 			context = c.leaf(gp, pc, packName(name))
 		}
-		c.access(gp, addr, op, context)
+		c.access(gp, addr, op, context, first && hasFramePointers)
 	})
 }
 
-// access is the end of the slow path. It runs on the system stack.
-func (c *checker) access(gp *g, addr uintptr, op uint32, context live.Context) {
+// access is the end of the slow path. It runs on the system stack. first says that c has had no access from this context lately.
+func (c *checker) access(gp *g, addr uintptr, op uint32, context live.Context, first bool) {
 	size, kind := uint64(op>>protocol.SizeShift), kindOf(op)
 	if context != 0 && c.provide() {
-		if c.worker.Access(uint64(addr), size, kind, context); recorder.enabled {
+		if first {
+			c.worker.AccessInTurn(uint64(addr), size, kind, context)
+		} else {
+			c.worker.Access(uint64(addr), size, kind, context)
+		}
+		if recorder.enabled {
 			recorder.access(c, threadID(gp), uint64(addr), size, kind, context)
 		}
 	}

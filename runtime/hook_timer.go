@@ -26,7 +26,7 @@ func rptAccessOnTimer(p unsafe.Pointer, name string) bool {
 				c.quota--
 				c.dropEpoch() // the next goroutine has to say that it runs
 				c.worker.Run(t)
-				c.access(gp, addr, uint32(unsafe.Sizeof(p))<<protocol.SizeShift|protocol.Read, c.leafIn(0, gp, pc, packed))
+				c.access(gp, addr, uint32(unsafe.Sizeof(p))<<protocol.SizeShift|protocol.Read, c.leafIn(0, gp, pc, packed), false)
 			}
 		}
 	})

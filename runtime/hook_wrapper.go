@@ -81,6 +81,6 @@ func readForWrapper(gp *g, addr, size, pc, fp uintptr) bool {
 		return true
 	}
 	c.followFrames(gp, fp)
-	c.access(gp, addr, op, c.leaf(gp, pc, packName(wrapperOperand)))
+	c.access(gp, addr, op, c.leaf(gp, pc, packName(wrapperOperand)), false)
 	return true
 }

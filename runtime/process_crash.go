@@ -96,7 +96,7 @@ func logFault(gp *g, addr uintptr, write bool) {
 			c.dropEpoch()
 			c.worker.Run(t)
 			c.followFrames(gp, callerFrame(fp))
-			c.access(gp, addr, op, c.leaf(gp, pc-accessSkew, name))
+			c.access(gp, addr, op, c.leaf(gp, pc-accessSkew, name), false)
 		}
 	}
 }

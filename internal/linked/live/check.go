@@ -36,6 +36,20 @@ func (w *Worker) Access(addr, size uint64, kind Kind, context Context) {
 	}
 }
 
+// AccessInTurn is Access, but two threads that call it for one word at the same instant cannot miss each other.
+// That would be too slow for every access. It is for the first from a stack, which may also be the last.
+func (w *Worker) AccessInTurn(addr, size uint64, kind Kind, context Context) {
+	if size > maxQuick {
+		w.Access(addr, size, kind, context)
+		return
+	}
+	e := w.Engine()
+	turn := &e.turns[addr/pageSize%uint64(len(e.turns))]
+	turn.lock(e.sys())
+	w.Access(addr, size, kind, context)
+	turn.unlock()
+}
+
 func (w *Worker) checkWords(p *page, addr, end uint64, s stamp) {
 	for ; addr < end; addr = addr | (wordSize - 1) + 1 {
 		i, s := wordIndex(addr), s|maskOf(addr, end)

@@ -68,6 +68,9 @@ type Engine struct {
 	store
 	_ [cacheLine]byte
 
+	turns [64]spinLock // by page; see [Worker.AccessInTurn]
+	_     [cacheLine]byte
+
 	slots
 	roots [1 << 8]atomic.Uint32 // of the tree of contexts, by a hash of the pc
 

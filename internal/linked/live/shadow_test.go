@@ -93,3 +93,28 @@ func TestAFreeWordForgetsItsSpillAndItsNeighbourDoesNot(t *testing.T) {
 		t.Errorf("its neighbour has the races %+v", h.races)
 	}
 }
+
+// Two threads reach each page at once, and write the same word of it.
+func TestThreadsThatTakeTurnsMissNoRace(t *testing.T) {
+	const pages = 4000
+	h := newHost(t)
+	e := h.system.NewEngine()
+	var arrived atomic.Int64
+	var wg sync.WaitGroup
+	for i := range 2 {
+		w := h.worker(e, i)
+		wg.Go(func() {
+			w.Run(begin(w, i+1))
+			for page := range uint64(pages) {
+				arrived.Add(1)
+				for tries := 0; arrived.Load() < 2*int64(page+1); tries++ {
+					h.system.pause(tries)
+				}
+				ready(w).AccessInTurn(base+page*pageSize, wordSize, Write, 1)
+			}
+		})
+	}
+	if wg.Wait(); len(h.races) != pages {
+		t.Errorf("got %d races, want %d", len(h.races), pages)
+	}
+}
