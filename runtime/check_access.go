@@ -88,11 +88,7 @@ func (c *checker) check(addr uintptr, op uint32, name string) {
 	if hasFramePointers {
 		fp := callerFrame(getfp())
 		pc = returnAddress(fp) - accessSkew
-		if c.quickState == noState || !rptFollow(c, callerFrame(fp)) {
-			c.followFrames(gp, callerFrame(fp))
-		}
-		path := c.paths[c.depth].With(uint16(gp.rpt.held.Note))
-		if context = c.worker.Recall(path, pc); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
+		if context = c.recall(gp, callerFrame(fp), pc, uint16(gp.rpt.held.Note)); context != 0 && c.worker.Stamp(glance, uint64(addr), size, context) {
 			return
 		}
 	}

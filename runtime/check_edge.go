@@ -55,7 +55,7 @@ func (c *checker) tryEdge(gp *g, kind uint8, operand uint64) bool {
 		}
 		fallthrough
 	case protocol.Merge, protocol.Unlock:
-		if !c.worker.TryRelease(addr, bucket, how) {
+		if !hasFramePointers || !c.worker.TryRelease(addr, bucket, how) { // other systems have larger frames
 			return false
 		}
 		c.newEpoch(gp)

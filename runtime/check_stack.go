@@ -42,6 +42,16 @@ func (c *checker) followFrames(gp *g, fp uintptr) {
 	}
 }
 
+// recall follows the frames of the running goroutine, and returns the context of pc and a note inside them if that is cached, or else 0.
+//
+//go:nosplit
+func (c *checker) recall(gp *g, fp, pc uintptr, note uint16) live.Context {
+	if c.quickState == noState || !rptFollow(c, fp) {
+		c.followFrames(gp, fp)
+	}
+	return c.worker.Recall(c.paths[c.depth].With(note), pc)
+}
+
 // framesInPlace returns how many of the first n frames, from the outermost, still have their return addresses.
 //
 //go:nosplit

@@ -44,7 +44,7 @@ func rptCheckPortably(addr uintptr, name string, op uint32) bool {
 //go:nosplit
 func rptSettle(addr uintptr, op uint32, context live.Context, page uintptr) bool {
 	c, size := checkerOn(getg().m.p), uint64(op>>protocol.SizeShift)
-	if !c.worker.Stamp(live.GlanceAt(page, uint64(addr), size, kindOf(op)), uint64(addr), size, context) {
+	if !c.worker.Stamp(live.GlanceAt(page, kindOf(op)), uint64(addr), size, context) {
 		c.checkSlowly(addr, op, 0, context, "")
 	}
 	return true

@@ -28,11 +28,8 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 		}
 		return aimedEdge(gp, kind, addr, effect)
 	}
-	if c := checkerOf(gp); c != nil && isWide() {
-		// Another core had these last. They can be on their way while the access is checked.
-		object := c.worker.LikelyObject(uint64(addr))
-		sys.Prefetch(object)
-		sys.Prefetch(object + 64)
+	if isWide() {
+		prefetchObject(gp, addr)
 	}
 	access := uint32(protocol.Atomic | protocol.Write)
 	if kind == protocol.Load {
@@ -52,6 +49,18 @@ func rptAtomic(p unsafe.Pointer, op uintptr) bool {
 	}
 	synchroniseIn(gp, kind, addr, bucket)
 	return true
+}
+
+// prefetchObject is for one that another core may have had last. It can be on its way while the access is checked.
+//
+//go:nosplit
+//go:noinline
+func prefetchObject(gp *g, addr uintptr) {
+	if c := checkerOf(gp); c != nil {
+		object := c.worker.LikelyObject(uint64(addr))
+		sys.Prefetch(object)
+		sys.Prefetch(object + 64)
+	}
 }
 
 // offerAtomic gives aiming an access that has no site. Its gate is an edge's, which is open in every window.

@@ -24,10 +24,7 @@ func rptAllocated(p unsafe.Pointer) {
 	var pc uintptr
 	if fp := outerFrame(gp, hookFrame(hookFrame(getfp()))); c != nil && fp != 0 {
 		pc = returnAddress(fp)
-		if c.quickState == noState || !rptFollow(c, callerFrame(fp)) {
-			c.followFrames(gp, callerFrame(fp))
-		}
-		context := c.worker.Recall(c.paths[c.depth], pc)
+		context := c.recall(gp, callerFrame(fp), pc, 0)
 		gp.m.locks++ // Go's functions for spans could otherwise be preempted, where nothing is inlined
 		done := context != 0 && c.trySetAllocation(uintptr(p), context)
 		if gp.m.locks--; done {

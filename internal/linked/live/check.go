@@ -18,7 +18,7 @@ func (w *Worker) Access(addr, size uint64, kind Kind, context Context) {
 		whole := stop-addr == pageSize
 		switch summary := r.summaryOf(i); {
 		case r.page(i).isDivided():
-		case (s | maskBits).repeats(summary[0].get()) || (s | maskBits).repeats(summary[1].get()):
+		case summary.has(s | maskBits):
 			continue
 		case whole:
 			if !w.tryCell(&r.summary, i, s|maskBits) {
@@ -101,7 +101,7 @@ func leadsTo(old [2]stamp, s stamp, now [2]stamp) bool {
 
 // tryCell stamps a word, if that finds no race and needs no memory.
 func (w *Worker) tryCell(p *page, i uint64, s stamp) bool {
-	return w.update(p, i, s) || w.settle(p, i, s, false) == settled
+	return !w.Running().racesInSpill(p, i, s) && w.update(p, i, s) || w.settle(p, i, s, false) == settled
 }
 
 // checkCell is [Worker.tryCell] for when that gave up.

@@ -79,7 +79,9 @@ func (w *Worker) TryRelease(addr, bucket uint64, how Manner) bool {
 	if !k.get().turns.CompareAndSwap(turns, turns+1) {
 		return false
 	}
-	w.release(t, k, how, turns, false)
+	before := w.deposit(t, k.get(), how)
+	k.unlock(t, turns, how != Merging)
+	w.learn(t, before)
 	return true
 }
 
@@ -104,35 +106,47 @@ func (w *Worker) lockAndRelease(t *Thread, addr uint64, how Manner) {
 		copy(offheap.Slice[epoch](o.clock.Load(), int(t.width))[len(old):], t.clock[len(old):])
 		o.width.Store(t.width)
 	}
-	w.release(t, k, how, turns, len(old) == 0)
+	var before []epoch
+	if len(old) > 0 { // otherwise it has t's clock now
+		before = w.deposit(t, o, how)
+	}
+	k.unlock(t, turns, how != Merging || len(old) == 0)
+	w.learn(t, before)
 }
 
-// release changes an object that is as wide as t's clock, and unlocks it. It had some turns before it was locked.
-// copied says that its clock is t's already.
+// deposit changes the clock of an object that is locked, and as wide as t's. It returns what t is to learn.
 //
 //go:nosplit
-func (w *Worker) release(t *Thread, k *knownObject, how Manner, turns int64, copied bool) {
-	o := k.get()
-	clock, before := o.epochs(), 0
-	switch {
-	case copied:
+func (w *Worker) deposit(t *Thread, o *object, how Manner) (before []epoch) {
+	switch clock := o.epochs(); {
 	case how == Exchanging:
-		before = copy(w.scratch[:], clock)
+		before = offheap.Slice[epoch](uintptr(unsafe.Pointer(&w.scratch)), copy(w.scratch[:], clock))
 		fallthrough
 	case how == Replacing:
 		copy(clock, t.clock[:])
 	case o.includes != t.version:
 		w.join(clock, t.epochs())
 	case t.last != 0:
-		own := offheap.At[epoch](o.clock.Load() + uintptr(t.last>>slotShift)*unsafe.Sizeof(t.last))
-		*own = max(*own, t.clock[t.last>>slotShift])
+		t.raiseOwn(o)
 	}
-	o.includes, t.now = t.version, 0
-	o.turns.Store(turns + 2)
-	if copied || how != Merging || k.life == t.life && k.turns == turns {
+	return before
+}
+
+// raiseOwn gives o the epoch that t has in its own slot.
+//
+//go:nosplit
+func (t *Thread) raiseOwn(o *object) {
+	own := offheap.At[epoch](o.clock.Load() + uintptr(t.last>>slotShift)*unsafe.Sizeof(t.last))
+	*own = max(*own, t.clock[t.last>>slotShift])
+}
+
+// unlock ends a release by t, to an object that had some turns before it was locked. replaced says that it holds nothing but t's clock.
+//
+//go:nosplit
+func (k *knownObject) unlock(t *Thread, turns int64, replaced bool) {
+	k.get().includes, t.now = t.version, 0
+	k.get().turns.Store(turns + 2)
+	if replaced || k.life == t.life && k.turns == turns {
 		k.life, k.turns = t.life, turns+2 // t knows all that it holds
-	}
-	if before > 0 {
-		w.learn(t, offheap.Slice[epoch](uintptr(unsafe.Pointer(&w.scratch)), before))
 	}
 }

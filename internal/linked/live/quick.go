@@ -11,8 +11,8 @@ import (
 
 // A Glance is what [Worker.Look] found. The zero value is one that gave up.
 type Glance struct {
-	page  uintptr
-	reach stamp // the kind, and the bytes in the first word
+	page uintptr
+	kind stamp
 }
 
 const repeated = 1
@@ -40,14 +40,14 @@ const maxQuick = 16 * wordSize
 //go:nosplit
 func (w *Worker) Look(addr, size uint64, kind Kind) Glance {
 	k := w.knownRegion(addr)
-	if k.last != addr|(regionSize-1) {
+	if k.last != addr|(regionSize-1) || w.Running().now == 0 && !w.Running().tick() {
 		return Glance{}
 	}
 	r, reach := offheap.At[region](k.region), bitsOf(kind)|maskOf(addr, addr+size)
 	p, s, c := r.page(pageIndex(addr)), w.Running().now|reach, r.summaryOf(pageIndex(addr))
 	var g Glance
 	if p.isDivided() {
-		g, c = Glance{uintptr(unsafe.Pointer(p)), reach}, p.cell(wordIndex(addr))
+		g, c = Glance{uintptr(unsafe.Pointer(p)), bitsOf(kind)}, p.cell(wordIndex(addr))
 	}
 	if addr%wordSize+size > wordSize {
 		if size > maxQuick || addr%pageSize+size > pageSize {
@@ -57,7 +57,7 @@ func (w *Worker) Look(addr, size uint64, kind Kind) Glance {
 		}
 		s |= maskBits
 	}
-	if s.repeats(c[0].get()) || s.repeats(c[1].get()) {
+	if c.has(s) {
 		return Glance{page: repeated}
 	}
 	return g
@@ -68,16 +68,16 @@ func (w *Worker) Look(addr, size uint64, kind Kind) Glance {
 //go:nosplit
 func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
 	t, p := w.Running(), offheap.At[page](g.page)
-	if p == nil || t.now == 0 && !t.tick() {
+	if p == nil {
 		return false
 	}
-	s := t.now | stamp(context)<<contextShift | g.reach
-	if addr%wordSize+size <= wordSize {
-		return w.update(p, wordIndex(addr), s) || w.settle(p, wordIndex(addr), s, false) == settled
-	}
+	s := t.now | stamp(context)<<contextShift | g.kind
 	for end := addr + size; addr < end; addr = addr | (wordSize - 1) + 1 {
-		c, s := p.cell(wordIndex(addr)), s&^maskBits|maskOf(addr, end)
-		if !s.repeats(c[0].get()) && !s.repeats(c[1].get()) && !w.update(p, wordIndex(addr), s) && w.settle(p, wordIndex(addr), s, false) != settled {
+		i, s := wordIndex(addr), s|maskOf(addr, end)
+		if p.cell(i).has(s) || !t.racesInSpill(p, i, s) && w.update(p, i, s) {
+			continue
+		}
+		if annexed, ok := w.thinAll(p, i, s, false); !ok || w.lodge(p, i, s, annexed) != settled {
 			return false
 		}
 	}
@@ -87,12 +87,10 @@ func (w *Worker) Stamp(g Glance, addr, size uint64, context Context) bool {
 // GlanceAt returns what [Worker.Look] would, for a divided page that assembly has found.
 //
 //go:nosplit
-func GlanceAt(page uintptr, addr, size uint64, kind Kind) Glance {
-	return Glance{page, bitsOf(kind) | maskOf(addr, addr+size)}
-}
+func GlanceAt(page uintptr, kind Kind) Glance { return Glance{page, bitsOf(kind)} }
 
-// update is FastTrack's rule for one word, in the usual cases, and reports whether this was one. The rest are for
-// [Worker.settle]. To call that from here would take more stack than a hook may use on some systems.
+// update is FastTrack's rule for one word, in the usual cases, and reports whether this was one. The rest are for [Worker.settle].
+// The caller has tried [Thread.racesInSpill]. To call either from here would take more stack than a hook may use on some systems.
 //
 //go:nosplit
 func (w *Worker) update(p *page, i uint64, s stamp) bool {
@@ -103,7 +101,7 @@ func (w *Worker) update(p *page, i uint64, s stamp) bool {
 		return false
 	}
 	shared := a&annexedBit != 0
-	if a&spilledBit != 0 && (!shared || t.racesIn(p.spill(i), s)) {
+	if a&spilledBit != 0 && !shared {
 		return false
 	}
 	if shared {

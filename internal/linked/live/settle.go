@@ -10,28 +10,45 @@ const (
 	needsAnnex
 )
 
-// settle is [Worker.update] in full: it looks at every stamp of the word, and drops what s makes needless.
-// If its races have been reported, they count as order: one report for each pair is enough.
-//
-//go:nosplit
+// settle is [Worker.update] in full. If the races of s have been reported, they count as order: one report for each pair is enough.
+// [Worker.Stamp] calls its two halves itself, or a debugger's build would take more stack than a hook may use.
 func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) outcome {
-	t, first := w.Running(), p.cell(i)
-	var more *cell
-	flags := first[0].get()
-	if flags&spilledBit != 0 {
-		more = p.spill(i)
-	}
-	if !t.thin(first, s, reported) || more != nil && !t.thin(more, s, reported) {
+	annexed, ok := w.thinAll(p, i, s, reported)
+	if !ok {
 		return foundRace
 	}
-	var annexed stamp // all that stays in the annexes
+	return w.lodge(p, i, s, annexed)
+}
+
+// thinAll is [Thread.thin] for every cell of a word. It returns all that stays in the annexes.
+//
+//go:nosplit
+func (w *Worker) thinAll(p *page, i uint64, s stamp, reported bool) (annexed stamp, ok bool) {
+	t, c := w.Running(), p.cell(i)
+	flags := c[0].get()
+	if !t.thin(c, s, reported) || flags&spilledBit != 0 && !t.thin(p.spill(i), s, reported) {
+		return 0, false
+	}
 	for group := w.Engine().groups.Load(); flags&annexedBit != 0 && group > 0; group-- {
 		if a := p.annex(group - 1); a != nil {
-			if !t.thin(a.cell(i), s, reported) {
-				return foundRace
+			c = a.cell(i)
+			if !t.thin(c, s, reported) {
+				return 0, false
 			}
-			annexed |= a.cell(i).union()
+			annexed |= c.union()
 		}
+	}
+	return annexed, true
+}
+
+// lodge gives s a place, once the word has been thinned.
+//
+//go:nosplit
+func (w *Worker) lodge(p *page, i uint64, s, annexed stamp) outcome {
+	t, first := w.Running(), p.cell(i)
+	var more *cell
+	if first[0].get()&spilledBit != 0 {
+		more = p.spill(i)
 	}
 	// Once a word has stamps in an annex, reads keep out of its other cells.
 	home := homeIn(first, more, s, annexed == 0 || s&writeBit != 0)
@@ -56,7 +73,7 @@ func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) outcome {
 		s |= old
 	}
 	home.set(s)
-	flags = min(annexed&maskBits, 1) * annexedBit
+	flags := min(annexed&maskBits, 1) * annexedBit
 	if more != nil && more.union() != 0 {
 		flags |= spilledBit
 	}
@@ -65,10 +82,13 @@ func (w *Worker) settle(p *page, i uint64, s stamp, reported bool) outcome {
 	return settled
 }
 
-// thin takes the bytes of s from the stamps in c that it makes needless. It returns false if it finds a race.
+// thin takes the bytes of s from the stamps in c that it makes needless. It returns false if it finds a race. c may be nil.
 //
 //go:nosplit
 func (t *Thread) thin(c *cell, s stamp, reported bool) bool {
+	if c == nil {
+		return true
+	}
 	for j := range c {
 		old := c[j].get()
 		if old&s&maskBits == 0 {
@@ -91,10 +111,14 @@ func (t *Thread) thin(c *cell, s stamp, reported bool) bool {
 	return true
 }
 
-// racesIn reports whether s, which is t's, races with a stamp in c. c may be nil.
+// racesInSpill reports whether s, which is t's, races with a stamp that word i has there.
 //
 //go:nosplit
-func (t *Thread) racesIn(c *cell, s stamp) bool {
+func (t *Thread) racesInSpill(p *page, i uint64, s stamp) bool {
+	if p.cell(i)[0].get()&spilledBit == 0 {
+		return false
+	}
+	c := p.spill(i)
 	if c == nil {
 		return false
 	}
@@ -104,6 +128,11 @@ func (t *Thread) racesIn(c *cell, s stamp) bool {
 
 //go:nosplit
 func (t *Thread) knowsBoth(c *cell) bool { return t.knows(c[0].get()) && t.knows(c[1].get()) }
+
+// has reports whether s tells nothing new after a stamp in c.
+//
+//go:nosplit
+func (c *cell) has(s stamp) bool { return s.repeats(c[0].get()) || s.repeats(c[1].get()) }
 
 //go:nosplit
 func (c *cell) union() stamp { return c[0].get() | c[1].get() }

@@ -108,7 +108,7 @@ func (t *Thread) epochs() []epoch {
 //
 //go:nosplit
 func (w *Worker) learn(t *Thread, clock []epoch) {
-	if w.join(t.clock[:], clock) {
+	if len(clock) > 0 && w.join(t.clock[:], clock) {
 		t.version, t.width = w.newNumber(), max(t.width, int32(len(clock)))
 	}
 }
