@@ -6,6 +6,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/focus"
 	"github.com/rpt/rpt/internal/linked/offheap"
+	"github.com/rpt/rpt/internal/linked/options"
 	"github.com/rpt/rpt/runtime/internal/abi"
 )
 
@@ -83,7 +84,7 @@ func learnCaller(pc uintptr) uintptr {
 	known := pc << 1
 	if f := findfunc(pc - 1); f.valid() && isInner(funcname(f)) {
 		known++
-	} else if word, bit := outerBit(pc - 1); bit != 0 && fromStart && isAllOuter(pc-1) { // it pays only in a long window
+	} else if word, bit := outerBit(pc - 1); bit != 0 && tuning.Mode == options.Full && isAllOuter(pc-1) { // it pays only in a long window
 		word.Or(bit)
 	}
 	innerCallers[pc%uintptr(len(innerCallers))] = known

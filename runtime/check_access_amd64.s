@@ -16,6 +16,7 @@
 #define SAVED_NAME 16(SP)
 #define SAVED_SIZE 24(SP)
 #define SAVED_OP   32(SP)
+#define BEYOND     34(SP) // the bytes of the access that lie in the next page
 #define UNREACHED  36(SP) // the bytes of the last word that lie beyond the access, if it has several
 
 // UNKNOWN jumps if the thread does not know the epoch of the stamp old.
@@ -120,14 +121,15 @@ TEXT check<>(SB), NOSPLIT|NOFRAME, $0-0
 	MOVQ	(g_stack+stack_hi)(R14), R11
 	SUBQ	SP, R11
 	CMPQ	AX, R11
-	JCS	done // on the stack
+	JCS	finished // on the stack
 	MOVQ	R10, const_rptAtFilter(SI)(R9*8)
 	CMPQ	g_syscallsp(R14), $0
-	JNE	done
-	MOVQ	DX, SAVED_ADDR
+	JNE	finished
 	MOVQ	BX, SAVED_NAME
 	MOVQ	CX, SAVED_SIZE
-	MOVL	R8, SAVED_OP
+page:
+	MOVQ	DX, SAVED_ADDR
+	MOVL	R8, SAVED_OP // which clears BEYOND
 	MOVL	R8, DI
 
 	// Find the first cell.
@@ -240,6 +242,9 @@ replaceBoth:
 	CMPQ	R8, R15
 	JNE	bothAlike
 done:
+	CMPW	BEYOND, $0
+	JNE	nextPage
+finished:
 	MOVL	$1, AX
 	RET
 
@@ -442,7 +447,8 @@ annexVectors:
 severalWords:
 	LEAL	-1(R9)(AX*1), R9
 	CMPL	R9, $PAGE_SIZE
-	JCC	portably
+	JCC	severalPages
+inPage:
 	MOVL	$0xff, BX
 	SHLXL	DX, BX, BX
 	ORB	BX, DI
@@ -456,6 +462,25 @@ severalWords:
 	MOVBLZX	BX, BX
 	MOVL	BX, UNREACHED
 	JMP	reached
+
+	// If the next is whole, the portable code may be able to check it as one word.
+severalPages:
+	SUBL	$(PAGE_SIZE-1), R9
+	CMPL	R9, $PAGE_SIZE
+	JCC	portably
+	MOVW	R9, BEYOND
+	SUBL	R9, AX
+	JMP	inPage
+
+nextPage:
+	MOVQ	SAVED_ADDR, DX
+	ORQ	$(PAGE_SIZE-1), DX
+	INCQ	DX
+	MOVWLZX	SAVED_OP, R8
+	ANDL	$3, R8
+	MOVWLZX	BEYOND, AX
+	LEAL	(R8)(AX*4), R8
+	JMP	page
 
 noCell:
 	SUBQ	const_rptAtTypes(SI), DX
@@ -500,10 +525,12 @@ portably:
 	MOVQ	SAVED_ADDR, AX
 	MOVQ	SAVED_NAME, BX
 	MOVQ	SAVED_SIZE, CX
-	MOVL	SAVED_OP, DI
+	MOVWLZX	SAVED_OP, DI
 	JMP	·rptCheckPortably<ABIInternal>(SB)
 
 settle:
+	CMPW	BEYOND, $0
+	JNE	portably
 	MOVQ	SAVED_ADDR, AX
 	MOVL	SAVED_OP, BX
 	MOVL	R12, CX

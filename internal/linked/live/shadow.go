@@ -7,8 +7,8 @@ import (
 	"github.com/rpt/rpt/internal/linked/offheap"
 )
 
-// The shadow of an address stays that address's until the engine goes, so a thread that is late with a stamp never puts it
-// on other memory. Only when a whole page is freed, so that no thread can be accessing it, do its extras go to others.
+// The shadow of an address stays that address's, so a thread that is late with a stamp never puts it on other
+// memory. Only when a whole page is freed, so that no thread can be accessing it, do its cells and extras go to others.
 
 const (
 	wordSize   = 8
@@ -25,7 +25,7 @@ type cell [2]place
 // A page stands for pageSize bytes. While all its words have the same history, as in a buffer
 // that is copied or swept, one cell of its region's summary serves them all. Otherwise it is divided.
 type page struct {
-	cells  atomic.Uintptr // of an annex, with the bits divided and dividing; it keeps that once it has one
+	cells  atomic.Uintptr // of an annex, with the bits divided and dividing; it keeps that until it is freed
 	extras atomic.Uintptr
 }
 
@@ -140,7 +140,7 @@ func (w *Worker) divide(r *region, i uint64) *page {
 		w.Engine().sys().pause(tries)
 	}
 	if at == 0 {
-		at = w.alloc(unsafe.Sizeof(annex{}))
+		at = w.Take(unsafe.Sizeof(annex{}))
 	} else {
 		p.forget(0, 64)
 	}
@@ -208,8 +208,9 @@ func (w *Worker) Free(addr, size uint64) {
 			i, stop := pageIndex(addr), min(end, addr|(pageSize-1)+1)
 			if p := r.page(i); p.isDivided() && stop-addr < pageSize {
 				p.forget(wordIndex(addr), wordIndex(stop-1)+1)
-			} else if p.isDivided() {
-				p.cells.Store(p.cells.Load() &^ divided)
+			} else if cells := p.cells.Load() &^ divided; cells != 0 && stop-addr == pageSize {
+				p.cells.Store(0)
+				w.Put(cells, unsafe.Sizeof(annex{}))
 				w.dropExtras(p)
 			}
 			r.forgetSummary(i)

@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 )
 
-const goroutines, turns = 5, 400
+const goroutines, turns, kinds = 5, 400, 21
 
 type record struct {
 	flags   [4]bool
@@ -25,6 +25,7 @@ type record struct {
 
 var (
 	records [64]record
+	pages   [8 << 10]byte // longer than those of the shadow
 	locks   [3]sync.Mutex
 	turn    int
 )
@@ -83,6 +84,10 @@ func access(r *record, kind, i int) (n int) {
 		r.names[0] = i
 	case 18:
 		n = len(string(r.bytes[i%7 : 10+i%30]))
+	case 19:
+		clear(pages[i*57:][:i*i%701])
+	case 20:
+		n = len(string(pages[i*61:][:i*i%307]))
 	}
 	return n
 }
@@ -138,10 +143,10 @@ func descend(dice *rand.Rand, depth int) {
 	for again := true; again; again = dice.IntN(depth*depth+3) == 0 {
 		switch {
 		case depth == 0:
-			r, kind, i := &records[dice.IntN(len(records))], dice.IntN(19), dice.IntN(120)
+			r, kind, i := &records[dice.IntN(len(records))], dice.IntN(kinds), dice.IntN(120)
 			if tunnel := tunnels[dice.IntN(len(tunnels))]; i%3 == 0 {
 				tunnel(r, kind, i, 10)
-				tunnel(r, (kind+i)%19, i, 10)
+				tunnel(r, (kind+i)%kinds, i, 10)
 			} else {
 				access(r, kind, i)
 			}
