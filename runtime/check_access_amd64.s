@@ -16,7 +16,7 @@
 #define SAVED_NAME 16(SP)
 #define SAVED_SIZE 24(SP)
 #define SAVED_OP   32(SP)
-#define BEYOND     34(SP) // the bytes of the access that lie in the next page
+#define BEYOND     34(SP) // the bytes of the access that lie beyond this page
 #define UNREACHED  36(SP) // the bytes of the last word that lie beyond the access, if it has several
 
 // UNKNOWN jumps if the thread does not know the epoch of the stamp old.
@@ -147,7 +147,7 @@ page:
 	ADDQ	R8, R10
 	MOVQ	(R10), R8
 	TESTB	$DIVIDED, R8
-	JEQ	noCell
+	JEQ	undivided
 	MOVL	DX, R9
 	ANDL	$(PAGE_SIZE-8), R9
 	LEAQ	-DIVIDED(R8)(R9*2), R8
@@ -463,15 +463,33 @@ inPage:
 	MOVL	BX, UNREACHED
 	JMP	reached
 
-	// If the next is whole, the portable code may be able to check it as one word.
+	// The portable code may unite a page that is accessed whole.
 severalPages:
+	TESTW	$(PAGE_SIZE-1), SAVED_ADDR
+	JEQ	portably
 	SUBL	$(PAGE_SIZE-1), R9
-	CMPL	R9, $PAGE_SIZE
-	JCC	portably
 	MOVW	R9, BEYOND
 	SUBL	R9, AX
 	JMP	inPage
 
+undivided:
+	MOVL	DI, R12
+	ANDL	$3, R12
+	XORL	$2, R12
+	SHLL	$8, R12
+	ORL	$0xff, R12
+	MOVQ	const_rptAtThread(SI), R13
+	ORQ	const_rptAtNow(R13), R12
+	LEAQ	const_rptToSummary(R10), R8
+	REPEATS(summarised)
+	JMP	noCell
+summarised:
+	SHRL	$2, DI
+	ANDL	$(PAGE_SIZE-1), DX
+	LEAL	-PAGE_SIZE(DX)(DI*1), AX
+	TESTL	AX, AX
+	JLE	finished
+	MOVW	AX, BEYOND
 nextPage:
 	MOVQ	SAVED_ADDR, DX
 	ORQ	$(PAGE_SIZE-1), DX

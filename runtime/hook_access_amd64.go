@@ -107,6 +107,8 @@ const (
 	rptAtAnnexes = live.AtAnnexes
 	rptAtExtras  = live.AtExtras
 	rptAtSpills  = live.AtSpills
+
+	rptToSummary = live.ToSummary
 )
 
 // It reads Allowance and Deep as one number.

@@ -50,18 +50,23 @@ func (w *Worker) AccessInTurn(addr, size uint64, kind Kind, context Context) {
 	turn.unlock()
 }
 
+// A history is a copy of a cell. An array would not stay in registers, and copying that took half of checkWords.
+type history struct{ first, second stamp }
+
+func (c *cell) history() history { return history{c[0].get(), c[1].get()} }
+
 func (w *Worker) checkWords(p *page, addr, end uint64, s stamp) {
 	for ; addr < end; addr = addr | (wordSize - 1) + 1 {
 		i, s := wordIndex(addr), s|maskOf(addr, end)
 		c := p.cell(i)
-		old := [2]stamp{c[0].get(), c[1].get()}
+		old := c.history()
 		now := old
-		if !s.repeats(old[0]) && !s.repeats(old[1]) {
+		if !s.repeats(old.first) && !s.repeats(old.second) {
 			if !w.tryCell(p, i, s) {
 				w.checkCell(p, i, addr, s)
 				continue
 			}
-			if now = [2]stamp{c[0].get(), c[1].get()}; !leadsTo(old, s, now) {
+			if now = c.history(); !leadsTo(old, s, now) {
 				continue
 			}
 		}
@@ -73,16 +78,16 @@ func (w *Worker) checkWords(p *page, addr, end uint64, s stamp) {
 
 // repeatChange gives the stamps of now to the first cells, as far as they have those of old, and returns their number.
 // Neighbouring words often have the same history, and so the same future.
-func repeatChange(cells []cell, old, now [2]stamp) uint64 {
-	a, b, changes := old[0], old[1], old != now
+func repeatChange(cells []cell, old, now history) uint64 {
+	changes := old != now
 	for i := range cells {
 		c := &cells[i]
-		if c[0].get() != a || c[1].get() != b {
+		if c.history() != old {
 			return uint64(i)
 		}
 		if changes {
-			c[0].set(now[0])
-			c[1].set(now[1])
+			c[0].set(now.first)
+			c[1].set(now.second)
 		}
 	}
 	return uint64(len(cells))
@@ -90,13 +95,9 @@ func repeatChange(cells []cell, old, now [2]stamp) uint64 {
 
 // leadsTo reports whether a cell that had the stamps old, and no others, can have come to have those of now by s alone.
 // Another thread may have stamped that word meanwhile, and its stamp must not be copied to the next.
-func leadsTo(old [2]stamp, s stamp, now [2]stamp) bool {
-	for j := range now {
-		if now[j] != 0 && now[j] != s && now[j] != old[j] {
-			return false
-		}
-	}
-	return old[0]&flagBits == 0 && now != old
+func leadsTo(old history, s stamp, now history) bool {
+	follows := func(old, now stamp) bool { return now == 0 || now == s || now == old }
+	return follows(old.first, now.first) && follows(old.second, now.second) && old.first&flagBits == 0 && now != old
 }
 
 // tryCell stamps a word, if that finds no race and needs no memory.

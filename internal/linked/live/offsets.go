@@ -20,6 +20,8 @@ const (
 	AtSpills  = unsafe.Offsetof(extras{}.spills)
 	AtExtras  = unsafe.Offsetof(page{}.extras)
 
+	ToSummary = unsafe.Offsetof(region{}.summaries) - unsafe.Offsetof(region{}.pages) // from any page, which is as large as a cell
+
 	BlockSize   = blockSize
 	SecondPlace = leastChildren / 2
 )

@@ -72,6 +72,9 @@ func (w *Worker) Take(size uintptr) uintptr {
 	if at == 0 {
 		return w.alloc(cacheLine << class)
 	}
+	if next := w.spareBlocks[class].first; next != 0 { // it was last used before a collection
+		prefetch(next, size)
+	}
 	clear(offheap.Slice[byte](at, int(size)))
 	return at
 }

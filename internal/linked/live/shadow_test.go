@@ -35,7 +35,7 @@ func TestARangeSpreadsNoOtherThreadsStamp(t *testing.T) {
 	if wg.Wait(); len(h.races) > 0 {
 		t.Errorf("%d races, such as %+v", len(h.races), h.races[0])
 	}
-	if own, theirs := 1<<epochShift|maskBits, 2<<epochShift|maskBits; leadsTo([2]stamp{}, own, [2]stamp{own, theirs}) {
+	if own, theirs := 1<<epochShift|maskBits, 2<<epochShift|maskBits; leadsTo(history{}, own, history{own, theirs}) {
 		t.Error("another's stamp is taken for the effect of an access")
 	}
 }
