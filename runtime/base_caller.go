@@ -37,7 +37,10 @@ var innerCallers [1 << 10]uintptr
 // allocate or lock, and would push one another out of innerCallers, and that out of the processor's caches.
 var outerCode [1 << 11]atomic.Uint32
 
-const stretchSize = 1 << 10
+const (
+	stretchShift = 10
+	stretchSize  = 1 << stretchShift
+)
 
 // outerBit returns the bit for pc, which is 0 if there is none.
 //

@@ -188,21 +188,7 @@ look:
 	XORQ	CX, AX
 	MOVQ	(SP), DX
 	SUBQ	$const_rptAccessSkew, DX
-	RORXQ	$5, DX, CX
-	ADDQ	AX, CX
-	ANDQ	const_rptAtChildMask(SI), CX
-	MOVQ	const_rptAtChildren(SI), BX
-	PREFETCHT0	64(BX)(CX*8) // likewise the function's next accesses
-	PREFETCHT0	128(BX)(CX*8)
-	SHLQ	$19, DX
-	XORQ	const_rptAtChildSalt(SI), AX
-	XORQ	AX, DX
-	ANDQ	$-(1<<19), DX
-	MOVQ	(BX)(CX*8), AX
-	XORQ	DX, AX
-	CMPQ	AX, $(1<<19)
-	JCC	secondPlace
-found:
+	RECALL
 	SHLL	$12, AX
 	ORQ	AX, R12
 
@@ -525,19 +511,7 @@ tick:
 	JMP	ticked
 
 	WALK
-
-secondPlace:
-	LEAQ	const_rptSecondPlace(CX), DI
-	ANDQ	const_rptAtChildMask(SI), DI
-	MOVQ	(BX)(DI*8), R9
-	XORQ	DX, AX
-	XORQ	R9, DX
-	CMPQ	DX, $(1<<19)
-	JCC	portably
-	MOVQ	AX, (BX)(DI*8) // they change places, or one that ran only once would keep the first
-	MOVQ	R9, (BX)(CX*8)
-	MOVL	DX, AX
-	JMP	found
+	SECOND_PLACE
 
 portably:
 	MOVQ	SAVED_ADDR, AX

@@ -58,10 +58,7 @@ func (c *checker) setAllocation(addr uintptr, context live.Context) {
 //
 //go:nosplit
 func (c *checker) trySetAllocation(addr uintptr, context live.Context) bool {
-	s := spanOfHeap(addr)
-	if s == nil {
-		return true
-	}
+	s := spanOfUnchecked(addr)
 	o := &s.rptAllocations
 	index, room := allocationIndex(s, addr)
 	if o.serial.Load() != c.worker.Engine().Serial() || uintptr(o.room) != room {

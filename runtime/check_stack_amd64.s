@@ -125,6 +125,83 @@ inner: \
 	JNE	inner; \
 	JMP	followed
 
+// RECALL is live.Worker.Recall for the path in AX and the pc in DX. It gives the context in AX, or jumps to portably.
+// It has its rarer branch in SECOND_PLACE. The function's next accesses have their contexts in the lines that it prefetches.
+#define RECALL \
+	RORXQ	$5, DX, CX; \
+	ADDQ	AX, CX; \
+	ANDQ	const_rptAtChildMask(SI), CX; \
+	MOVQ	const_rptAtChildren(SI), BX; \
+	PREFETCHT0	64(BX)(CX*8); \
+	PREFETCHT0	128(BX)(CX*8); \
+	SHLQ	$19, DX; \
+	XORQ	const_rptAtChildSalt(SI), AX; \
+	XORQ	AX, DX; \
+	ANDQ	$-(1<<19), DX; \
+	MOVQ	(BX)(CX*8), AX; \
+	XORQ	DX, AX; \
+	CMPQ	AX, $(1<<19); \
+	JCC	secondPlace; \
+recalled:
+
+// The two change places, or one that ran only once would keep the first.
+#define SECOND_PLACE \
+secondPlace: \
+	LEAQ	const_rptSecondPlace(CX), DI; \
+	ANDQ	const_rptAtChildMask(SI), DI; \
+	MOVQ	(BX)(DI*8), R9; \
+	XORQ	DX, AX; \
+	XORQ	R9, DX; \
+	CMPQ	DX, $(1<<19); \
+	JCC	portably; \
+	MOVQ	AX, (BX)(DI*8); \
+	MOVQ	R9, (BX)(CX*8); \
+	MOVL	DX, AX; \
+	JMP	recalled
+
+TEXT ·rptRecallOuter<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
+	MOVQ	AX, SI
+	MOVQ	BX, DI
+	LEAQ	·rpt_outerCode(SB), R8
+	LEAQ	·rpt_innerCallers(SB), R10
+frame:
+	CMPQ	DI, SP
+	JLS	portably
+	CMPQ	DI, (g_stack+stack_hi)(R14)
+	JCC	portably
+	MOVQ	8(DI), R12
+	MOVQ	(DI), DI
+	LEAQ	-1(R12), CX
+	SUBQ	const_rptAtText(SI), CX
+	SHRQ	$const_rptStretchShift, CX
+	CMPQ	CX, $const_rptStretches
+	JCC	unlisted
+	MOVL	CX, DX
+	SHRL	$5, DX
+	MOVL	(R8)(DX*4), DX
+	BTL	CX, DX
+	JCS	found
+unlisted:
+	MOVL	R12, CX
+	ANDL	$(const_rptInnerCallers-1), CX
+	LEAQ	(R12)(R12*1), DX
+	XORQ	(R10)(CX*8), DX
+	CMPQ	DX, $1
+	JEQ	frame
+	JHI	portably
+found:
+	CMPQ	DI, SP
+	JLS	portably
+	FOLLOW
+	MOVQ	R12, DX
+	RECALL
+	RET
+	WALK
+	SECOND_PLACE
+portably:
+	XORL	AX, AX
+	RET
+
 TEXT ·rptFollow<ABIInternal>(SB), NOSPLIT|NOFRAME, $0-0
 	MOVQ	AX, SI
 	MOVQ	BX, DI

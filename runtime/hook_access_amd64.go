@@ -54,15 +54,18 @@ func rptSettle(addr uintptr, op uint32, context live.Context, page uintptr) bool
 //
 //nolint:unused // only the assembly does
 const (
-	rptAccessSkew  = accessSkew
-	rptMaxFrames   = maxFrames
-	rptFewFrames   = fewFrames
-	rptGrainShift  = grainShift
-	rptGrains      = len(markedCode)
-	rptLongSweep   = longSweep
-	rptEachAnEvent = protocol.EachAnEvent
-	rptBlockSize   = live.BlockSize
-	rptSecondPlace = live.SecondPlace
+	rptAccessSkew   = accessSkew
+	rptMaxFrames    = maxFrames
+	rptFewFrames    = fewFrames
+	rptGrainShift   = grainShift
+	rptGrains       = len(markedCode)
+	rptStretchShift = stretchShift
+	rptStretches    = len(outerCode) * 32
+	rptInnerCallers = len(innerCallers)
+	rptLongSweep    = longSweep
+	rptEachAnEvent  = protocol.EachAnEvent
+	rptBlockSize    = live.BlockSize
+	rptSecondPlace  = live.SecondPlace
 
 	rptAtSettled  = aim.AtSettled
 	rptSettledBit = aim.SettledBit &^ tapeBits

@@ -22,19 +22,26 @@ func rptAllocated(p unsafe.Pointer) {
 	}
 	// Without the allocator's own frames, the stack is mostly that of the last access.
 	var pc uintptr
-	if fp := outerFrame(gp, hookFrame(hookFrame(getfp()))); c != nil && fp != 0 {
-		pc = returnAddress(fp)
-		context := c.recall(gp, callerFrame(fp), pc, 0)
-		gp.m.locks++ // Go's functions for spans could otherwise be preempted, where nothing is inlined
-		done := context != 0 && c.trySetAllocation(uintptr(p), context)
-		if gp.m.locks--; done {
-			return
+	var context live.Context
+	fp := hookFrame(hookFrame(getfp()))
+	if c != nil && c.quickState != noState {
+		context = rptRecallOuter(c, fp)
+	}
+	if context == 0 && c != nil {
+		if fp = outerFrame(gp, fp); fp != 0 {
+			pc = returnAddress(fp)
+			context = c.recall(gp, callerFrame(fp), pc, 0)
 		}
 	}
+	gp.m.locks++ // Go's functions for spans could otherwise be preempted, where nothing is inlined
+	done := context != 0 && c.trySetAllocation(uintptr(p), context)
+	if gp.m.locks--; done {
+		return
+	}
 	systemstack(func() {
-		var context live.Context
+		context := context
 		switch {
-		case c == nil || gp != gp.m.curg:
+		case context != 0 || c == nil || gp != gp.m.curg:
 		case pc != 0:
 			context = c.frameAt(pc)
 		case !hasFramePointers:

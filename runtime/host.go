@@ -194,6 +194,7 @@ const tinySpanClass = spanClass(5)
 
 func spanOf(uintptr) *mspan                       { return nil }
 func spanOfHeap(uintptr) *mspan                   { return nil }
+func spanOfUnchecked(uintptr) *mspan              { return nil }
 func (*mspan) objIndex(uintptr) uintptr           { return 0 }
 func (*mspan) allocBitsForIndex(uintptr) markBits { return markBits{} }
 func (*mspan) markBitsForIndex(uintptr) markBits  { return markBits{} }

@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 )
 
-const goroutines, turns, kinds = 5, 400, 21
+const goroutines, turns, kinds = 5, 400, 24
 
 type record struct {
 	flags   [4]bool
@@ -21,6 +21,7 @@ type record struct {
 	counter int64
 	halves  [4]uint16
 	names   map[int]int
+	box     *[3]int
 }
 
 var (
@@ -88,6 +89,13 @@ func access(r *record, kind, i int) (n int) {
 		clear(pages[i*57:][:i*i%701])
 	case 20:
 		n = len(string(pages[i*61:][:i*i%307]))
+	case 21:
+		r.box = new([3]int)
+		fallthrough
+	case 22, 23:
+		if r.box != nil {
+			r.box[0]++
+		}
 	}
 	return n
 }
