@@ -21,6 +21,7 @@ func TestAssemblyReportsWhatThePortableCodeDoes(t *testing.T) {
 			for _, a := range race.Accesses {
 				text += fmt.Sprintln(a.Kind, a.Expression, a.Goroutine, a.Locks, a.Stack[:min(len(a.Stack), 120)])
 			}
+			text += fmt.Sprintln(race.Object.Allocated[:min(len(race.Object.Allocated), 120)])
 			list = append(list, text)
 		}
 		return slices.Sorted(slices.Values(list))

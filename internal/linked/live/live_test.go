@@ -243,12 +243,12 @@ func TestAPathRecallsOnlyItsOwnContextInItsOwnEngine(t *testing.T) {
 	}
 }
 
-func TestTheAnnexesOfAFreePageServeAnotherAndAreEmpty(t *testing.T) {
+func TestTheCellsAndAnnexesOfAFreePageServeAnotherAndAreEmpty(t *testing.T) {
 	h := newHost(t)
 	e := h.system.NewEngine()
 	w := h.worker(e, 0)
 	threads := []*Thread{begin(w, 1), begin(w, 2), begin(w, 3), begin(w, 4)}
-	annexes := map[*annex]bool{}
+	blocks := map[*cell]bool{}
 	for addr := uint64(base); addr < base+100*pageSize; addr += pageSize {
 		word := addr + addr/pageSize%2*wordSize
 		for _, reader := range threads[:3] {
@@ -261,11 +261,11 @@ func TestTheAnnexesOfAFreePageServeAnotherAndAreEmpty(t *testing.T) {
 		if a := p.annex(w.group); a == nil || *a.cell(wordIndex(word ^ wordSize)) != (cell{}) {
 			t.Fatalf("the annex of %#x is %v", addr, a)
 		}
-		annexes[p.annex(w.group)] = true
+		blocks[p.cell(0)], blocks[p.annex(w.group).cell(0)] = true, true
 		w.Free(addr, pageSize)
 	}
-	if len(annexes) != 1 || len(h.races) > 0 {
-		t.Errorf("%d annexes, and races %v", len(annexes), h.races)
+	if len(blocks) != 2 || len(h.races) > 0 {
+		t.Errorf("%d blocks, where one page has 2, and races %v", len(blocks), h.races)
 	}
 }
 
