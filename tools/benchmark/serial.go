@@ -13,7 +13,7 @@ import (
 )
 
 // serialCode matches the detector's functions that run on its one thread, or take a lock or write a word that the whole process shares.
-var serialCode = regexp.MustCompile(`runtime\.(rpt_(reporterMain|advance|visit|countHeld|detachIdle)|\(\*rpt_checker\)\.(renewCredit|attach|letGo)|` +
+var serialCode = regexp.MustCompile(`runtime\.(rpt_(reporterMain|advance|visit|countHeld|detachIdle)|\(\*rpt_checker\)\.(renewQuota|attach|letGo)|` +
 	`\(\*rpt_findingQueue\)\.offer|\(\*rpt_live_Engine\)\.(piece|Release)|\(\*rpt_live_Worker\)\.(takeSlot|takeNodes|newObject))\b`)
 
 // serial measures the share of full mode's CPU time that is in such code, or in what that calls. It needs Linux's perf.
