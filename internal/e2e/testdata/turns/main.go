@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 )
 
-const goroutines, turns, kinds = 5, 400, 24
+const goroutines, turns, kinds = 5, 400, 25
 
 type record struct {
 	flags   [4]bool
@@ -27,6 +27,7 @@ type record struct {
 var (
 	records [64]record
 	pages   [8 << 10]byte // longer than those of the shadow
+	buffer  [128 << 10]byte
 	locks   [3]sync.Mutex
 	turn    int
 )
@@ -96,6 +97,9 @@ func access(r *record, kind, i int) (n int) {
 		if r.box != nil {
 			r.box[0]++
 		}
+	case 24: // the read starts in a page that was written whole
+		clear(buffer[i<<10:][:1200])
+		n = len(string(buffer[i<<10+600:][:1500]))
 	}
 	return n
 }
