@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -39,12 +40,19 @@ func (b *bench) suites() {
 		}
 		test("go", "test", "-race", "-run=^$")
 		test(b.tool, "test", "-run=^$")
-		theirs, theirPeak := test("go", "test", "-race")
-		sampled, sampledPeak := test(b.tool, "test")
-		whole, wholePeak := test(b.tool, "test", "-race")
+		var seconds, peaks [3][]float64
+		for range 3 { // one run of a short suite can be off by a half
+			for i, words := range [][]string{{"go", "test", "-race"}, {b.tool, "test"}, {b.tool, "test", "-race"}} {
+				took, peak := test(words...)
+				seconds[i], peaks[i] = append(seconds[i], took), append(peaks[i], peak)
+			}
+		}
+		theirs, sampled, whole := median(seconds[0]), median(seconds[1]), median(seconds[2])
 		logs[0], logs[1] = logs[0]+math.Log(sampled/theirs), logs[1]+math.Log(whole/theirs)
-		fmt.Printf("| %s | %.1f | %.2f | %.2f | %.0f | %.0f | %.0f |\n", module, theirs, sampled/theirs, whole/theirs, theirPeak, sampledPeak, wholePeak)
+		fmt.Printf("| %s | %.1f | %.2f | %.2f | %.0f | %.0f | %.0f |\n", module, theirs, sampled/theirs, whole/theirs, median(peaks[0]), median(peaks[1]), median(peaks[2]))
 	}
 	n := float64(len(suiteModules))
 	fmt.Printf("| **geometric mean** | | **%.2f** | **%.2f** | | | |\n", math.Exp(logs[0]/n), math.Exp(logs[1]/n))
 }
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
