@@ -61,9 +61,24 @@ type m struct {
 
 type p struct {
 	status  uint32
+	timers  timers
 	rpt     uintptr // added
 	rptStay rptStay // added
 }
+
+type timers struct{ heap []struct{ timer *timer } }
+
+type timer struct {
+	state uint8
+	when  int64
+}
+
+const timerZombie = 4
+
+func (*timers) lock()   {}
+func (*timers) unlock() {}
+func (*timer) lock()    {}
+func (*timer) unlock()  {}
 
 type puintptr uintptr
 
@@ -148,7 +163,6 @@ func printlock()                                  {}
 func printunlock()                                {}
 func isSecureMode() bool                          { return false }
 func timeSleep(int64)                             {}
-func timeSleepUntil() int64                       { return 0 }
 func forEachGRace(func(*g))                       {}
 func forEachG(func(*g))                           {}
 func readgstatus(*g) uint32                       { return 0 }

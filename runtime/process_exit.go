@@ -26,12 +26,32 @@ func linger(deadline int64) {
 	const step, systemCall = 1e6, 10e6 // a call that takes longer is taken to block
 	for lastBusy := nanotime(); nanotime() < deadline && getg().bubble == nil; timeSleep(step) {
 		running, inCall := otherGoroutines()
-		if now := nanotime(); running || holds.count.Load() > 0 || timeSleepUntil() < deadline {
+		if now := nanotime(); running || holds.count.Load() > 0 || timerIsDue(deadline) {
 			lastBusy = now
 		} else if now-lastBusy > step/2 && !inCall || now-lastBusy > systemCall {
 			return
 		}
 	}
+}
+
+// timerIsDue reports whether one will fire before the deadline. Go's own answer counts stopped timers too, such as those of cancelled contexts.
+func timerIsDue(deadline int64) (due bool) {
+	lock(&allpLock)
+	for _, pp := range allp {
+		if pp == nil || due {
+			continue
+		}
+		pp.timers.lock()
+		for i := 0; i < len(pp.timers.heap) && !due; i++ {
+			t := pp.timers.heap[i].timer
+			t.lock()
+			due = t.state&timerZombie == 0 && t.when > 0 && t.when < deadline
+			t.unlock()
+		}
+		pp.timers.unlock()
+	}
+	unlock(&allpLock)
+	return due
 }
 
 // otherGoroutines reports whether another goroutine of the program can run, and whether one is in a system call.
