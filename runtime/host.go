@@ -71,7 +71,13 @@ type timers struct{ heap []struct{ timer *timer } }
 type timer struct {
 	state uint8
 	when  int64
+	arg   any
 }
+
+type (
+	scavengerState struct{}
+	wakeableSleep  struct{}
+)
 
 const timerZombie = 4
 

@@ -45,13 +45,22 @@ func timerIsDue(deadline int64) (due bool) {
 		for i := 0; i < len(pp.timers.heap) && !due; i++ {
 			t := pp.timers.heap[i].timer
 			t.lock()
-			due = t.state&timerZombie == 0 && t.when > 0 && t.when < deadline
+			due = t.state&timerZombie == 0 && t.when > 0 && t.when < deadline && !isHousekeeping(t)
 			t.unlock()
 		}
 		pp.timers.unlock()
 	}
 	unlock(&allpLock)
 	return due
+}
+
+// isHousekeeping reports whether t only wakes Go's scavenger or tracer, which run none of the program's code.
+func isHousekeeping(t *timer) bool {
+	switch t.arg.(type) {
+	case *scavengerState, *wakeableSleep:
+		return true
+	}
+	return false
 }
 
 // otherGoroutines reports whether another goroutine of the program can run, and whether one is in a system call.
