@@ -17,7 +17,7 @@ type rptAllocations struct {
 }
 
 // tinyParts is how many contexts a block has that several small objects share.
-const tinyParts = 4
+const tinyParts, tinyPart = 4, maxTinySize / 4
 
 //go:nosplit
 func (o *rptAllocations) list() []live.Context {
@@ -29,7 +29,7 @@ func (o *rptAllocations) list() []live.Context {
 //go:nosplit
 func allocationIndex(s *mspan, addr uintptr) (index, room uintptr) {
 	if s.spanclass == tinySpanClass {
-		return (addr - s.base()) / (s.elemsize / tinyParts), uintptr(s.nelems) * tinyParts
+		return (addr - s.base()) / tinyPart, uintptr(s.nelems) * tinyParts
 	}
 	return s.objIndex(addr), uintptr(s.nelems)
 }
@@ -71,7 +71,7 @@ func (c *checker) trySetAllocation(addr uintptr, context live.Context) bool {
 	for i := index + 1; i%tinyParts != 0; i++ { // until a later object takes those
 		list[i] = context
 	}
-	if addr%(s.elemsize/tinyParts) != 0 {
+	if addr%tinyPart != 0 {
 		list[index] = 0 // it shares this part
 	}
 	return true

@@ -47,6 +47,7 @@ type checker struct {
 	worker  live.Worker
 	paths   [maxFrames + 1]live.Path // by depth
 	frames  [maxFrames]frame
+	limits  [maxFrames]uint32 // while the mark is below one, all outside that frame is in place
 	scratch [maxFrames]frame
 	filter  [1]uint64 // goes on past the end, and the worker's caches follow it
 }

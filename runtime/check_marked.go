@@ -12,12 +12,12 @@ import (
 // followed the stack. If such a function's frame lies outside the mark, it has been there since then, and so have all outside it.
 // Of other functions nothing is known. Throughout a wide window every call goes to the watched copy, if there is one.
 
-// markedCode has a 1 for each grain of the program's code that is known to lie within such a function. Threads write only that.
-var markedCode [1 << 20]byte
+// markedCode has a -1 for each grain of the program's code that is known to lie within such a function. Threads write only that.
+// The first grain never has.
+var markedCode [1 << 20]int8
 
 const (
 	grainShift = 6
-	fewFrames  = 6 // are as cheap to check one by one
 
 	inDoubt = ^uint32(0) // a mark outside all frames
 )
@@ -34,6 +34,16 @@ func learnMarked(pc uintptr) {
 		return
 	}
 	if unsafe.String(offheap.At[byte](f.entry()), len(copies.Entry)) == copies.Entry {
-		markedCode[grain] = 1
+		markedCode[grain] = -1
+	}
+}
+
+// setLimit works out that of the checker's frame n.
+//
+//go:nosplit
+func (c *checker) setLimit(n uint8) {
+	c.limits[n] = 0
+	if grain := (c.frames[n].pc - c.text) >> grainShift; n > 0 && grain < uintptr(len(markedCode)) {
+		c.limits[n] = uint32(markedCode[grain]) & uint32(c.frames[n-1].offset)
 	}
 }

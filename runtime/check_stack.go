@@ -123,6 +123,9 @@ func (c *checker) setFrames(keep, n int) {
 		f := c.scratch[uint8(n-1)]
 		path = path.To(f.pc)
 		c.frames[uint8(keep)], c.paths[int(uint8(keep))+1] = f, path
+		if GOARCH == "amd64" {
+			c.setLimit(uint8(keep))
+		}
 	}
 }
 
@@ -142,8 +145,9 @@ func (c *checker) context() (context live.Context, ok bool) {
 			c.dropEpoch()
 			return 0, false
 		}
-		if c.quick && n >= fewFrames/2 {
+		if c.quick {
 			learnMarked(c.frames[n].pc)
+			c.setLimit(uint8(n))
 		}
 		c.worker.Remember(c.paths[n], c.frames[n].pc, context)
 	}

@@ -7,6 +7,7 @@
 #define OFFSET(at) const_rptAtFrames-16(SI)(at*8)
 #define RETURN(at) const_rptAtFrames-8(SI)(at*8)
 #define PATH(at)   const_rptAtPaths(SI)(at*4)
+#define LIMIT(at)  const_rptAtLimits-4(SI)(at*2)
 
 // FOLLOW is checker.followFrames, from the frame at DI outwards. It gives the path in AX, or jumps to portably.
 // It has its rarer branches in WALK. New frames go to the scratch at R9, until the chain meets one that is kept. CX is twice their number.
@@ -26,14 +27,10 @@ meet: \
 	JNE	apart; \
 	CMPQ	AX, RETURN(CX); \
 	JNE	other; \
-	MOVL	CX, BX; \
-	CMPL	BX, $(2*const_rptFewFrames); \
-	JHI	deep; \
-verify: \
-	IN_PLACE; \
-	JNE	moved; \
-	SUBL	$2, BX; \
-	JNE	verify; \
+	MOVL	const_rptAtEntered(R14), DX; \
+	ORL	const_rptAtDoubt(SI), DX; \
+	CMPL	DX, LIMIT(CX); \
+	JCC	verify; \
 verified: \
 	MOVQ	PATH(CX), AX; \
 	LEAQ	const_rptAtScratch(SI), DI; \
@@ -47,35 +44,20 @@ followed: \
 	CMPL	CX, const_rptAtLeastDepth(SI); \
 	JLT	portably
 
-// IN_PLACE compares the return address of the kept frame BX with what the stack has there.
-#define IN_PLACE \
+// From verify on, outer return addresses are compared with what the stack has, as far as a frame that cannot be new. From apart on,
+// the chain has not met a kept frame yet. And extend puts the new frames inside those that are kept, as checker.setFrames does.
+#define WALK \
+verify: \
+	MOVL	CX, BX; \
+outer: \
+	SUBL	$2, BX; \
+	JEQ	verified; \
 	MOVQ	OFFSET(BX), AX; \
 	MOVQ	8(R11)(AX*1), AX; \
-	CMPQ	AX, RETURN(BX)
-
-// From deep on, a stack is verified only as far as a frame that cannot be new: see markedCode. From apart on, the chain
-// has not met a kept frame yet. And extend puts the new frames inside those that are kept.
-#define WALK \
-deep: \
-	MOVL	const_rptAtEntered(R14), DX; \
-	ORL	const_rptAtDoubt(SI), DX; \
-outer: \
-	CMPL	const_rptAtFrames-32(SI)(BX*8), DX; \
-	JCS	unmarked; \
-	MOVQ	RETURN(BX), AX; \
-	SUBQ	const_rptAtText(SI), AX; \
-	SHRQ	$const_rptGrainShift, AX; \
-	CMPQ	AX, $const_rptGrains; \
-	JCC	unmarked; \
-	ADDQ	const_rptAtMarkedCode(SI), AX; \
-	CMPB	(AX), $0; \
-	JNE	verified; \
-unmarked: \
-	SUBL	$2, BX; \
-	IN_PLACE; \
+	CMPQ	AX, RETURN(BX); \
 	JNE	moved; \
-	CMPL	BX, $2; \
-	JHI	outer; \
+	CMPL	DX, LIMIT(BX); \
+	JCC	outer; \
 	JMP	verified; \
 apart: \
 	JHI	push; \
@@ -110,7 +92,17 @@ extend: \
 	MOVQ	$SPREAD, BX; \
 inner: \
 	SUBQ	$16, R9; \
+	MOVQ	8(R9), R11; \
+	SUBQ	const_rptAtText(SI), R11; \
+	SHRQ	$const_rptGrainShift, R11; \
+	CMPQ	R11, $const_rptGrains; \
+	SBBQ	DX, DX; \
+	ANDQ	DX, R11; \
+	ADDQ	const_rptAtMarkedCode(SI), R11; \
+	MOVBLSX	(R11), DX; \
+	ANDL	OFFSET(CX), DX; \
 	ADDL	$2, CX; \
+	MOVL	DX, LIMIT(CX); \
 	MOVQ	(R9), DX; \
 	MOVQ	DX, OFFSET(CX); \
 	MOVQ	8(R9), DX; \

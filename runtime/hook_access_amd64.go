@@ -56,7 +56,6 @@ func rptSettle(addr uintptr, op uint32, context live.Context, page uintptr) bool
 const (
 	rptAccessSkew   = accessSkew
 	rptMaxFrames    = maxFrames
-	rptFewFrames    = fewFrames
 	rptGrainShift   = grainShift
 	rptGrains       = len(markedCode)
 	rptStretchShift = stretchShift
@@ -93,6 +92,7 @@ const (
 	rptAtMarkedCode = unsafe.Offsetof(checker{}.markedCode)
 	rptAtFrames     = unsafe.Offsetof(checker{}.frames)
 	rptAtPaths      = unsafe.Offsetof(checker{}.paths)
+	rptAtLimits     = unsafe.Offsetof(checker{}.limits)
 	rptAtScratch    = unsafe.Offsetof(checker{}.scratch)
 
 	inWorker        = unsafe.Offsetof(checker{}.worker)

@@ -210,7 +210,7 @@ type (
 	spanClass uint8
 )
 
-const tinySpanClass = spanClass(5)
+const tinySpanClass, maxTinySize = spanClass(5), 16
 
 func spanOf(uintptr) *mspan                       { return nil }
 func spanOfHeap(uintptr) *mspan                   { return nil }

@@ -187,6 +187,7 @@ func openWide() {
 
 func closeWide() {
 	estimates.Close(control.index.Load())
+	lease.RptSettledMask.Bits = 0
 	changeState()
 	setEdgeGate(wideOwner, false)
 	setAccessGate(wideOwner, false)

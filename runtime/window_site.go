@@ -5,6 +5,7 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/budget"
+	"github.com/rpt/rpt/runtime/lease"
 )
 
 var sites aim.Sites
@@ -32,6 +33,7 @@ func register(gate *aim.Gate, pc uintptr, own bool) bool {
 
 // openSites opens every site's gate, for a random window. Each shuts itself when it next runs outside one.
 func openSites() {
+	lease.RptSettledMask.Bits = aim.SettledBit &^ tapeBits
 	sites.OpenAll(false)
 	funds.Random.Spend(int64(sites.Count()) * budget.SiteCost)
 }

@@ -35,6 +35,14 @@ var RptPlainGate struct {
 	_    [31]uint32
 }
 
+// RptSettledMask has the bit that a settled site has, while a wide window is open.
+//
+//rpt:linkname RptSettledMask
+var RptSettledMask struct {
+	Bits uint8
+	_    [127]byte
+}
+
 // RptLoopGate goes with RptPlainGate, for loops whose rounds are known beforehand.
 //
 //rpt:linkname RptLoopGate

@@ -46,7 +46,7 @@ func (fn *function) split() (hot, cold []*instruction) {
 		}
 	}
 	fn.dropMarks(hot)
-	return hot, straighten(watched, hooks)
+	return hot, fn.shortenVisits(straighten(watched, hooks))
 }
 
 // dropMarks removes the fillers that mark inlined calls, of which hooks add many. [function.keepInlined] puts those that

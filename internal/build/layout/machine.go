@@ -30,6 +30,10 @@ type Machine struct {
 	// entry is what a watched copy starts with, if anything.
 	entry string
 
+	// settled makes a test of the site that rptVisit is about to get, the condition under which it has no bit of
+	// the mask, and code that gives the answer true. If it is nil, the call is always made.
+	settled func(mask *object.Symbol) (read instruction, test uint32, answer []byte)
+
 	// hook makes the code that runs for a wrapper if its gate is open.
 	hook func(wrapperHook) instruction
 
@@ -45,7 +49,8 @@ func For(goarch string) *Machine {
 
 var amd64 = Machine{
 	pcUnit: 1, opcodeSize: 1, decode: decodeAMD64, gate: gateAMD64, encode: encodeAMD64, hook: hookAMD64,
-	cross: crossAMD64, branchesCross: true, entryGate: entryGateAMD64, entry: copies.Entry, padding: paddingAMD64, fillers: fillersAMD64,
+	cross: crossAMD64, branchesCross: true, entryGate: entryGateAMD64, entry: copies.Entry, settled: settledAMD64,
+	padding: paddingAMD64, fillers: fillersAMD64,
 }
 
 var arm64 = Machine{
