@@ -5,4 +5,4 @@ package runtime
 const tapes = false
 
 // tapeBits masks what would let assembly skip the tape.
-const tapeBits = 0 //nolint:unused // only the assembly uses it
+const tapeBits = 0

@@ -16,8 +16,11 @@ type rptAllocations struct {
 	room     uint32
 }
 
-// tinyParts is how many contexts a block has that several small objects share.
-const tinyParts, tinyPart = 4, maxTinySize / 4
+// A block that several small objects share has a context for each part.
+const (
+	tinyParts = 4
+	tinyPart  = maxTinySize / tinyParts
+)
 
 //go:nosplit
 func (o *rptAllocations) list() []live.Context {

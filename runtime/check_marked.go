@@ -13,7 +13,7 @@ import (
 // Of other functions nothing is known. Throughout a wide window every call goes to the watched copy, if there is one.
 
 // markedCode has a -1 for each grain of the program's code that is known to lie within such a function. Threads write only that.
-// The first grain never has.
+// The assembly takes code outside the program for the first grain, which is never marked.
 var markedCode [1 << 20]int8
 
 const (
@@ -38,7 +38,7 @@ func learnMarked(pc uintptr) {
 	}
 }
 
-// setLimit works out that of the checker's frame n.
+// setLimit gives the checker's frame n the offset of its caller's frame as its limit, if the caller marks its entry, and otherwise 0.
 //
 //go:nosplit
 func (c *checker) setLimit(n uint8) {

@@ -67,7 +67,7 @@ const (
 	rptSecondPlace  = live.SecondPlace
 
 	rptAtSettled  = aim.AtSettled
-	rptSettledBit = aim.SettledBit &^ tapeBits
+	rptSettledBit = settledBit
 
 	rptAtState = unsafe.Offsetof(window.state)
 

@@ -182,6 +182,7 @@ func openWide() {
 	setEdgeGate(wideOwner, true)
 	changeState()
 	setAccessGate(wideOwner, true)
+	lease.RptSettledMask.Bits = settledBit
 	openSites()
 }
 

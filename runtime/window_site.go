@@ -5,10 +5,12 @@ import (
 
 	"github.com/rpt/rpt/internal/linked/aim"
 	"github.com/rpt/rpt/internal/linked/budget"
-	"github.com/rpt/rpt/runtime/lease"
 )
 
 var sites aim.Sites
+
+// settledBit lets machine code skip a visit.
+const settledBit = aim.SettledBit &^ tapeBits
 
 // ownSites counts those in the user's module that have run, and that have run inside a window.
 var ownSites struct{ run, watched atomic.Int64 }
@@ -33,7 +35,6 @@ func register(gate *aim.Gate, pc uintptr, own bool) bool {
 
 // openSites opens every site's gate, for a random window. Each shuts itself when it next runs outside one.
 func openSites() {
-	lease.RptSettledMask.Bits = aim.SettledBit &^ tapeBits
 	sites.OpenAll(false)
 	funds.Random.Spend(int64(sites.Count()) * budget.SiteCost)
 }

@@ -35,7 +35,7 @@ var RptPlainGate struct {
 	_    [31]uint32
 }
 
-// RptSettledMask has the bit that a settled site has, while a wide window is open.
+// RptSettledMask has the bit of a settled site while a wide window is open, and is otherwise 0. Watched copies read it.
 //
 //rpt:linkname RptSettledMask
 var RptSettledMask struct {

@@ -38,6 +38,9 @@ func access(*int)
 //go:linkname edge runtime.rptEdge
 func edge(*int)
 
+//go:linkname visit runtime.rptVisit
+func visit(site *struct{ shut, _ bool }, op uintptr) bool
+
 func other()
 
 var kept *int
@@ -92,6 +95,16 @@ func TestNoPartStartsWithItsRecovery(t *testing.T) {
 	})
 }
 
+func TestASettledSiteMakesNoCall(t *testing.T) {
+	for body, want := range map[string]int{"A; V; A; V; A": 2, "A; visit(nil, 8); A": 0} {
+		now := improvedBody(t, onAMD64, Options{Split: true}, body)
+		tests := slices.DeleteFunc(slices.Clone(now[1].Relocs), func(r object.Reloc) bool { return r.Target == nil || r.Target.Name != settledMask })
+		if err := onAMD64.compareCopies(now); err != nil || len(tests) != want {
+			t.Errorf("%s: %d tests of the mask, want %d; %v", body, len(tests), want, err)
+		}
+	}
+}
+
 // compareCopies checks that each call of the plain copy is mapped to the same call in the watched one, and back.
 func (a architecture) compareCopies(now parts) error {
 	aux := slices.DeleteFunc(slices.Clone(now[0].Aux), func(aux object.Aux) bool { return aux.Kind != object.FuncData })
@@ -135,10 +148,11 @@ func TestEveryKindOfShutGateFallsThrough(t *testing.T) {
 	})
 }
 
-// statements have a hook behind the gate of an access, an edge, a site and a count.
+// statements have a hook behind the gate of an access, an edge, a site, a count and a site that is visited.
 var statements = strings.NewReplacer(
 	"A", "if !gate.shut { access(p) }; *p++", "E", "if !noEdges { edge(p) }; *p++",
 	"S", "if !_rptS0[3].shut { access(p) }; *p++", "C", "if !plain { if *kept -= 3; *kept < gate.floor { access(p) } }; *p++",
+	"V", "if !_rptS0[1].shut && visit(&_rptS0[1], 8) { access(p) }; *p++",
 )
 
 func improvedBody(t *testing.T, a architecture, o Options, body string, flags ...string) parts {

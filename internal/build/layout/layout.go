@@ -15,8 +15,8 @@ that count and those of the standard library's accesses. One test at its entry l
 Both have the same frame, so the runtime can move a goroutine from one to the other (see flow.go). The watched copy and the
 hooks are a function of their own, with the same name, so that plain code lies as close together as in a plain build.
 
-Instructions are moved and copied, but only jumps, padding and that test are made anew. Each keeps its relocations, and its entry
-in every table that the runtime looks up by pc. A function in which anything
+Instructions are moved and copied, but only jumps, padding, that test and one for settled sites (see visit.go) are made anew.
+Each keeps its relocations, and its entry in every table that the runtime looks up by pc. A function in which anything
 is not as expected stays as it is, which is slower and just as right.
 
 The compiler's wrappers for methods have no source to rewrite, so the pass also gives them their hook (see wrapper.go).

@@ -2,10 +2,7 @@ package layout
 
 // In a wide window nearly every call of rptVisit finds its site settled, and returns true. That test costs less than the call.
 
-const (
-	visit       = "rptVisit"
-	settledMask = "runtime.RptSettledMask"
-)
+const settledMask = "runtime.RptSettledMask"
 
 // shortenVisits puts the test in the place of each such call in the watched copy. The calls follow the rest.
 func (fn *function) shortenVisits(watched []*instruction) (order []*instruction) {
@@ -14,7 +11,7 @@ func (fn *function) shortenVisits(watched []*instruction) (order []*instruction)
 	}
 	var calls []*instruction
 	for _, in := range watched {
-		if order = append(order, in); !in.calls(visit) || in.next == nil {
+		if order = append(order, in); !in.calls("rptVisit") || in.main { // the runtime knows the return addresses outside hooks
 			continue
 		}
 		call := *in

@@ -111,6 +111,14 @@ func (a architecture) compare(old *object.Symbol, now parts) error {
 			}
 			end := slices.IndexFunc(old.Relocs, func(r object.Reloc) bool { return r.Offset >= from && r.Size > 0 })
 			work = append(work, place{old: max(oldWays[0], old.Relocs[end].Offset+old.Relocs[end].Size), now: to + size, removed: true})
+		case is.reads(settledMask) && was.reads("runtime.rptVisit"):
+			test, _, next := a.effectAt(now, newWays[0])
+			choice, _, ways := a.effectAt(now, next[0])
+			answer, _, after := a.effectAt(now, ways[0])
+			if got := fmt.Sprintln(test.does, choice.does, answer.does); got != "844801 if 4 b001\n" { // TESTB CX, 1(AX); JEQ; MOVB $1, AX
+				return fmt.Errorf("the visit at %d became %s", from, got)
+			}
+			work = append(work, place{old: from, now: ways[1], shut: p.shut}, place{old: oldWays[0], now: after[0], shut: p.shut})
 		case !same:
 			return fmt.Errorf("at %d: %v became %v", from, was, is)
 		case slices.ContainsFunc(neverReturning, func(name string) bool { return was.reads("runtime." + name) }):
