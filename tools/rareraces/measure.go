@@ -141,6 +141,10 @@ func (b binaries) run(p program, s setting) (result, error) {
 		return r, fmt.Errorf("printed %q for its number of requests", &stdout)
 	}
 	r.Cost.CPU = float64((cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Microseconds()) / requests
-	r.Found, r.Others = p.found(stderr.String())
+	found, others := p.found(stderr.String())
+	for _, report := range others {
+		log.Printf("%s in setting %s gave a report that is on no list:%s", p, s, report)
+	}
+	r.Found, r.Others = found, len(others)
 	return r, nil
 }

@@ -85,8 +85,8 @@ func (p program) races() (names []string, err error) {
 	return files, nil
 }
 
-// found returns the races that a run's standard error reports, and the number of reports that are of none of them.
-func (p program) found(stderr string) (races []string, others int) {
+// found returns the races that a run's standard error reports, and the reports that are of none of them.
+func (p program) found(stderr string) (races, others []string) {
 	for _, report := range strings.Split(stderr, "WARNING: DATA RACE")[1:] {
 		before, stacks := len(races), strings.Split(report, "\n\n")
 		for _, access := range stacks[:min(2, len(stacks))] { // the rest say where goroutines started
@@ -102,7 +102,7 @@ func (p program) found(stderr string) (races []string, others int) {
 			}
 		}
 		if len(races) == before {
-			others++
+			others = append(others, report)
 		}
 	}
 	slices.Sort(races)

@@ -39,8 +39,8 @@ Previous write at 0x20 by main goroutine:
 func TestOnlyAccessesNameARace(t *testing.T) {
 	for name, want := range map[string]string{"ingest": "jitter", "cron": "Stop"} {
 		p, _ := choose("", name, programs)
-		if races, others := p[0].found(reports + reports); !slices.Equal(races, []string{want}) || others != 2 {
-			t.Errorf("%s: found %v and %d others, want %s and 2", name, races, others, want)
+		if races, others := p[0].found(reports + reports); !slices.Equal(races, []string{want}) || len(others) != 2 {
+			t.Errorf("%s: found %v and %d others, want %s and 2", name, races, len(others), want)
 		}
 	}
 }
